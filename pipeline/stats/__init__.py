@@ -1,0 +1,1 @@
+"""Distributions, fits, intervals, tests and pooling: arrays in, no weather, no I/O."""

@@ -1,0 +1,198 @@
+"""The global maximum-likelihood fit of the bimodal Gumbel.
+
+The search runs on standardised data y, over three unbounded coordinates: the angle with δ = tan(angle),
+b = log(1/σ), and u = μ/σ. The data enter the likelihood only through one function of the angle and one
+of b, so the whole surface can be tabulated for little more than the price of a few evaluations.
+Newton's method then climbs every peak of the table that could be the highest.
+"""
+
+import math
+
+import numpy as np
+
+from pipeline.stats.kernel import (
+    EULER,
+    GUMBEL_VARIANCE,
+    Array,
+    compiled,
+    gumbel_rate,
+    standardise,
+    tilted_moments,
+)
+
+_ANGLES = (np.arange(48) + 0.5) * math.pi / 48 - math.pi / 2
+_COS, _SIN = np.cos(_ANGLES), np.sin(_ANGLES)
+_COS2, _CROSS, _SIN2 = 2 * _COS**2, -2 * _COS * _SIN, _SIN**2
+# b, counted from the Gumbel's estimate.
+_LOG_RATES = np.linspace(-0.5, 1.1, 17)
+# u, counted from the Gumbel's estimate at the same b. The score equation confines it to (−1.52, 0.58).
+_OFFSETS = np.linspace(-1.45, 0.55, 21)
+_OFFSET_COSTS = np.exp(np.exp(_OFFSETS) - _OFFSETS)
+# A peak is climbed if it is this close to the best, in log-likelihood for each value: the table's error.
+_MARGIN = 0.03
+
+
+@compiled
+def mean_log_weight(y: Array, cos: float, sin: float, shift: float) -> float:
+    """The mean of log w. The origin lies `shift` deviations below the mean of the data."""
+    scale = sin / math.sqrt(1 + shift * shift)
+    total, product = 0.0, 1.0
+    for value in y:
+        product *= cos * cos + (cos - (value + shift) * scale) ** 2
+        if not 1e-200 < product < 1e200:
+            total += math.log(product)
+            product = 1.0
+    return (total + math.log(product)) / y.size
+
+
+@compiled
+def weight_moments(rate: float, u: float, shift: float) -> tuple[float, float]:
+    """Mean and variance of the underlying Gumbel, in the units that the angle refers to."""
+    spread = 1 + shift * shift
+    return ((u + EULER) / rate + shift) / math.sqrt(spread), GUMBEL_VARIANCE / (rate * rate * spread)
+
+
+@compiled
+def _evaluate(y: Array, shift: float, angle: float, b: float, u: float, out: Array) -> float:
+    """Mean log-likelihood. Its gradient goes to out[:3], and minus its Hessian's upper triangle to out[3:]."""
+    cos, sin, rate, unit = math.cos(angle), math.sin(angle), math.exp(b), 1 / math.sqrt(1 + shift * shift)
+    a1 = a2 = 0.0
+    for value in y:
+        t = (value + shift) * unit
+        gap, slope = cos - t * sin, -sin - t * cos
+        inverse = 1 / (cos * cos + gap * gap)
+        first = 2 * (gap * slope - cos * sin) * inverse
+        a1 += first
+        a2 += 2 * (slope * slope - gap * gap + sin * sin - cos * cos) * inverse - first * first
+    log_s, y1, y2 = tilted_moments(y, rate)
+    mass = math.exp(u + log_s)
+
+    m, variance = weight_moments(rate, u, shift)
+    m_u = unit / rate
+    m_b = -(u + EULER) * m_u
+    second = m * m + variance
+    z = 2 * cos * cos - 2 * cos * sin * m + sin * sin * second
+    sin2, cos2 = 2 * sin * cos, cos * cos - sin * sin
+    z_m, z_mm, z_am = 2 * sin * sin * m - sin2, 2 * sin * sin, 2 * (sin2 * m - cos2)
+    # First derivatives of log Z.
+    la = (sin2 * (second - 2) - 2 * cos2 * m) / z
+    lb = (z_m * m_b - z_mm * variance) / z
+    lu = z_m * m_u / z
+
+    out[0] = a1 / y.size - la
+    out[1] = 1 + mass * rate * y1 - lb
+    out[2] = 1 - mass - lu
+    out[3] = (2 * cos2 * (second - 2) + 4 * sin2 * m) / z - la * la - a2 / y.size
+    out[4] = (z_am * m_b - 2 * sin2 * variance) / z - la * lb
+    out[5] = z_am * m_u / z - la * lu
+    out[6] = (z_mm * (m_b * m_b + 2 * variance) - z_m * m_b) / z - lb * lb + mass * rate * (rate * y2 - y1)
+    out[7] = (z_mm * m_b - z_m) * m_u / z - lb * lu - mass * rate * y1
+    out[8] = z_mm * m_u * m_u / z - lu * lu + mass
+    return mean_log_weight(y, cos, sin, shift) - math.log(z) + b + u - mass
+
+
+@compiled
+def _climb(y: Array, shift: float, angle: float, b: float, u: float, d: Array) -> tuple[float, float, float, float]:
+    """Newton's method with backtracking. Returns the mean log-likelihood and the point reached."""
+    value = _evaluate(y, shift, angle, b, u, d)
+    for _ in range(100):
+        # Eliminate u, then b. Taking each pivot's size keeps the step uphill where the surface is not concave.
+        pivot_u = max(abs(d[8]), 1e-9)
+        ab = d[4] - d[5] * d[7] / pivot_u
+        pivot_b = max(abs(d[6] - d[7] * d[7] / pivot_u), 1e-9)
+        curvature = d[3] - d[5] * d[5] / pivot_u - ab * ab / pivot_b
+        pull_b = d[1] - d[7] * d[2] / pivot_u
+        step_a = (d[0] - d[5] * d[2] / pivot_u - ab * pull_b / pivot_b) / max(abs(curvature), 1e-9)
+        step_a = max(-0.15, min(0.15, step_a))
+        step_b = (pull_b - ab * step_a) / pivot_b
+        step_u = (d[2] - d[5] * step_a - d[7] * step_b) / pivot_u
+        gain = d[0] * step_a + d[1] * step_b + d[2] * step_u
+        if gain < 1e-13:
+            return value, angle + step_a, b + step_b, u + step_u
+        length = min(1.0, 0.5 / max(abs(step_b), abs(step_u)))
+        while True:
+            trial = _evaluate(y, shift, angle + length * step_a, b + length * step_b, u + length * step_u, d)
+            if trial >= value:
+                break
+            length /= 3
+            if not length > 1e-8:
+                return value, angle, b, u
+        value, angle, b, u = trial, angle + length * step_a, b + length * step_b, u + length * step_u
+    return value, angle, b, u
+
+
+@compiled
+def _tabulate(y: Array, shift: float, b0: float, cost: Array, log_s: Array) -> float:
+    """Fill cost[b, angle] with exp(−mean log-likelihood) at the best u. Returns the lowest cost."""
+    for k in range(_LOG_RATES.size):
+        rate = math.exp(b0 + _LOG_RATES[k])
+        log_s[k] = tilted_moments(y, rate)[0]
+        row = cost[k]
+        for j in range(_ANGLES.size):
+            row[j] = math.inf
+        base = math.exp(log_s[k]) / rate
+        for i in range(_OFFSETS.size):
+            m, variance = weight_moments(rate, _OFFSETS[i] - log_s[k], shift)
+            p0 = base * _OFFSET_COSTS[i]
+            p1, p2 = p0 * m, p0 * (m * m + variance)
+            for j in range(_ANGLES.size):
+                candidate = _COS2[j] * p0 + _CROSS[j] * p1 + _SIN2[j] * p2
+                row[j] = candidate if candidate < row[j] else row[j]
+    lowest = math.inf
+    for j in range(_ANGLES.size):
+        factor = math.exp(-mean_log_weight(y, _COS[j], _SIN[j], shift))
+        for k in range(_LOG_RATES.size):
+            cost[k, j] *= factor
+            lowest = min(lowest, cost[k, j])
+    return lowest
+
+
+@compiled
+def _is_peak(cost: Array, k: int, j: int) -> bool:
+    for other in range(max(k - 1, 0), min(k + 2, _LOG_RATES.size)):
+        for turn in range(-1, 2):
+            if cost[other, (j + turn) % _ANGLES.size] < cost[k, j]:
+                return False
+    return True
+
+
+@compiled
+def _best_offset(rate: float, log_s: float, shift: float, j: int) -> float:
+    best, lowest = 0.0, math.inf
+    for i in range(_OFFSETS.size):
+        m, variance = weight_moments(rate, _OFFSETS[i] - log_s, shift)
+        cost = _OFFSET_COSTS[i] * (_COS2[j] + _CROSS[j] * m + _SIN2[j] * (m * m + variance))
+        if cost < lowest:
+            best, lowest = _OFFSETS[i], cost
+    return best
+
+
+@compiled
+def fit_rows(samples: Array, origin: float) -> Array:
+    """(μ, σ, δ, origin, log-likelihood) for each row. A NaN origin stands for the row's mean."""
+    out = np.empty((samples.shape[0], 5))
+    cost, log_s, work = np.empty((_LOG_RATES.size, _ANGLES.size)), np.empty(_LOG_RATES.size), np.empty(9)
+    for row in range(samples.shape[0]):
+        y, mean, deviation = standardise(samples[row])
+        zero = mean if math.isnan(origin) else origin
+        shift = (mean - zero) / deviation
+        b0 = math.log(gumbel_rate(y))
+        # Climbing from the Gumbel's own maximum guarantees that the result is never below it.
+        best = _climb(y, shift, 0.0, b0, -tilted_moments(y, math.exp(b0))[0], work)
+        limit = _tabulate(y, shift, b0, cost, log_s) * math.exp(_MARGIN)
+        for k in range(_LOG_RATES.size):
+            for j in range(_ANGLES.size):
+                if cost[k, j] < limit and _is_peak(cost, k, j):
+                    b = b0 + _LOG_RATES[k]
+                    u = _best_offset(math.exp(b), log_s[k], shift, j) - log_s[k]
+                    found = _climb(y, shift, _ANGLES[j], b, u, work)
+                    if found[0] > best[0] + 1e-12:
+                        best = found
+        value, angle, b, u = best
+        sigma = deviation * math.exp(-b)
+        out[row, 0] = mean - zero + u * sigma
+        out[row, 1] = sigma
+        out[row, 2] = math.tan(angle) / (deviation * math.sqrt(1 + shift * shift))
+        out[row, 3] = zero
+        out[row, 4] = y.size * (value - math.log(deviation))
+    return out

@@ -1,0 +1,35 @@
+"""Fitting along one dimension of a labelled array."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pipeline.stats.fitting import PERIODS, fit_many
+
+
+def fit_along(
+    data: xr.DataArray, dim: str, model: str = "gumbel", *, periods: Sequence[float] = PERIODS, **options: Any
+) -> xr.Dataset:
+    """Fit each series along `dim`, skipping NaN. The options are those of `fit`.
+
+    The result has the parameters, `origin`, `n`, `loglik`, `aic`, `aicc`, `bic`, `return_level` along
+    a new `period_years` dimension, and a `reason` that is empty wherever a fit was made.
+    """
+    ordered = data.transpose(..., dim)
+    dims, shape = ordered.dims[:-1], ordered.shape[:-1]
+    fits = fit_many(ordered.to_numpy().reshape(int(np.prod(shape)), ordered.shape[-1]), model, **options)
+    columns = fits.params | {name: getattr(fits, name) for name in ("origin", "n", "loglik", "aic", "aicc", "bic")}
+    columns["reason"] = np.array([reason or "" for reason in fits.reasons])
+    coords = {name: coord for name, coord in ordered.coords.items() if dim not in coord.dims}
+    result = xr.Dataset(
+        {name: (dims, values.reshape(shape)) for name, values in columns.items()},
+        coords=coords | {"period_years": list(periods)},
+        attrs={"model": model, "extreme": "minimum" if fits.minima else "maximum"},
+    )
+    result["return_level"] = (*dims, "period_years"), fits.return_level(periods).reshape(*shape, len(periods))
+    if "units" in data.attrs:
+        for name in ("mu", "sigma", "origin", "return_level"):
+            result[name].attrs["units"] = data.attrs["units"]
+    return result

@@ -1,0 +1,48 @@
+"""Tests of a series of maxima in time order: independence and trend."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import stats
+from statsmodels.stats.diagnostic import acorr_ljungbox
+from statsmodels.stats.multitest import fdrcorrection
+
+from pipeline.stats.kernel import Array
+
+
+@dataclass(frozen=True)
+class LjungBox:
+    lag: int
+    statistic: float
+    p_value: float
+
+
+@dataclass(frozen=True)
+class Trend:
+    """Mann-Kendall's test, and Sen's slope for each unit of time with its 95% interval."""
+
+    tau: float
+    p_value: float
+    slope: float
+    lower: float
+    upper: float
+
+
+def ljung_box(values: Array, blocks_per_year: float = 1.0) -> tuple[LjungBox, ...]:
+    """The test at every lag up to ten, or two years of blocks, but no more than a fifth of the sample.
+
+    The last lag is the one to judge by; picking the smallest p-value would overstate dependence.
+    """
+    longest = max(1, min(max(10, round(2 * blocks_per_year)), values.size // 5))
+    table = acorr_ljungbox((values - values.mean()) / np.ptp(values), lags=longest)
+    return tuple(LjungBox(int(lag), float(q), float(p)) for lag, q, p in table.itertuples())
+
+
+def mann_kendall(times: Array, values: Array) -> Trend:
+    test, sen = stats.kendalltau(times, values), stats.theilslopes(values, times)
+    return Trend(*map(float, (test.statistic, test.pvalue, sen.slope, sen.low_slope, sen.high_slope)))
+
+
+def false_discovery_rates(p_values: list[float]) -> list[float]:
+    """Benjamini-Hochberg adjusted p-values."""
+    return fdrcorrection(p_values)[1].tolist() if p_values else []
