@@ -1,0 +1,1 @@
+"""Quality checks, and the step from hourly to daily values."""

@@ -1,0 +1,54 @@
+"""From a station's stored pieces to one gapless time axis, without sentinels or repeated stamps."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pipeline.inmet.records import Observations, Step
+from pipeline.store.changes import SENTINEL
+from pipeline.store.pieces import Source
+from pipeline.variables import DAILY, HOURLY, cf_unit
+
+_FORMATS_BEST_FIRST = ("portal", "bdmep", "table")
+
+
+def dataset(time: Any, columns: Mapping[str, Any], step: Step) -> xr.Dataset:
+    table = HOURLY if step == "hourly" else DAILY
+    return xr.Dataset(
+        {name: ("time", columns[name], {"units": cf_unit(table[name].unit)}) for name in table if name in columns},
+        coords={"time": time.astype("datetime64[s]")},
+    )
+
+
+def assemble(pieces: list[tuple[Source, Observations]], step: Step) -> xr.Dataset:
+    """Within a format, a later edition replaces an earlier one on its stamps, even with a withdrawn value.
+
+    Between formats, the better one wins wherever it has a value. Of two rows with one stamp in one file,
+    the last with a value wins.
+    """
+    unit = "datetime64[h]" if step == "hourly" else "datetime64[D]"
+    editions = [rows for source, rows in sorted(pieces, key=lambda piece: piece[0].edition) if source.step == step]
+    if not editions:
+        return dataset(np.array([], dtype=unit), {}, step)
+    start = min(rows.time.min() for rows in editions).astype(unit)
+    time = np.arange(start, max(rows.time.max() for rows in editions).astype(unit) + 1)
+    columns: dict[str, Any] = {}
+    for kind in _FORMATS_BEST_FIRST:
+        layer: dict[str, Any] = {}
+        for rows in (rows for rows in editions if rows.format == kind):
+            index = (rows.time.astype(unit) - start).astype(np.int64)
+            in_order = bool(np.all(np.diff(index) == 1))
+            for name, values in rows.columns.items():
+                if name not in layer:
+                    layer[name] = np.full(time.size, np.nan)
+                held = values > SENTINEL
+                if in_order:
+                    layer[name][index[0] : index[-1] + 1] = np.where(held, values, np.nan)
+                else:
+                    layer[name][index] = np.nan
+                    layer[name][index[held]] = values[held]
+        for name, values in layer.items():
+            columns[name] = np.where(np.isnan(columns[name]), values, columns[name]) if name in columns else values
+    return dataset(time, columns, step)

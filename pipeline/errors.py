@@ -1,0 +1,31 @@
+"""Problems that a user can act on."""
+
+from dataclasses import dataclass
+
+
+class PipelineError(Exception):
+    """Shown as it is, with no traceback. The message names the cause and, where there is one, the next step."""
+
+
+class NotTableError(PipelineError):
+    """A file of some other kind altogether, as opposed to a table with a fault in it."""
+
+
+@dataclass(frozen=True)
+class Failure:
+    """One year, file or station that failed while the others went on."""
+
+    subject: str
+    message: str
+
+    @classmethod
+    def of(cls, subject: str, error: Exception) -> "Failure":
+        return cls(subject, describe(error))
+
+
+def describe(error: BaseException) -> str:
+    if isinstance(error, PipelineError):
+        return str(error)
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return f"unexpected {type(error).__name__}: {error}"

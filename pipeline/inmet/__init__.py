@@ -1,0 +1,1 @@
+"""The portal client, and the readers of INMET's file formats."""

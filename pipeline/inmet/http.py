@@ -1,0 +1,233 @@
+"""Requests that survive the portal: resets, stalls, cut transfers, refusals and files that change underway."""
+
+import io
+import re
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from email.utils import parsedate_to_datetime
+from pathlib import Path
+from typing import Any, TypeVar
+
+import requests
+
+from pipeline._version import __version__
+from pipeline.errors import PipelineError
+from pipeline.settings import Network
+from pipeline.tabular.limits import MAX_ZIP_BYTES, check_size
+
+_T = TypeVar("_T")
+_CHUNK = 16_384
+_LONGEST_PAUSE = 120.0
+_TRANSIENT_STATUS = (408, 425, 429, 500, 502, 503, 504)
+
+
+class UnreachableError(PipelineError):
+    """No answer at all."""
+
+
+class ReplacedError(PipelineError):
+    """The file is no longer the one that was listed."""
+
+
+class RangeIgnoredError(PipelineError):
+    """The server sends only whole files."""
+
+
+class _TransientError(Exception):
+    def __init__(self, cause: str, pause: float = 0.0) -> None:
+        super().__init__(cause)
+        self.pause = pause
+
+
+@dataclass(frozen=True)
+class Version:
+    """What tells one edition of a file from the next without reading it."""
+
+    size: int | None
+    modified: str | None = None
+    etag: str | None = None
+
+    @property
+    def identifying(self) -> bool:
+        """Size alone is not enough: a corrected value can leave it the same."""
+        return bool(self.modified or self.etag)
+
+    def contradicts(self, other: "Version") -> bool:
+        pairs = ((self.size, other.size), (self.modified, other.modified), (self.etag, other.etag))
+        return any(ours is not None and theirs is not None and ours != theirs for ours, theirs in pairs)
+
+
+def _version(response: requests.Response) -> Version:
+    headers = response.headers
+    partial = response.status_code == 206
+    size = headers.get("Content-Range", "").rpartition("/")[2] if partial else headers.get("Content-Length", "")
+    return Version(int(size) if size.isdigit() else None, headers.get("Last-Modified"), headers.get("ETag"))
+
+
+def _retry_after(response: requests.Response) -> float:
+    value = response.headers.get("Retry-After", "0").strip()
+    try:
+        return float(value) if value.isdigit() else parsedate_to_datetime(value).timestamp() - time.time()
+    except ValueError:
+        return 0.0
+
+
+class Client:
+    """One retry loop covers the request and its body, since urllib3's retries end once the headers arrive."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._session = requests.Session()
+        # The portal drops clients that keep their library's default name.
+        self._session.headers.update({"User-Agent": f"inmet-extremes/{__version__}", "Accept-Encoding": "identity"})
+
+    def close(self) -> None:
+        self._session.close()
+
+    def _retrying(self, url: str, attempt: Callable[[], _T], progress: Callable[[], int] = lambda: 0) -> _T:
+        """Only tries that get no further than before count against the limit."""
+        failures, furthest = 0, progress()
+        while True:
+            try:
+                return attempt()
+            except (requests.exceptions.InvalidURL, requests.TooManyRedirects) as error:
+                raise UnreachableError(f"cannot fetch {url}: {error}") from None
+            except (requests.RequestException, _TransientError) as error:
+                failures = 1 if progress() > furthest else failures + 1
+                stuck, furthest = progress() <= furthest, max(furthest, progress())
+                if stuck and failures > self._network.retries:
+                    raise self._gave_up(url, error) from None
+                pause = max(self._network.backoff * 2 ** (failures - 1), getattr(error, "pause", 0.0))
+                time.sleep(min(pause, _LONGEST_PAUSE))
+
+    @staticmethod
+    def _gave_up(url: str, error: Exception) -> PipelineError:
+        if isinstance(error, _TransientError):
+            return PipelineError(f"{url}: {error}; try again later")
+        causes = {
+            requests.exceptions.SSLError: "its certificate was not accepted",
+            requests.Timeout: "it did not answer in time",
+            requests.exceptions.ChunkedEncodingError: "the transfer keeps being cut",
+        }
+        cause = next((text for kind, text in causes.items() if isinstance(error, kind)), "the connection failed")
+        advice = "check the address and the network, or use --source FOLDER or --offline"
+        return UnreachableError(f"cannot reach {url}: {cause}; {advice}")
+
+    def _get(self, url: str, span: str | None) -> requests.Response:
+        headers = {"Range": f"bytes={span}"} if span else {}
+        response = self._session.get(url, headers=headers, stream=True, timeout=self._network.timeout)
+        if response.status_code in _TRANSIENT_STATUS:
+            response.close()
+            raise _TransientError(f"the server answered {response.status_code}", _retry_after(response))
+        if response.status_code == 200 and "html" in response.headers.get("Content-Type", ""):
+            response.close()
+            raise _TransientError("the server sent a web page instead of the zip")
+        return response
+
+    @staticmethod
+    def _check(url: str, response: requests.Response, expected: Version | None, start: int = 0) -> None:
+        if expected and (response.status_code in (404, 416) or (response.ok and expected.contradicts(_version(response)))):
+            raise ReplacedError(f"{url} was replaced during the transfer; try again later")
+        if response.status_code not in (200, 206):
+            raise PipelineError(f"{url}: the server answered {response.status_code}; check --source or try again later")
+        if response.status_code == 206 and not re.match(rf"bytes {start}-", response.headers.get("Content-Range", "")):
+            raise RangeIgnoredError(f"{url}: the server sent another part than the one asked for")
+
+    def probe(self, url: str) -> Version | None:
+        """The file's version from headers alone, or None if there is no such file."""
+
+        def attempt() -> Version | None:
+            try:
+                with self._session.head(url, allow_redirects=True, timeout=self._network.timeout) as head:
+                    if head.status_code == 200 and "html" not in head.headers.get("Content-Type", ""):
+                        return _version(head)
+                    if head.status_code in _TRANSIENT_STATUS and "Retry-After" in head.headers:
+                        raise _TransientError(f"the server answered {head.status_code}", _retry_after(head))
+            except requests.ConnectTimeout:
+                raise
+            except (requests.ConnectionError, requests.Timeout):
+                pass
+            # HEAD has been refused before, and a refusal can take any form: ask for one byte instead.
+            with self._get(url, "0-0") as response:
+                if response.status_code in (404, 410):
+                    return None
+                self._check(url, response, None)
+                return _version(response)
+
+        return self._retrying(url, attempt)
+
+    def read_range(self, url: str, version: Version, start: int, length: int) -> bytes:
+        received = bytearray()
+
+        def attempt() -> bytes:
+            with self._get(url, f"{start + len(received)}-{start + length - 1}") as response:
+                self._check(url, response, version, start + len(received))
+                if response.status_code == 200:
+                    raise RangeIgnoredError(f"{url}: the server sends only whole files")
+                for chunk in response.iter_content(_CHUNK):
+                    received.extend(chunk)
+                    if len(received) > length:
+                        break
+            if len(received) < length:
+                raise _TransientError("the transfer keeps being cut")
+            return bytes(received[:length])
+
+        return self._retrying(url, attempt, lambda: len(received))
+
+    def download(self, url: str, version: Version, part: Path) -> None:
+        """Complete `part`, which holds nothing or the beginning of this version."""
+
+        def held() -> int:
+            return part.stat().st_size if part.exists() else 0
+
+        def attempt() -> None:
+            if held() and held() == version.size:
+                return
+            start = held() if version.size else 0
+            with self._get(url, f"{start}-" if start else None) as response:
+                self._check(url, response, version, start)
+                with part.open("ab" if start and response.status_code == 206 else "wb") as file:
+                    for chunk in response.iter_content(_CHUNK):
+                        file.write(chunk)
+                        check_size(file.tell(), MAX_ZIP_BYTES, "the download")
+            if version.size and held() < version.size:
+                raise _TransientError("the transfer keeps being cut")
+
+        self._retrying(url, attempt, held)
+
+
+class RemoteFile(io.RawIOBase):
+    """A file on a server, for zipfile to seek in. Each stretch is fetched with one request."""
+
+    def __init__(self, client: Client, url: str, version: Version) -> None:
+        self._client, self._url, self._version = client, url, version
+        self._size = version.size or 0
+        self._position = self._start = 0
+        self._held = b""
+
+    def seekable(self) -> bool:
+        return True
+
+    def tell(self) -> int:
+        return self._position
+
+    def seek(self, offset: int, whence: int = 0) -> int:
+        position = offset + (0, self._position, self._size)[whence]
+        if position < 0:
+            raise OSError("seek before the start of the file")
+        self._position = position
+        return position
+
+    def prefetch(self, start: int, length: int) -> None:
+        end, held_end = min(start + length, self._size), self._start + len(self._held)
+        if start < end and not self._start <= start <= end <= held_end:
+            self._held, self._start = self._client.read_range(self._url, self._version, start, end - start), start
+
+    def read(self, size: Any = -1) -> bytes:
+        length = self._size - self._position if size is None or size < 0 else size
+        self.prefetch(self._position, length)
+        offset = self._position - self._start
+        data = self._held[offset : offset + length] if self._position < self._size else b""
+        self._position += len(data)
+        return data

@@ -1,0 +1,109 @@
+"""One year's zip, at the portal, at another base URL or in a folder."""
+
+import hashlib
+import zipfile
+from contextlib import ExitStack
+from pathlib import Path
+
+from pipeline.errors import PipelineError
+from pipeline.inmet.archive import Member, latest_members, open_zip, read_member
+from pipeline.inmet.http import Client, RangeIgnoredError, RemoteFile, Version
+from pipeline.settings import Network, is_url
+from pipeline.tabular.limits import MAX_ZIP_BYTES, check_size
+
+FIRST_YEAR = 2000
+# Room for a member's local header beyond its name, so that one request brings header and content.
+_HEADER_ALLOWANCE = 256
+_TAIL_BYTES = 1024
+# Past this many members, and half of the bytes, one download is kinder to the portal than many ranges.
+_MANY_MEMBERS = 20
+
+
+def folder_years(source: str) -> list[int]:
+    folder = Path(source)
+    if not folder.is_dir():
+        raise PipelineError(f"the source {source} is not a folder or a URL; check --source, or use `ingest` for a file")
+    years = sorted(int(path.stem) for path in folder.glob("[12][0-9][0-9][0-9].zip"))
+    if not years:
+        raise PipelineError(f"{source} holds no YYYY.zip files; check --source, or use `ingest` for other files")
+    return years
+
+
+class YearZip(ExitStack):
+    """Reads by Range where it can. Otherwise it downloads the whole zip, resuming any earlier part of it."""
+
+    def __init__(self, source: str, year: int, network: Network, downloads: Path) -> None:
+        super().__init__()
+        self._remote = is_url(source)
+        self.location = f"{source.rstrip('/')}/{year}.zip" if self._remote else str(Path(source) / f"{year}.zip")
+        self._year, self._downloads = year, downloads
+        self._client = Client(network)
+        self.callback(self._client.close)
+        self._ranged: RemoteFile | None = None
+        self._archive: zipfile.ZipFile | None = None
+
+    def probe(self) -> Version | None:
+        """The zip's present version, or None if the source has no such year."""
+        if self._remote:
+            version = self._client.probe(self.location)
+        else:
+            status = Path(self.location).stat() if Path(self.location).exists() else None
+            # Unlike the time of modification, the time of change cannot be set back by a copy.
+            version = Version(status.st_size, f"{status.st_mtime_ns} {status.st_ctime_ns}") if status else None
+        check_size((version and version.size) or 0, MAX_ZIP_BYTES, "the zip")
+        return version
+
+    def members(self, version: Version) -> dict[str, Member]:
+        members = latest_members(self._open(version, whole=False).infolist())
+        if not members:
+            raise PipelineError("the zip holds no station files named as on the portal; `ingest` reads other zips")
+        return members
+
+    def expect(self, version: Version, wanted: list[Member]) -> None:
+        """Choose between ranges and a download, given all that will be read."""
+        share = sum(member.packed_size for member in wanted) / (version.size or 1)
+        self._open(version, whole=len(wanted) > _MANY_MEMBERS and share > 0.5)
+
+    def read(self, version: Version, member: Member) -> bytes:
+        archive = self._open(version, whole=False)
+        if self._ranged and member.path in archive.NameToInfo:
+            length = member.packed_size + len(member.path.encode()) + _HEADER_ALLOWANCE
+            try:
+                self._ranged.prefetch(archive.getinfo(member.path).header_offset, length)
+            except RangeIgnoredError:
+                archive = self._open(version, whole=True)
+        return read_member(archive, member.path)
+
+    def discard_download(self) -> None:
+        """Close the zip and delete any copy of it."""
+        self.close()
+        self._archive = self._ranged = None
+        for path in self._downloads.glob(f"{self._year}-*"):
+            path.unlink(missing_ok=True)
+
+    def _open(self, version: Version, whole: bool) -> zipfile.ZipFile:
+        if self._archive and not (whole and self._ranged):
+            return self._archive
+        path = Path(self.location)
+        if self._remote:
+            # The name carries the version, so that a part of another edition is never continued.
+            digest = hashlib.sha256(repr((self.location, version)).encode()).hexdigest()[:16]
+            path = self._downloads / f"{self._year}-{digest}.zip"
+            if not whole and version.size and not path.exists():
+                try:
+                    ranged = RemoteFile(self._client, self.location, version)
+                    ranged.prefetch(max(0, version.size - _TAIL_BYTES), _TAIL_BYTES)
+                    self._archive, self._ranged = open_zip(ranged), ranged  # type: ignore[arg-type]
+                    return self._archive
+                except RangeIgnoredError:
+                    pass
+            self._download(version, path)
+        self._archive, self._ranged = open_zip(self.enter_context(path.open("rb"))), None
+        return self._archive
+
+    def _download(self, version: Version, path: Path) -> None:
+        if not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            part = path.with_suffix(".part")
+            self._client.download(self.location, version, part)
+            part.replace(path)

@@ -1,0 +1,142 @@
+"""Which stations the store holds, and where they are."""
+
+import os
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+
+from pipeline.errors import PipelineError
+from pipeline.files import Workspace, write_file
+from pipeline.geography import distance_km, state_at
+from pipeline.inmet.records import Site
+from pipeline.records import digest, from_json, to_json
+from pipeline.store.pieces import FORMAT_VERSION, Source, check_version, piece_paths, read_source
+
+# Smaller changes are roundings and new surveys of the same spot. Five metres shift the pressure by 0.6 hPa.
+_MOVE_KM = 1.0
+_MOVE_METRES = 5.0
+
+
+@dataclass(frozen=True)
+class Move:
+    """A change of the published position from one year's file to the next."""
+
+    year: int
+    distance_km: float
+    old_altitude: float | None
+    new_altitude: float | None
+
+
+@dataclass(frozen=True)
+class Station:
+    code: str
+    name: str
+    state: str | None
+    latitude: float | None
+    longitude: float | None
+    altitude: float | None
+    first_day: str
+    last_day: str
+    moves: tuple[Move, ...]
+    # Changes whenever the station's stored data do.
+    fingerprint: str
+
+    @property
+    def synthetic(self) -> bool:
+        return "SYNTHETIC" in self.name.upper()
+
+
+@dataclass(frozen=True)
+class _Listed:
+    format_version: int
+    sites: dict[str, Site]
+
+
+def _listed_path(workspace: Workspace) -> Path:
+    return workspace.store / "listed-stations.json"
+
+
+def listed_sites(workspace: Workspace) -> dict[str, Site]:
+    """The stations of any INMET catalogue that was ingested."""
+    path = _listed_path(workspace)
+    if not path.exists():
+        return {}
+    try:
+        check_version(record := path.read_bytes(), path)
+        return from_json(_Listed, record).sites
+    except (ValueError, KeyError, TypeError):
+        raise PipelineError(f"{path} cannot be read; delete it, then ingest the station catalogue again") from None
+
+
+def add_listed_sites(workspace: Workspace, sites: list[Site]) -> None:
+    listed = _Listed(FORMAT_VERSION, listed_sites(workspace) | {site.code: site for site in sites})
+    write_file(_listed_path(workspace), to_json(listed), durable=True)
+
+
+def _moves(sources: list[Source]) -> tuple[Move, ...]:
+    # An export gives today's position for the whole record, so only the yearly files can date a move.
+    yearly = [source for source in sources if source.format == "portal" and source.site.latitude is not None]
+    moves = []
+    altitude = None
+    for before, after in pairwise(yearly):
+        old, new = before.site, after.site
+        altitude = altitude if old.altitude is None else old.altitude
+        distance = float(distance_km(old.latitude, old.longitude, new.latitude, new.longitude))
+        climbed = altitude is not None and new.altitude is not None and abs(new.altitude - altitude) >= _MOVE_METRES
+        if distance >= _MOVE_KM or climbed:
+            moves.append(Move(int(after.first[:4]), distance, altitude, new.altitude))
+    return tuple(moves)
+
+
+def _describe(workspace: Workspace, code: str, listed: Site | None) -> Station:
+    sources, unreadable = [], []
+    for path in piece_paths(workspace, code):
+        try:
+            sources.append(read_source(path))
+        except PipelineError:  # Reported when the station is analysed; the other stations go on.
+            unreadable.append(path.name)
+    sources.sort(key=lambda source: source.edition)
+    newest_first = [source.site for source in reversed(sources)] + ([listed] if listed else [])
+    placed = next((site for site in newest_first if site.latitude is not None), Site(code))
+    state = next((site.state for site in newest_first if site.state), None)
+    if placed.latitude is not None and placed.longitude is not None:
+        located = state_at(placed.latitude, placed.longitude)
+        state = located and (state or located)  # INMET files its Antarctic module under a mainland state.
+    return Station(
+        code=code,
+        name=next((site.name for site in newest_first if site.name), code),
+        state=state,
+        latitude=placed.latitude,
+        longitude=placed.longitude,
+        altitude=next((site.altitude for site in newest_first if site.altitude is not None), None),
+        first_day=min((source.first[:10] for source in sources), default=""),
+        last_day=max((source.last[:10] for source in sources), default=""),
+        moves=_moves(sources),
+        fingerprint=digest([(source.sha256, source.name) for source in sources], unreadable, listed),
+    )
+
+
+def _signature(folder: str) -> list[tuple[str, int, int, int]]:
+    files = {entry.name: entry.stat() for entry in os.scandir(folder) if entry.name.endswith(".parquet")}
+    return sorted((name, status.st_size, status.st_mtime_ns, status.st_ctime_ns) for name, status in files.items())
+
+
+def stored_stations(workspace: Workspace) -> dict[str, Station]:
+    """Every station with a stored file. A cache spares opening the files of those that have not changed."""
+    root, cache_path, kind = workspace.store / "stations", workspace.data / "stations-cache.json", dict[str, Station]
+    if not root.is_dir():
+        return {}
+    cached: dict[str, Station] = {}
+    with suppress(OSError, ValueError):
+        cached = from_json(kind, cache_path.read_bytes())
+    listed = listed_sites(workspace)
+    current = {}
+    for folder in sorted(os.scandir(root), key=lambda entry: entry.name):
+        if folder.is_dir() and (signature := _signature(folder.path)):
+            key = digest(folder.name, signature, listed.get(folder.name))
+            current[key] = cached.get(key) or _describe(workspace, folder.name, listed.get(folder.name))
+    if current.keys() != cached.keys():
+        with suppress(PipelineError):  # A workspace that cannot be written can still be read.
+            write_file(cache_path, to_json(current, kind))
+    return {station.code: station for station in current.values()}

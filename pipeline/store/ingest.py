@@ -1,0 +1,132 @@
+"""Storing the files, folders and zips that a user already has."""
+
+import io
+import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from pipeline.errors import Failure, NotTableError, PipelineError, describe
+from pipeline.files import Workspace
+from pipeline.inmet.archive import latest_members, open_zip, portal_member, read_member
+from pipeline.inmet.reader import read_inmet
+from pipeline.inmet.records import Observations, Site
+from pipeline.store.catalogue import add_listed_sites
+from pipeline.store.pieces import describe_source, station_folder, write_piece
+from pipeline.tabular.limits import MAX_MEMBERS, MAX_UNPACKED_BYTES, MAX_ZIP_BYTES, check_size, read_file
+from pipeline.tabular.sheets import is_workbook
+
+# Among other files, only these are expected to hold data. The rest are tried and passed over in silence.
+_DATA_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".zip")
+_MAX_NESTING = 2
+
+
+@dataclass(frozen=True)
+class Ingested:
+    """One file that was read. A catalogue has no station code."""
+
+    name: str
+    code: str | None
+    rows: int
+    new: bool
+
+
+@dataclass
+class _Budget:
+    """Zips within a zip count against the limits of the outer one."""
+
+    members: int = 0
+    size: int = 0
+
+    def spend(self, archive: zipfile.ZipFile) -> None:
+        self.members += len(archive.infolist())
+        self.size += sum(info.file_size for info in archive.infolist())
+        check_size(self.size, MAX_UNPACKED_BYTES, "the unpacked content")
+        if self.members > MAX_MEMBERS:
+            raise PipelineError(f"the zips hold over {MAX_MEMBERS:,} members in all, which is the limit")
+
+
+def _is_litter(parts: tuple[str, ...]) -> bool:
+    return any(part.startswith((".", "~$", "__MACOSX")) and part != ".." for part in parts)
+
+
+def _matters(suffix: str, error: Exception) -> bool:
+    return suffix.lower() in _DATA_SUFFIXES or not isinstance(error, NotTableError)
+
+
+def _store(workspace: Workspace, content: bytes, name: str, origin: str, station: str | None) -> Iterator[Ingested]:
+    found = read_inmet(content, name, station)
+    if sites := [item for item in found if isinstance(item, Site)]:
+        add_listed_sites(workspace, sites)
+        yield Ingested(name, None, len(sites), True)
+    for sheet, observations in enumerate(item for item in found if isinstance(item, Observations)):
+        source = describe_source(observations, content, name, origin)
+        stem = f"{source.format}-{source.step}-{source.first[:4]}-{source.sha256[:16]}{f'-{sheet}' if sheet else ''}"
+        path = station_folder(workspace, source.site.code) / f"{stem}.parquet"
+        if new := not path.exists():
+            write_piece(path, observations, source)
+        yield Ingested(name, source.site.code, observations.time.size, new)
+
+
+def _members(archive: zipfile.ZipFile) -> Iterator[tuple[str, PurePosixPath]]:
+    """Of two portal files for one station and year, only the later."""
+    by_year: dict[str, list[zipfile.ZipInfo]] = {}
+    for info in archive.infolist():
+        if member := portal_member(info):
+            by_year.setdefault(member.last_day[:4], []).append(info)
+    latest = {member.path for infos in by_year.values() for member in latest_members(infos).values()}
+    for info in archive.infolist():
+        path = PurePosixPath(info.filename.replace("\\", "/"))
+        if not (info.is_dir() or _is_litter(path.parts) or (portal_member(info) and info.filename not in latest)):
+            yield info.filename, path
+
+
+def _ingest_zip(
+    workspace: Workspace, archive: zipfile.ZipFile, label: str, station: str | None, budget: _Budget, depth: int
+) -> Iterator[Ingested | Failure]:
+    if depth > _MAX_NESTING:
+        raise PipelineError(f"zips are nested more than {_MAX_NESTING} deep; unpack them first")
+    budget.spend(archive)
+    for key, member in _members(archive):
+        try:
+            content = read_member(archive, key)
+            if content.startswith(b"PK") and not is_workbook(inner := open_zip(io.BytesIO(content))):
+                yield from _ingest_zip(workspace, inner, f"{label}/{member.name}", station, budget, depth + 1)
+            else:
+                yield from _store(workspace, content, member.name, label, station)
+        except Exception as error:
+            if _matters(member.suffix, error):
+                yield Failure.of(f"{label}/{member.name}", error)
+
+
+def _ingest_file(workspace: Workspace, path: Path, station: str | None) -> Iterator[Ingested | Failure]:
+    with path.open("rb") as file:
+        if file.read(2) == b"PK":
+            check_size(path.stat().st_size, MAX_ZIP_BYTES, "the zip")
+            if not is_workbook(archive := open_zip(file)):
+                yield from _ingest_zip(workspace, archive, str(path), station, _Budget(), 1)
+                return
+    yield from _store(workspace, read_file(path), path.name, str(path.parent), station)
+
+
+def _files_in(workspace: Workspace, folder: Path) -> list[Path]:
+    own = (workspace.store, workspace.downloads, workspace.results, workspace.reports)
+    files = (path for path in folder.rglob("*") if path.is_file() and not _is_litter(path.relative_to(folder).parts))
+    return sorted(path for path in files if not any(path.resolve().is_relative_to(ours.resolve()) for ours in own))
+
+
+def ingest(workspace: Workspace, paths: list[Path], station: str | None = None) -> Iterator[Ingested | Failure]:
+    """Store each file that can be read, and say why for each that cannot. Call it under the workspace's lock."""
+    for given in paths:
+        found = False
+        for path in _files_in(workspace, given) if given.is_dir() else [given]:
+            try:
+                for outcome in _ingest_file(workspace, path, station):
+                    found = True
+                    yield outcome
+            except Exception as error:
+                if path == given or _matters(path.suffix, error):
+                    found = True
+                    yield Failure(str(path), describe(error).removeprefix(f"{path}: "))
+        if not found:
+            yield Failure(str(given), "it holds no INMET files")

@@ -1,0 +1,114 @@
+"""The store's files. Each holds the rows of one source file and describes that source in its own metadata.
+
+A piece is replaced in a single step and needs no other file to be understood, so the store is whole
+at every moment. See docs/data.md for the format.
+"""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from pipeline.errors import PipelineError
+from pipeline.files import Workspace, replacing
+from pipeline.inmet.records import Format, Observations, Site, Step
+from pipeline.records import from_json, to_json
+
+FORMAT_VERSION = 1
+_KEY = b"inmet_extremes"
+
+
+class NewerFormatError(PipelineError):
+    pass
+
+
+@dataclass(frozen=True)
+class Source:
+    format_version: int
+    name: str
+    origin: str
+    sha256: str
+    stored_at: str
+    format: Format
+    step: Step
+    first: str
+    last: str
+    site: Site
+
+    @property
+    def edition(self) -> tuple[str, str]:
+        """Sorts later editions after earlier ones."""
+        return self.last, self.stored_at
+
+
+def check_version(record: bytes, path: Path) -> None:
+    if json.loads(record)["format_version"] > FORMAT_VERSION:
+        raise NewerFormatError(f"{path} was written by a newer inmet-extremes; upgrade to read it")
+
+
+def station_folder(workspace: Workspace, code: str) -> Path:
+    return workspace.store / "stations" / code
+
+
+def piece_paths(workspace: Workspace, code: str) -> list[Path]:
+    return sorted(station_folder(workspace, code).glob("[!.]*.parquet"))
+
+
+def describe_source(observations: Observations, content: bytes, name: str, origin: str) -> Source:
+    return Source(
+        format_version=FORMAT_VERSION,
+        name=name,
+        origin=origin,
+        sha256=hashlib.sha256(content).hexdigest(),
+        stored_at=datetime.now(UTC).isoformat(timespec="microseconds"),
+        format=observations.format,
+        step=observations.step,
+        first=str(observations.time.min()),
+        last=str(observations.time.max()),
+        site=observations.site,
+    )
+
+
+def write_piece(path: Path, observations: Observations, source: Source) -> None:
+    table = pa.table({"time": observations.time, **observations.columns}, metadata={_KEY: to_json(source)})
+    with replacing(path, durable=True) as scratch, scratch.open("wb") as file:
+        pq.write_table(
+            table,
+            file,
+            compression="snappy",
+            use_dictionary=list(observations.columns),
+            column_encoding={"time": "DELTA_BINARY_PACKED"},
+            write_statistics=False,
+            write_page_checksum=True,
+        )
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[tuple[pq.ParquetFile, Source]]:
+    try:
+        with pq.ParquetFile(path, page_checksum_verification=True) as file:
+            record = file.metadata.metadata[_KEY]
+            check_version(record, path)
+            yield file, from_json(Source, record)
+    except (pa.ArrowException, OSError, ValueError, KeyError, TypeError):
+        raise PipelineError(f"{path} cannot be read; delete it, then refresh or ingest its source again") from None
+
+
+def read_source(path: Path) -> Source:
+    with _opened(path) as (_, source):
+        return source
+
+
+def read_piece(path: Path) -> tuple[Source, Observations]:
+    with _opened(path) as (file, source):
+        table = file.read(use_threads=False)
+        time = table["time"].to_numpy().astype("datetime64[s]")
+        columns = {name: np.asarray(table[name].to_numpy()) for name in table.column_names if name != "time"}
+    return source, Observations(source.site, source.format, source.step, time, columns)

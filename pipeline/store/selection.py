@@ -1,0 +1,111 @@
+"""From what the user typed to station codes."""
+
+import difflib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+from pipeline.errors import PipelineError
+from pipeline.geography import MACRO_REGIONS, STATES
+from pipeline.settings import Settings
+from pipeline.text import fold
+
+COUNTRY = "BR"
+
+
+class Named(Protocol):
+    @property
+    def name(self) -> str: ...
+    @property
+    def state(self) -> str | None: ...
+
+
+@dataclass(frozen=True)
+class Region:
+    """A set of stations that gets a page. `kind` is "state", "macro", "country" or "list"."""
+
+    kind: str
+    name: str
+    codes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Chosen:
+    codes: tuple[str, ...]
+    regions: tuple[Region, ...]
+
+
+def search(text: str, known: Mapping[str, Named]) -> list[str]:
+    """The stations in the state that `text` names, or those with `text` in their code or name."""
+    states = [code for code, name in STATES.items() if fold(text) in (fold(code), fold(name))]
+    by_name = len(text.strip()) != 2 or not states
+    return sorted(
+        code
+        for code, station in known.items()
+        if station.state in states or (by_name and (fold(text) in fold(code) or fold(text) in fold(station.name)))
+    )
+
+
+def find_station(text: str, known: Mapping[str, Named]) -> str:
+    """The one station with this code or name, in any case and with or without accents."""
+    if text.strip().upper() in known:
+        return text.strip().upper()
+    names = {code: fold(station.name) for code, station in sorted(known.items())}
+    matches = [code for code, name in names.items() if name == fold(text)]
+    matches = matches or [code for code, name in names.items() if len(fold(text)) > 2 and fold(text) in name]
+    if len(matches) == 1:
+        return matches[0]
+
+    def listing(codes: list[str]) -> str:
+        return ", ".join(f"{code} {known[code].name}" for code in codes[:8]) + (", ..." if len(codes) > 8 else "")
+
+    if matches:
+        raise PipelineError(f"{text!r} matches several stations: {listing(matches)}; give the code")
+    if not known:
+        raise PipelineError(f"unknown station {text!r}: nothing is stored yet; run `refresh` or `ingest` first")
+    close = difflib.get_close_matches(fold(text), names.values(), cutoff=0.75)
+    guess = f" (did you mean {listing([code for code in names if names[code] in close])}?)" if close else ""
+    raise PipelineError(f"unknown station {text!r}{guess}; `inmet-extremes stations TEXT` searches the known ones")
+
+
+def check_selection(settings: Settings) -> None:
+    """What can be checked before anything is known of the stations."""
+    if settings.select.empty:
+        raise PipelineError("no station was chosen; name one, such as A001, or use --uf, --region or --all")
+    for state in settings.select.states:
+        if state.upper() not in STATES:
+            raise PipelineError(f"unknown state {state!r}; choose from {', '.join(sorted(STATES))}")
+    names = [*MACRO_REGIONS, COUNTRY, *settings.regions]
+    for region in settings.select.regions:
+        if not any(name.casefold() == region.casefold() for name in names):
+            raise PipelineError(f"unknown region {region!r}; choose from {', '.join(names)}, or list it in a config file")
+
+
+def _areas(name: str, known: Mapping[str, Named]) -> list[Region]:
+    """The country or a macro-region, followed by its parts."""
+    if name == COUNTRY:
+        parts = [region for macro in MACRO_REGIONS for region in _areas(macro, known)]
+        return [Region("country", COUNTRY, tuple(sorted(known))), *parts]
+    states = [_state(state, known) for state in MACRO_REGIONS[name]]
+    return [Region("macro", name, tuple(sorted(code for state in states for code in state.codes))), *states]
+
+
+def _state(state: str, known: Mapping[str, Named]) -> Region:
+    return Region("state", state, tuple(sorted(code for code, station in known.items() if station.state == state)))
+
+
+def choose(settings: Settings, known: Mapping[str, Named]) -> Chosen:
+    check_selection(settings)
+    select, lists = settings.select, {name.casefold(): name for name in settings.regions}
+    groups = [[_state(state.upper(), known)] for state in select.states]
+    for text in [*select.regions, *[COUNTRY] * select.all]:
+        if name := lists.get(text.casefold()):
+            groups.append([Region("list", name, tuple(sorted({find_station(s, known) for s in settings.regions[name]})))])
+        else:
+            groups.append(_areas(text.upper(), known))
+    for asked, *_ in groups:
+        if not asked.codes:
+            raise PipelineError(f"no station is known in {asked.name}; `refresh` or `ingest` its data first")
+    regions = tuple(dict.fromkeys(region for group in groups for region in group if region.codes))
+    codes = {find_station(text, known) for text in select.stations} | {c for region in regions for c in region.codes}
+    return Chosen(tuple(sorted(codes)), regions)

@@ -1,0 +1,32 @@
+"""Limits on what is read. Each is several times the largest real case, which is named beside it."""
+
+import zipfile
+from pathlib import Path
+
+from pipeline.errors import PipelineError
+
+MAX_FILE_BYTES = 200_000_000  # 25 years of one station's hours take 25 MB.
+MAX_ZIP_BYTES = 2_000_000_000  # A year of the portal takes 120 MB,
+MAX_UNPACKED_BYTES = 8_000_000_000  # unpacks to 0.5 GB,
+MAX_MEMBERS = 10_000  # and has 600 members.
+
+
+def check_size(size: int, limit: int, what: str) -> None:
+    if size > limit:
+        raise PipelineError(f"{what} is {size / 1e6:,.0f} MB, over the limit of {limit / 1e6:,.0f} MB")
+
+
+def check_zip(archive: zipfile.ZipFile, unpacked_limit: int = MAX_UNPACKED_BYTES) -> None:
+    """Judge by the directory alone. zipfile never unpacks more than the directory declares."""
+    members = archive.infolist()
+    if len(members) > MAX_MEMBERS:
+        raise PipelineError(f"the zip has {len(members):,} members, over the limit of {MAX_MEMBERS:,}")
+    check_size(sum(member.file_size for member in members), unpacked_limit, "the unpacked content")
+
+
+def read_file(path: Path) -> bytes:
+    check_size(path.stat().st_size, MAX_FILE_BYTES, "the file")
+    with path.open("rb") as file:
+        data = file.read(MAX_FILE_BYTES + 1)  # A pipe has no size to check beforehand.
+    check_size(len(data), MAX_FILE_BYTES, "the file")
+    return data

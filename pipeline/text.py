@@ -1,0 +1,41 @@
+"""Text as people save it."""
+
+import codecs
+import re
+import unicodedata
+
+from pipeline.errors import NotTableError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def _encodings(data: bytes) -> tuple[str, ...]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return (encoding,)
+    head = data[:400]
+    if head.count(0) > len(head) // 3:  # UTF-16 with no mark: every other byte is zero.
+        return ("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be",)
+    return ("utf-8", "cp1252", "latin-1")
+
+
+def decode(data: bytes) -> str:
+    """The text, with plain line feeds and no byte-order mark."""
+    for encoding in _encodings(data):
+        try:
+            text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return re.sub("\r+\n|\r", "\n", text) if "\r" in text else text
+    raise NotTableError("this is not a text file, or it is damaged")
+
+
+def fold(text: str) -> str:
+    """Only the letters and digits, in lower case and without accents, for matching names."""
+    return re.sub("[^a-z0-9]", "", unicodedata.normalize("NFKD", text).lower())

@@ -1,0 +1,96 @@
+"""The one table of variables. A new variable is a row here and its name in the message catalogues.
+
+Each `header` is a pattern for INMET's column titles after `pipeline.text.fold`. A dot stands where
+INMET writes an accent, since files arrive with the accent replaced or lost.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+# Outside these a value is physically impossible in Brazil or at its Antarctic module.
+_AIR = (-60.0, 47.0)
+_DEW = (-70.0, 36.0)
+_PRESSURE = (650.0, 1060.0)
+_HUMIDITY = (1.0, 100.0)
+
+
+@dataclass(frozen=True)
+class Column:
+    """An hourly column."""
+
+    name: str
+    unit: str
+    limits: tuple[float, float]
+    header: str
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A daily variable: `rule` applied to 24 hourly values of `source`, the first stamped `first_hour` UTC."""
+
+    name: str
+    unit: str
+    limits: tuple[float, float]
+    source: str
+    rule: Literal["sum", "max", "min", "mean"]
+    first_hour: int
+    min_hours: int
+    tail: Literal["max", "min"]
+    header: str | None
+    # A true zero makes ratios meaningful, so neighbours are pooled by scale instead of by shift.
+    true_zero: bool = False
+    # Analysed under its own name where the store holds too little of this variable.
+    stand_in: str | None = None
+
+    @property
+    def sign(self) -> float:
+        return 1.0 if self.tail == "max" else -1.0
+
+
+HOURLY = {
+    column.name: column
+    for column in (
+        Column("rain", "mm", (0, 200), "precipita|chuva"),
+        Column("temperature", "°C", _AIR, "temp.*bulboseco|tempins"),
+        Column("tmax", "°C", _AIR, "temp(eratura)?m.{0,2}x"),
+        Column("tmin", "°C", _AIR, "temp(eratura)?m.{0,2}n"),
+        Column("pressure", "hPa", _PRESSURE, "press.*veldaesta|press.{0,2}oins"),
+        Column("pressure_max", "hPa", _PRESSURE, "press.*max"),
+        Column("pressure_min", "hPa", _PRESSURE, "press.*min"),
+        Column("rh", "%", _HUMIDITY, "umidaderelativadoar|umiins"),
+        Column("rh_max", "%", _HUMIDITY, "umi.*max"),
+        Column("rh_min", "%", _HUMIDITY, "umi.*min"),
+        Column("dewpoint", "°C", _DEW, "temperaturadopontodeorvalho|ptoorvalhoins"),
+        Column("dewpoint_max", "°C", _DEW, ".*orvalhomax"),
+        Column("dewpoint_min", "°C", _DEW, ".*orvalhomin"),
+        Column("wind", "m/s", (0, 50), "ventovelocidade|velvento"),
+        Column("gust", "m/s", (0, 70), "ventorajada|rajvento"),
+        Column("wind_direction", "°", (0, 360), "ventodire(?!.*codigo)|dirvento"),
+        Column("radiation", "kJ/m²", (-50, 6000), "radia"),
+    )
+}
+
+DAILY = {
+    variable.name: variable
+    for variable in (
+        Variable("rain", "mm", (0, 900), "rain", "sum", -11, 22, "max", "precipita", true_zero=True),
+        Variable("tmax", "°C", _AIR, "tmax", "max", 0, 15, "max", "temperaturam.{0,2}xima"),
+        Variable("tmin", "°C", _AIR, "tmin", "min", -11, 15, "min", "temperaturam.{0,2}nima"),
+        Variable("tmean", "°C", _AIR, "temperature", "mean", 1, 22, "max", "temperaturam.{0,2}dia"),
+        Variable("pressure_max", "hPa", _PRESSURE, "pressure_max", "max", 0, 1, "max", None, stand_in="pressure_mean"),
+        Variable("pressure_min", "hPa", _PRESSURE, "pressure_min", "min", 0, 1, "min", None),
+        Variable("pressure_mean", "hPa", _PRESSURE, "pressure", "mean", 1, 18, "max", "press.*ricam.{0,2}dia"),
+        Variable("rh_min", "%", _HUMIDITY, "rh_min", "min", 0, 1, "min", "umidade.*m.{0,2}nima"),
+        Variable("rh_mean", "%", _HUMIDITY, "rh", "mean", 1, 22, "min", "umidade.*arm.{0,2}dia"),
+        Variable("dewpoint_mean", "°C", _DEW, "dewpoint", "mean", 1, 22, "max", ".*orvalhom.{0,2}dia"),
+        Variable("wind_mean", "m/s", (0, 40), "wind", "mean", 1, 18, "max", "ventovelocidadem.{0,2}dia", true_zero=True),
+        Variable("gust", "m/s", (0, 70), "gust", "max", 0, 1, "max", "ventorajada", true_zero=True),
+    )
+}
+
+# The UDUNITS spellings that NetCDF readers expect.
+_CF_UNITS = {"°C": "degC", "m/s": "m s-1", "°": "degree", "kJ/m²": "kJ m-2", "%": "percent"}
+
+
+def cf_unit(unit: str) -> str:
+    return _CF_UNITS.get(unit, unit)
