@@ -41,6 +41,8 @@ class Variable:
     true_zero: bool = False
     # Analysed under its own name where the store holds too little of this variable.
     stand_in: str | None = None
+    # INMET's files hold far fewer values beyond this than just short of it: see docs/quality.md.
+    screened_at: float | None = None
 
     @property
     def sign(self) -> float:
@@ -80,11 +82,11 @@ DAILY = {
         Variable("pressure_max", "hPa", _PRESSURE, "pressure_max", "max", 0, 1, "max", None, stand_in="pressure_mean"),
         Variable("pressure_min", "hPa", _PRESSURE, "pressure_min", "min", 0, 1, "min", None),
         Variable("pressure_mean", "hPa", _PRESSURE, "pressure", "mean", 1, 18, "max", "press.*ricam.{0,2}dia"),
-        Variable("rh_min", "%", _HUMIDITY, "rh_min", "min", 0, 1, "min", "umidade.*m.{0,2}nima"),
+        Variable("rh_min", "%", _HUMIDITY, "rh_min", "min", 0, 1, "min", "umidade.*m.{0,2}nima", screened_at=10),
         Variable("rh_mean", "%", _HUMIDITY, "rh", "mean", 1, 22, "min", "umidade.*arm.{0,2}dia"),
         Variable("dewpoint_mean", "°C", _DEW, "dewpoint", "mean", 1, 22, "max", ".*orvalhom.{0,2}dia"),
         Variable("wind_mean", "m/s", (0, 40), "wind", "mean", 1, 18, "max", "ventovelocidadem.{0,2}dia", true_zero=True),
-        Variable("gust", "m/s", (0, 70), "gust", "max", 0, 1, "max", "ventorajada", true_zero=True),
+        Variable("gust", "m/s", (0, 70), "gust", "max", 0, 1, "max", "ventorajada", true_zero=True, screened_at=25),
     )
 }
 

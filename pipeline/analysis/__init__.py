@@ -1,0 +1,1 @@
+"""Blocks, one station, one region: observations in, result records out."""

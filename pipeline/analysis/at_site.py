@@ -1,0 +1,101 @@
+"""Fits to one station's own blocks."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from pipeline.analysis.records import Block, Notice, Review, Series, StationExtremes
+from pipeline.analysis.results import REVIEW_PERIOD, AtSite, Idf, StationFits
+from pipeline.settings import Fitting, Settings
+from pipeline.stats.comparison import Options, compare
+from pipeline.stats.fitting import FitError, ReturnLevel, fit
+from pipeline.stats.idf import fit_equation
+from pipeline.stats.kernel import Array
+from pipeline.variables import DAILY
+
+_DAYS_PER_YEAR = 365.25
+
+
+def options(fitting: Fitting) -> Options:
+    interval = None if fitting.interval == "default" else fitting.interval
+    return Options(fitting.models, fitting.periods, interval, fitting.replicates, fitting.seed, fitting.significance)
+
+
+def used_values(series: Series) -> Array:
+    return np.array([event.value for event in series.used.values()])
+
+
+def in_years(days: Iterable[str]) -> Array:
+    return 1970 + np.array(list(days), dtype="datetime64[D]").astype(float) / _DAYS_PER_YEAR
+
+
+def _influence(series: Series, review: Review, model: str, settings: Settings) -> tuple[float | None, float | None]:
+    others = [event.value for start, event in series.used.items() if start != review.block_start]
+    replaced = [review.otherwise] if review.otherwise is not None and review.block_start in series.used else []
+
+    def level(values: list[float]) -> float | None:
+        minima, origin = DAILY[series.variable].tail == "min", settings.fit.origin.get(series.variable)
+        try:
+            result = fit(values, model, minima=minima, blocks_per_year=series.blocks_per_year, origin=origin)
+        except FitError:
+            return None
+        return float(result.return_level(REVIEW_PERIOD))
+
+    return level([*others, review.event.value]), level(others + replaced)
+
+
+def fit_series(series: Series, settings: Settings) -> AtSite:
+    values, needed = used_values(series), settings.blocks.min_blocks
+    if not series.blocks:
+        return AtSite(None, Notice("no_data"))
+    if values.size < needed:
+        code = "too_few_years" if settings.blocks.length == "year" else "too_few_blocks"
+        return AtSite(None, Notice(code, {"n": values.size, "needed": needed}))
+    try:
+        comparison = compare(
+            values,
+            in_years(series.used),
+            options(settings.fit),
+            minima=DAILY[series.variable].tail == "min",
+            blocks_per_year=series.blocks_per_year,
+            origin=settings.fit.origin.get(series.variable),
+            record=series.record and series.record.value,
+        )
+    except FitError as error:
+        return AtSite(None, Notice(error.reason))
+    return AtSite(comparison, None, tuple(_influence(series, r, comparison.preferred, settings) for r in series.reviews))
+
+
+def _fit_idf(durations: dict[int, tuple[Block, ...]], settings: Settings) -> Idf | Notice:
+    """A Gumbel for each duration. A shape fitted to each would make the curves cross."""
+    samples = [[b.extreme.value for b in blocks if b.extreme and not b.dropped] for blocks in durations.values()]
+    if len(samples[0]) < settings.blocks.min_blocks:
+        return Notice("no_idf", {"n": len(samples[0]), "needed": settings.blocks.min_blocks})
+    chosen, hours = options(settings.fit), np.array(list(durations), dtype=float)
+    try:
+        rows = [
+            fit(sample).return_levels(chosen.periods, interval=chosen.interval, replicates=chosen.replicates, seed=chosen.seed)
+            for sample in samples
+        ]
+    except FitError as error:
+        return Notice(error.reason)
+    # A longer window holds any shorter one, so where sampling noise says otherwise the shorter one's depth stands.
+    depths = np.maximum.accumulate([[(x.level, x.lower, x.upper) for x in row] for row in rows], axis=0).clip(min=0)
+    intensities = depths / hours[:, None, None]
+
+    def table(values: Array) -> dict[int, tuple[ReturnLevel, ...]]:
+        return {
+            duration: tuple(replace(x, level=c[0], lower=c[1], upper=c[2]) for x, c in zip(row, cells, strict=True))
+            for duration, row, cells in zip(durations, rows, values.tolist(), strict=True)
+        }
+
+    solvable = len(chosen.periods) > 1 and bool(np.all(depths[..., 0] > 0))
+    equation = fit_equation(60 * hours, np.array(chosen.periods), intensities[..., 0]) if solvable else None
+    return Idf(len(samples[0]), table(depths), table(intensities), equation)
+
+
+def fit_station(extremes: StationExtremes, settings: Settings) -> StationFits:
+    idf = _fit_idf(extremes.durations, settings) if extremes.durations else None
+    fits = tuple(fit_series(series, settings) for series in extremes.series)
+    return StationFits(fits, idf if isinstance(idf, Idf) else None, idf if isinstance(idf, Notice) else None)

@@ -1,0 +1,124 @@
+"""Cutting a daily series into blocks, and deciding which of them count."""
+
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline.analysis.records import Block, Event
+from pipeline.settings import Blocks
+
+DAYS_PER_YEAR = 365.25
+_Days = NDArray[np.datetime64]
+
+
+@dataclass(frozen=True, eq=False)
+class DailySeries:
+    """Consecutive days. `reached` also holds the bounds that partly observed days give."""
+
+    days: _Days
+    observed: NDArray[np.bool_]
+    reached: NDArray[np.float64]
+    sign: float
+
+    def extreme(self, rows: slice = slice(None)) -> Event | None:
+        values = self.sign * self.reached[rows]
+        if np.isnan(values).all():
+            return None
+        index = np.nanargmax(values)
+        return Event(str(self.days[rows][index]), float(self.reached[rows][index]))
+
+    def between(self, start: str | np.datetime64, end: str | np.datetime64) -> slice:
+        first, last = (int((np.datetime64(day, "D") - self.days[0]).astype(int)) for day in (start, end))
+        return slice(max(first, 0), max(last + 1, 0))
+
+
+def _length(length: str) -> int:
+    return int(re.sub(r"\D", "", length))
+
+
+def blocks_per_year(length: str) -> float:
+    return {"year": 1.0, "month": 12.0}.get(length) or DAYS_PER_YEAR / _length(length)
+
+
+def _month_index(days: _Days) -> NDArray[np.int64]:
+    return days.astype("datetime64[M]").astype(np.int64)
+
+
+def _month_shares(series: DailySeries) -> NDArray[np.float64] | None:
+    """How the most extreme sixth of all monthly extremes fall over the calendar, allowing for uneven gaps."""
+    month = _month_index(series.days)
+    starts = np.flatnonzero(np.r_[True, np.diff(month) > 0])
+    complete = np.add.reduceat(series.observed.astype(int), starts) >= 15
+    if complete.sum() < 6:
+        return None
+    peaks = np.fmax.reduceat(series.sign * series.reached, starts)[complete]
+    calendar = month[starts][complete] % 12
+    large = peaks >= np.sort(peaks)[-max(2, peaks.size // 6)]
+    rate = np.bincount(calendar, large, 12) / np.maximum(np.bincount(calendar, minlength=12), 1)
+    smooth = rate + (np.roll(rate, 1) + np.roll(rate, -1)) / 4
+    return smooth / smooth.sum()
+
+
+def find_season(series: DailySeries, share: float) -> tuple[int, tuple[int, ...]]:
+    """The month that starts farthest from the extremes, and the fewest months that hold `share` of them."""
+    shares = _month_shares(series)
+    if shares is None:
+        return 1, tuple(range(1, 13))
+    turn = 2 * np.pi * (np.arange(12) + 0.5 - np.arange(12)[:, None]) / 12
+    # Weighing nearness, instead of averaging dates, also finds the lull between two seasons.
+    start = int(np.argmin(np.round(np.sum(np.exp(2 * np.cos(turn)) * shares, axis=1), 9)))
+    busiest = np.argsort(-shares, kind="stable")
+    count = np.searchsorted(np.cumsum(shares[busiest]), share - 1e-9) + 1
+    return start + 1, tuple(sorted((busiest[:count] + 1).tolist(), key=lambda month: (month - 1 - start) % 12))
+
+
+def _block(series: DailySeries, start: np.datetime64, end: np.datetime64, season: tuple[int, ...], rules: Blocks) -> Block:
+    rows = series.between(start, end)
+    observed, days = series.days[rows][series.observed[rows]], np.arange(start, end + 1)
+    coverage, season_coverage = observed.size / days.size, None
+    if season:
+        in_season = np.isin(np.arange(1, 13), season)
+        season_coverage = float(in_season[_month_index(observed) % 12].sum() / in_season[_month_index(days) % 12].sum())
+    extreme, dropped = series.extreme(rows), None
+    if extreme is None:
+        dropped = "empty"
+    elif coverage < rules.min_coverage:
+        dropped = "coverage"
+    elif season_coverage is not None and season_coverage < rules.min_season_coverage:
+        dropped = "season"
+    bound = extreme is not None and not series.observed[series.between(extreme.day, extreme.day)].all()
+    return Block(str(start), str(end), extreme, coverage, season_coverage, dropped, bound)
+
+
+def _observation_blocks(series: DailySeries, size: int, keep_partial: bool) -> tuple[Block, ...]:
+    """As in the BG paper: the gaps are closed up first, so coverage is the share of `size` values."""
+    blocks = []
+    rows = np.flatnonzero(series.observed)
+    whole_days = DailySeries(series.days, series.observed, np.where(series.observed, series.reached, np.nan), series.sign)
+    for chunk in np.split(rows, range(size, rows.size, size)) if rows.size else []:
+        extreme = whole_days.extreme(slice(chunk[0], chunk[-1] + 1))
+        dropped = None if chunk.size == size or keep_partial else "partial"
+        start, end = map(str, series.days[chunk[[0, -1]]])
+        blocks.append(Block(start, end, extreme, chunk.size / size, None, dropped, False))
+    return tuple(blocks)
+
+
+def cut(series: DailySeries, rules: Blocks, start_month: int = 1, season: tuple[int, ...] = ()) -> tuple[Block, ...]:
+    """Every block from the first day to the last, whether it counts or not."""
+    if not series.days.size:
+        return ()
+    if rules.length.endswith("obs"):
+        return _observation_blocks(series, _length(rules.length), rules.keep_partial)
+    if rules.length in ("year", "month"):
+        step = 12 if rules.length == "year" else 1
+        first, last = _month_index(series.days[[0, -1]])
+        first -= (first - (start_month - 1)) % step
+        edges = np.arange(first, last + step + 1, step).astype("datetime64[M]").astype("datetime64[D]")
+    else:
+        step = _length(rules.length)
+        edges = np.arange(series.days[0], series.days[-1] + step + 1, step)
+    season = season if rules.length == "year" else ()
+    return tuple(_block(series, start, end - 1, season, rules) for start, end in pairwise(edges))

@@ -1,0 +1,104 @@
+"""Many stations side by side, with the false discovery rate controlled across them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from pipeline.analysis.records import Event, Notice, Series
+from pipeline.analysis.results import Analysis, StationAnalysis
+from pipeline.stats.fitting import ReturnLevel
+from pipeline.stats.series import false_discovery_rates
+from pipeline.store.catalogue import Station
+from pipeline.variables import DAILY
+
+TESTS = ("bg", "dependence", "trend")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One station's line for one variable, by the model advised for it."""
+
+    station: Station
+    blocks: int
+    model: str | None
+    levels: tuple[ReturnLevel, ...]
+    trusted_years: float
+    notices: tuple[Notice, ...]
+    record: Event | None
+    record_suspect: bool
+    coverage_by_year: dict[int, float]
+    p_values: dict[str, float]
+    slope_per_decade: float | None
+    two_modes: bool
+
+
+@dataclass(frozen=True)
+class Findings:
+    """One test across the stations: how many were tested, how many pass alone, and which survive, with their q."""
+
+    tested: int
+    unadjusted: int
+    discoveries: tuple[tuple[Entry, float], ...]
+
+
+@dataclass(frozen=True)
+class RegionVariable:
+    variable: str
+    entries: tuple[Entry, ...]
+    findings: dict[str, Findings]
+    records: tuple[Entry, ...]
+
+
+@dataclass(frozen=True)
+class RegionAnalysis:
+    stations: tuple[Station, ...]
+    blocks: tuple[str, ...]
+    variables: tuple[RegionVariable, ...]
+
+
+def _entry(station: Station, series: Series, analysis: Analysis) -> Entry:
+    comparison, advice, bg = analysis.at_site.comparison, analysis.advice, analysis.models.get("bg")
+    p_values = {"dependence": comparison.ljung_box[-1].p_value, "trend": comparison.trend.p_value} if comparison else {}
+    if bg and bg.against_gumbel:
+        p_values["bg"] = bg.against_gumbel.p_value
+    # Why there is no estimate, or why the only one is rough, comes before the warnings.
+    rough = advice is not None and advice.model == "regional"
+    lead = analysis.not_pooled if rough else None if advice else analysis.at_site.reason
+    return Entry(
+        station=station,
+        blocks=len(series.used),
+        model=advice and advice.model,
+        levels=analysis.models[advice.model].levels if advice else (),
+        trusted_years=advice.trusted_years if advice else 0.0,
+        notices=(*([lead] if lead else []), *analysis.warnings),
+        record=series.record,
+        record_suspect=any(review.event == series.record and review.status == "suspect" for review in series.reviews),
+        coverage_by_year=series.coverage_by_year,
+        p_values=p_values,
+        slope_per_decade=10 * comparison.trend.slope if comparison else None,
+        two_modes=bg is not None and len(bg.modes) == 2,
+    )
+
+
+def _findings(entries: list[Entry], test: str, rate: float) -> Findings:
+    tested = [entry for entry in entries if test in entry.p_values]
+    adjusted = zip(tested, false_discovery_rates([entry.p_values[test] for entry in tested]), strict=True)
+    discoveries = sorted(((entry, q) for entry, q in adjusted if q <= rate), key=lambda pair: pair[1])
+    return Findings(len(tested), sum(entry.p_values[test] <= rate for entry in tested), tuple(discoveries))
+
+
+def _variable(name: str, entries: list[Entry], rate: float) -> RegionVariable:
+    held = [(-DAILY[name].sign * entry.record.value, index) for index, entry in enumerate(entries) if entry.record]
+    records = tuple(entries[index] for _, index in sorted(held)[:5])
+    return RegionVariable(name, tuple(entries), {test: _findings(entries, test, rate) for test in TESTS}, records)
+
+
+def analyse_region(stations: Iterable[StationAnalysis], rate: float) -> RegionAnalysis:
+    members, blocks = [], set()
+    entries: dict[str, list[Entry]] = {name: [] for name in DAILY}
+    for station in stations:
+        members.append(station.extremes.station)
+        blocks.add(station.extremes.block)
+        for series, analysis in station.pairs:
+            entries[series.variable].append(_entry(station.extremes.station, series, analysis))
+    variables = (_variable(name, found, rate) for name, found in entries.items() if any(entry.record for entry in found))
+    return RegionAnalysis(tuple(members), tuple(sorted(blocks)), tuple(variables))

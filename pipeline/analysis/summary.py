@@ -1,0 +1,35 @@
+"""A station's results without the chart data: light enough to read for the whole country."""
+
+from dataclasses import dataclass, replace
+
+from pipeline.analysis.records import Series
+from pipeline.analysis.results import Analysis, StationAnalysis
+from pipeline.stats.comparison import ModelResult
+from pipeline.stats.diagnostics import Fitted
+
+
+@dataclass(frozen=True)
+class StationSummary:
+    analysis: StationAnalysis
+
+
+def _light_model(model: ModelResult) -> ModelResult:
+    return replace(model, curve=(), fitted=Fitted((), (), ()))
+
+
+def _light_series(series: Series) -> Series:
+    return replace(series, weekly=(), reviews=tuple(replace(r, times=(), values=(), marked=()) for r in series.reviews))
+
+
+def _light_analysis(analysis: Analysis) -> Analysis:
+    comparison, pooled = analysis.at_site.comparison, analysis.pooled
+    if comparison:
+        comparison = replace(comparison, models={name: _light_model(model) for name, model in comparison.models.items()})
+    if pooled:
+        pooled = replace(pooled, model=_light_model(pooled.model), members=pooled.members[:1])
+    return replace(analysis, observed=None, at_site=replace(analysis.at_site, comparison=comparison), pooled=pooled)
+
+
+def summarise(station: StationAnalysis) -> StationSummary:
+    extremes = replace(station.extremes, series=tuple(map(_light_series, station.extremes.series)), sources=())
+    return StationSummary(replace(station, extremes=extremes, analyses=tuple(map(_light_analysis, station.analyses))))

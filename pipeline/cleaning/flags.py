@@ -1,0 +1,76 @@
+"""The marks that quality rules leave on values."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+Values = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+GOOD, SUSPECT, REJECTED = 0, 1, 2
+STATUSES = ("good", "suspect", "rejected")
+# docs/quality.md explains each rule, and the message catalogues name it for the reports.
+RULES = (
+    "",
+    "range",
+    "spike",
+    "step",
+    "inconsistent",
+    "hour_extreme",
+    "erratic",
+    "stuck",
+    "climate",
+    "altitude",
+    "pressure_level",
+    "swell",
+    "dead_anemometer",
+    "lone_gust",
+    "dead_gauge",
+    "dry_air",
+    "override",
+)
+
+
+class Inspection:
+    """One station's hourly or daily values while the rules go over them.
+
+    Indexing gives a column without what has been rejected so far, so that a fault never serves as
+    evidence against its neighbours. A column that the station lacks reads as all missing.
+    """
+
+    def __init__(self, data: xr.Dataset, per_day: int, latitude: float | None, altitude: float | None) -> None:
+        self.per_day, self.altitude = per_day, altitude
+        # A station that no file places gets the widest margins in Brazil, those of its southern tip.
+        self.degrees_from_equator = 34.0 if latitude is None else abs(latitude)
+        self.time = data["time"].to_numpy()
+        self.published = {str(name): data[name].to_numpy() for name in data.data_vars}
+        self.kept = {name: values.copy() for name, values in self.published.items()}
+        self.status = {name: np.zeros(self.time.size, np.uint8) for name in self.published}
+        self.rule = {name: np.zeros(self.time.size, np.uint8) for name in self.published}
+
+    @property
+    def hourly(self) -> bool:
+        return self.per_day == 24
+
+    def __getitem__(self, name: str) -> Values:
+        return self.kept[name] if name in self.kept else np.full(self.time.size, np.nan)
+
+    def reject(self, names: Iterable[str], where: Mask, rule: str) -> None:
+        self._mark(names, where, REJECTED, rule)
+
+    def doubt(self, names: Iterable[str], where: Mask, rule: str) -> None:
+        self._mark(names, where, SUSPECT, rule)
+
+    def _mark(self, names: Iterable[str], where: Mask, status: int, rule: str) -> None:
+        rows = np.flatnonzero(where)
+        for name in filter(self.kept.__contains__, names):
+            worsened = rows[(self.status[name][rows] < status) & ~np.isnan(self.kept[name][rows])]
+            self.decide(name, worsened, status, rule)
+
+    def decide(self, name: str, rows: Any, status: int, rule: str) -> None:
+        """Set the mark, whatever it was."""
+        self.status[name][rows], self.rule[name][rows] = status, RULES.index(rule)
+        self.kept[name][rows] = np.nan if status == REJECTED else self.published[name][rows]

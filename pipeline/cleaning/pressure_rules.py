@@ -1,0 +1,82 @@
+"""Pressure against the altitude, against the station's own level, and against the shape of a real day."""
+
+import numpy as np
+
+from pipeline.cleaning.flags import Inspection, Mask, Values
+from pipeline.cleaning.sequences import Days, episodes, shifted
+
+_PRESSURES = ("pressure", "pressure_mean", "pressure_max", "pressure_min")
+# Brazil's warm air keeps stations up to 12 hPa above the standard atmosphere.
+_ALTITUDE_SLACK = 15
+_DAYS_FOR_A_LEVEL = 180
+
+
+def _reading(data: Inspection) -> Values:
+    if not data.hourly:
+        return data["pressure_mean"]
+    return np.where(np.isnan(data["pressure"]), np.fmax(data["pressure_max"], data["pressure_min"]), data["pressure"])
+
+
+def _severity(data: Inspection, departure: Values, slack: float = 0) -> Values:
+    """1 at the limit of real weather. Highs and lows both grow away from the equator, and lows more."""
+    return np.maximum(departure / (13 + 0.75 * data.degrees_from_equator + slack), -departure / (14 + 1.2 * data.degrees_from_equator + slack))
+
+
+def check_swell(data: Inspection) -> None:
+    """A barometer that answers to the sun's heat rises or sinks by day and is back by night."""
+    days = Days(data, first_hour=7)  # Before dawn everywhere in Brazil.
+    rows = days.rows(_reading(data))
+    held, index = ~np.isnan(rows), np.arange(len(rows))
+    first, last = rows[index, held.argmax(axis=1)], rows[index, 23 - held[:, ::-1].argmax(axis=1)]
+    hump = np.fmax.reduce(rows, axis=1) - np.maximum(first, last)
+    bulge = np.fmax(hump, np.minimum(first, last) - np.fmin.reduce(rows, axis=1))
+    # A passing low can carve one deep day, but not most days of a week. No real high comes and goes in a day.
+    in_a_week = np.convolve(bulge > 9, np.ones(7))[3:-3]
+    faulty = (hump > 15) | ((bulge > 9) & (in_a_week >= 4))
+    swollen = episodes(faulty, bulge > 6, bridge=5, margin=1, watched=held.sum(axis=1) >= 20)
+    data.reject(_PRESSURES, days.spread(swollen), "swell")
+
+
+def _against_altitude(data: Inspection, values: Values) -> Mask:
+    if data.altitude is None:
+        return np.zeros(values.size, dtype=bool)
+    standard = 1013.25 * (1 - 2.25577e-5 * data.altitude) ** 5.25588
+    wrong = _severity(data, values - standard, _ALTITUDE_SLACK) > 1
+    # Years of disagreement point to a move or a wrong altitude as much as to the barometer.
+    if wrong.sum() > min(365 * data.per_day, np.sum(~np.isnan(values)) / 2):
+        data.doubt(_PRESSURES, wrong, "altitude")
+        return np.zeros(values.size, dtype=bool)
+    return wrong
+
+
+def _against_own_level(data: Inspection, values: Values) -> Values:
+    days = Days(data)
+    daily = (days.highest(values) - days.highest(-values)) / 2
+    held = ~np.isnan(daily)
+    severity = _severity(data, values - (np.median(daily[held]) if held.sum() >= 20 else np.nan))
+    if np.any(severity > 1):
+        # A level that holds for half a year is a move, not a fault. It excuses that year and the two beside it.
+        years = days.spread(days.year)
+        for year in np.unique(days.year):
+            if (sample := daily[held & (days.year == year)]).size >= _DAYS_FOR_A_LEVEL:
+                near = np.abs(years - year) <= 1
+                severity[near] = np.minimum(severity[near], _severity(data, values[near] - np.median(sample)))
+    return severity
+
+
+def check_level(data: Inspection) -> None:
+    values = _reading(data)
+    wrong, severity = _against_altitude(data, values), _against_own_level(data, values)
+    drifting = episodes(wrong | (severity > 1), severity > 0.4, bridge=2 * data.per_day, watched=~np.isnan(values))
+    data.reject(_PRESSURES, wrong, "altitude")
+    data.reject(_PRESSURES, drifting, "pressure_level")
+
+
+def check_daily_spikes(data: Inspection) -> None:
+    """One day, or two in a row, far from the days on both sides."""
+    values, limit = data["pressure_mean"], 7 + 0.4 * data.degrees_from_equator
+    spikes = np.zeros(values.size, dtype=bool)
+    for back, ahead in ((-1, 1), (-1, 2), (-2, 1)):
+        before, after = values - shifted(values, back), values - shifted(values, ahead)
+        spikes |= (np.minimum(before, after) > limit) | (np.maximum(before, after) < -limit)
+    data.reject(_PRESSURES, spikes, "spike")

@@ -1,0 +1,79 @@
+"""Array tools for the rules: neighbours, runs, episodes and the seasonal climate."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline.cleaning.flags import Inspection, Mask, Values
+
+_MIN_CLIMATE_DAYS = 20
+
+
+def shifted(values: Values, steps: int) -> Values:
+    """The value `steps` later, or earlier if negative."""
+    out = np.full(values.size, np.nan)
+    if abs(steps) < values.size:
+        out[max(-steps, 0) : values.size - max(steps, 0)] = values[max(steps, 0) : values.size + min(steps, 0)]
+    return out
+
+
+def run_lengths(values: Values) -> NDArray[np.int64]:
+    """For each value, how many equal ones stand in a row with it. Missing values are passed over."""
+    held = ~np.isnan(values)
+    present = values[held]
+    lengths = np.diff(np.flatnonzero(np.r_[True, present[1:] != present[:-1], True])) if present.size else np.zeros(0, int)
+    out = np.zeros(values.size, np.int64)
+    out[held] = np.repeat(lengths, lengths)
+    return out
+
+
+def episodes(seeds: Mask, odd: Mask, bridge: int, *, margin: int = 0, least: int = 1, watched: Mask | None = None) -> Mask:
+    """Each seed's whole episode: the odd values that chain to it across lulls of up to `bridge` steps.
+
+    An episode needs `least` odd values, and takes in `margin` more steps at each end. Only `watched`
+    steps count towards a lull: a gap in the data does not show that a sensor has recovered.
+    """
+    out = np.zeros(seeds.size, dtype=bool)
+    if seeds.any():
+        rows = np.flatnonzero(seeds | odd)
+        starts = np.flatnonzero(np.r_[True, np.diff(rows if watched is None else np.cumsum(watched)[rows]) > bridge + 1])
+        ends = np.r_[starts[1:], rows.size]
+        chosen = np.logical_or.reduceat(seeds[rows], starts) & (ends - starts >= least)
+        for first, last in zip(rows[starts[chosen]], rows[ends[chosen] - 1], strict=True):
+            out[max(first - margin, 0) : last + margin + 1] = True
+    return out
+
+
+class Days:
+    """The same values a day to a row, so that one rule serves hourly and daily data."""
+
+    def __init__(self, inspection: Inspection, first_hour: int = 0) -> None:
+        self._width, self._size = inspection.per_day, inspection.time.size
+        start = inspection.time[0] - np.timedelta64(first_hour if inspection.hourly else 0, "h")
+        self._lead = int((start - start.astype("datetime64[D]")) / np.timedelta64(1, "h"))
+        dates = start.astype("datetime64[D]") + np.arange(-(-(self._lead + self._size) // self._width))
+        self.year, self.month = np.divmod(dates.astype("datetime64[M]").astype(np.int64), 12)
+
+    def rows(self, values: Values) -> Values:
+        padded = np.full(self.month.size * self._width, np.nan)
+        padded[self._lead : self._lead + self._size] = values
+        return padded.reshape(-1, self._width)
+
+    def highest(self, values: Values) -> Values:
+        """Of days that are at least half observed."""
+        rows = self.rows(values)
+        return np.where(np.mean(~np.isnan(rows), axis=1) >= 0.5, np.fmax.reduce(rows, axis=1), np.nan)
+
+    def spread(self, daily: Any) -> Any:
+        """A value for each day, repeated for each of its steps."""
+        return np.repeat(daily, self._width)[self._lead : self._lead + self._size]
+
+    def seasonal(self, daily: Values, *levels: float) -> list[Values]:
+        """Quantiles over each month and its two neighbours, at every step. NaN where too few days show them."""
+        table = np.full((len(levels), 12), np.nan)
+        for month in range(12):
+            sample = daily[((self.month - month + 1) % 12 <= 2) & ~np.isnan(daily)]
+            if sample.size >= _MIN_CLIMATE_DAYS:
+                table[:, month] = np.quantile(sample, levels)
+        return [self.spread(row[self.month]) for row in table]

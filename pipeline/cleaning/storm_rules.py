@@ -1,0 +1,86 @@
+"""Wind and rain. Their real extremes are lone spikes too, so these rules look for the storm that goes with one."""
+
+import numpy as np
+
+from pipeline.cleaning.flags import Inspection, Mask
+from pipeline.cleaning.sequences import Days, episodes, run_lengths, shifted
+
+_WINDS = ("wind", "wind_mean", "gust")
+_WET_DAY_MM = 1.0
+# Rainy days that the climate would have brought during a dry spell. A whole dry season makes about 15.
+_MISSED_DAYS_DOUBTED, _MISSED_DAYS_REJECTED = 25, 35
+
+
+def check_dead_anemometer(data: Inspection) -> None:
+    """No whole day passes without a breath of wind. Whatever such a sensor reports in between is noise."""
+    still = np.where(data["gust"] == 0, run_lengths(data["gust"]), 0)
+    if data.hourly:
+        dead = episodes(still >= 24, still >= 24, bridge=72) | episodes(still >= 24, still >= 4, bridge=12, margin=6)
+    else:
+        dead = episodes(still >= 2, still >= 1, bridge=3, margin=1) | ((data["wind_mean"] == 0) & (data["gust"] > 15))
+    data.reject(_WINDS, dead, "dead_anemometer")
+
+
+def _cooled(data: Inspection) -> Mask:
+    """Whether the air cooled as it does under a storm's outflow."""
+    now = data["temperature"]
+    return shifted(now, -1) - np.fmin(np.fmin(now, data["tmin"]), shifted(now, 1)) >= 2
+
+
+def check_lone_hourly_gusts(data: Inspection) -> None:
+    gust, rain = data["gust"], data["rain"]
+    rows = np.flatnonzero(gust >= 12)
+    # The second highest of four neighbours, since one gust can fall on the border of two hours.
+    neighbours = np.stack([shifted(gust, step)[rows] for step in (-2, -1, 1, 2)], axis=1)
+    around = np.full(gust.size, np.nan)
+    around[rows] = -np.sort(-neighbours, axis=1)[:, 1]
+    wind = np.fmax(data["wind"], shifted(data["wind"], -1))
+    raining = (rain > 0) | (shifted(rain, 1) > 0)
+    storm = raining | _cooled(data)
+    fair = ~storm & ~np.isnan(rain + data["temperature"] + shifted(data["temperature"], -1))
+    lone = (gust >= 20) & (gust > 3.5 * around) & ~(gust < 6 * wind)
+    data.doubt(["gust"], lone & (gust >= 25), "lone_gust")
+    # The weaker the signs of a storm, the less a gust may stand out.
+    faulty = (lone & fair) | (gust > np.select([raining, storm], [20, 12], 8) * around)
+    # In a dead calm at both ends of the hour, even a run of gusts is the sensor's.
+    faulty |= (gust >= 20) & (wind <= gust / 30) & fair
+    erratic = episodes(faulty, faulty, bridge=5 * 24, margin=24, least=5)
+    data.reject(["gust"], faulty, "lone_gust")
+    data.reject(["gust"], erratic, "erratic")
+
+
+def check_lone_daily_gusts(data: Inspection) -> None:
+    gust = data["gust"]
+    lone = (gust >= 28) & ~(gust < 2.5 * np.fmax(shifted(gust, -1), shifted(gust, 1))) & ~(gust < 8 * data["wind_mean"])
+    # The gust's day overlaps two of the rain's.
+    dry = (data["rain"] == 0) & (shifted(data["rain"], 1) == 0)
+    data.doubt(["gust"], lone, "lone_gust")
+    data.reject(["gust"], lone & dry & (gust >= 33), "lone_gust")
+
+
+def check_dead_gauge(data: Inspection) -> None:
+    """A blocked gauge may still drip, so a dry spell ends only with a real wet day."""
+    days = Days(data, first_hour=13)
+    rows = days.rows(data["rain"])
+    wet = np.nansum(rows, axis=1) >= _WET_DAY_MM
+    observed = wet | (np.mean(~np.isnan(rows), axis=1) >= 0.5)
+    chance = np.bincount(days.month, wet, 12) / np.maximum(np.bincount(days.month, observed, 12), 1)
+    spell = np.cumsum(wet)
+    dry = observed & ~wet
+    missed, length = (np.bincount(spell, weights)[spell] for weights in (dry * chance[days.month], dry))
+    data.doubt(["rain"], days.spread(~wet & (missed >= _MISSED_DAYS_DOUBTED)), "dead_gauge")
+    data.reject(["rain"], days.spread(~wet & ((missed >= _MISSED_DAYS_REJECTED) | (length >= 365))), "dead_gauge")
+
+
+def check_rain_in_dry_air(data: Inspection) -> None:
+    """Cleaning or testing a gauge tips its bucket under a clear sky."""
+    if not data.hourly:
+        humidity = np.maximum(data["rh_mean"], shifted(data["rh_mean"], -1))
+        data.doubt(["rain"], (data["rain"] >= 60) & (humidity < 55), "dry_air")
+        return
+    humidity = np.fmax(np.fmax(data["rh"], data["rh_max"]), shifted(data["rh"], 1))
+    heavy = data["rain"] >= 15
+    # The hygrometer may be the faulty one, so the thermometer has to agree before rain is thrown out.
+    warming = (data["temperature"] >= shifted(data["temperature"], -1)) & ~_cooled(data)
+    data.doubt(["rain"], heavy & (humidity < 70), "dry_air")
+    data.reject(["rain"], heavy & (humidity < 60) & warming, "dry_air")

@@ -1,0 +1,62 @@
+"""The numbers behind the diagnostic charts, on the data's own scale for minima too."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipeline.stats.kernel import Array
+from pipeline.stats.models import Model, return_periods
+
+Numbers = tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Observed:
+    """`values` run from the mildest to the most extreme, with the return period that each rank suggests."""
+
+    values: Numbers
+    periods: Numbers
+    bin_edges: Numbers
+    bin_densities: Numbers
+    # The values in increasing order, with the empirical distribution function.
+    steps: Numbers
+    step_heights: Numbers
+    # Where the models' curves are evaluated.
+    grid: Numbers
+
+
+@dataclass(frozen=True)
+class Fitted:
+    density: Numbers
+    cdf: Numbers
+    # What the model expects for each of `Observed.values`.
+    quantiles: Numbers
+
+
+def _plotting_variates(n: int) -> Array:
+    """Gringorten's plotting positions."""
+    return -np.log(-np.log((np.arange(1, n + 1) - 0.44) / (n + 0.12)))
+
+
+def observed(values: Array, sign: float, blocks_per_year: float) -> Observed:
+    n, reach = values.size, 0.25 * np.ptp(values)
+    densities, edges = np.histogram(values, bins=int(np.clip(np.ceil(2 * n ** (1 / 3)) + 1, 4, 40)), density=True)
+    parts = (
+        sign * np.sort(sign * values),
+        return_periods(_plotting_variates(n), blocks_per_year),
+        edges,
+        densities,
+        np.sort(values),
+        np.arange(1, n + 1) / n,
+        np.linspace(values.min() - reach, values.max() + reach, 90),
+    )
+    return Observed(*(tuple(part.tolist()) for part in parts))
+
+
+def fitted(model: Model, theta: Array, sign: float, data: Observed) -> Fitted:
+    x = sign * np.array(data.grid)
+    with np.errstate(over="ignore"):
+        below = np.exp(-np.exp(-model.reduced(x[None], theta[None])[0]))
+    quantiles = sign * model.quantile(_plotting_variates(len(data.values))[None], theta[None])[0]
+    parts = np.exp(model.log_density(x, theta)), below if sign > 0 else 1 - below, quantiles
+    return Fitted(*(tuple(part.tolist()) for part in parts))
