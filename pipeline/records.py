@@ -2,8 +2,9 @@
 
 import hashlib
 import json
+from collections.abc import Hashable
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from pydantic import ConfigDict, TypeAdapter
 
@@ -17,12 +18,12 @@ def _adapter(kind: Any) -> TypeAdapter[Any]:
 
 
 def to_json(record: Any, kind: Any = None) -> bytes:
-    return _adapter(kind or type(record)).dump_json((record,))[1:-1]
+    return _adapter(cast(Hashable, kind or type(record))).dump_json((record,))[1:-1]
 
 
 def from_json(kind: type[_T], data: bytes) -> _T:
     """Raises ValueError if the data do not fit the record."""
-    return _adapter(kind).validate_json(b"[" + data + b"]")[0]
+    return _adapter(cast(Hashable, kind)).validate_json(b"[" + data + b"]")[0]
 
 
 def digest(*parts: Any) -> str:

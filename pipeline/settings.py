@@ -42,7 +42,9 @@ def _years(value: Any) -> Any:
 
 def _block_length(value: str) -> str:
     if not re.fullmatch(r"year|month|([2-9]|[1-9]\d{1,3})(d|obs)", _lower(value)):
-        raise ValueError(f"{value!r} is not year, month, a number of days such as 60d, or of observations such as 60obs")
+        raise ValueError(
+            f"{value!r} is not year, month, a number of days such as 60d, or of observations such as 60obs"
+        )
     return _lower(value)
 
 

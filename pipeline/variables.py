@@ -85,7 +85,9 @@ DAILY = {
         Variable("rh_min", "%", _HUMIDITY, "rh_min", "min", 0, 1, "min", "umidade.*m.{0,2}nima", screened_at=10),
         Variable("rh_mean", "%", _HUMIDITY, "rh", "mean", 1, 22, "min", "umidade.*arm.{0,2}dia"),
         Variable("dewpoint_mean", "°C", _DEW, "dewpoint", "mean", 1, 22, "max", ".*orvalhom.{0,2}dia"),
-        Variable("wind_mean", "m/s", (0, 40), "wind", "mean", 1, 18, "max", "ventovelocidadem.{0,2}dia", true_zero=True),
+        Variable(
+            "wind_mean", "m/s", (0, 40), "wind", "mean", 1, 18, "max", "ventovelocidadem.{0,2}dia", true_zero=True
+        ),
         Variable("gust", "m/s", (0, 70), "gust", "max", 0, 1, "max", "ventorajada", true_zero=True, screened_at=25),
     )
 }

@@ -20,7 +20,7 @@ _SHORT_RECORD_YEARS = 20
 # A return period counts as supported up to this many times the years of data.
 _REACH = 2
 # The site's own mean enters every pooled level, however large the pool.
-_POOLED_REACH = 5
+_POOLED_REACH = 3
 
 
 def _pool_fault(pooled: Pooled) -> Notice | None:
@@ -31,8 +31,12 @@ def _pool_fault(pooled: Pooled) -> Notice | None:
 
 def _advise(comparison: Comparison | None, pooled: Pooled | None, years: float) -> Advice | None:
     if pooled and not _pool_fault(pooled) and (years < _LONG_RECORD_YEARS or not comparison):
-        values: dict[str, int | float | str] = {"neighbours": len(pooled.members) - 1, "total": sum(m.blocks for m in pooled.members)}
-        return Advice("regional", Notice("use_regional", values), min(_REACH * pooled.effective_years, _POOLED_REACH * years))
+        values: dict[str, int | float | str] = {
+            "neighbours": len(pooled.members) - 1,
+            "total": sum(m.blocks for m in pooled.members),
+        }
+        reach = max(_REACH * years, min(pooled.effective_years, _POOLED_REACH * years))
+        return Advice("regional", Notice("use_regional", values), reach)
     if comparison:
         test = comparison.models[comparison.preferred].against_gumbel
         alone = "use_gumbel" if len(comparison.models) > 1 else "use_only_gumbel"
@@ -60,15 +64,26 @@ def _model_warnings(model: ModelResult, advice: Advice, significance: float) -> 
         yield Notice("record_beyond_model")
 
 
-def _physical_warnings(series: Series, variable: Variable, models: dict[str, ModelResult], advised: ModelResult) -> Iterator[Notice]:
+def _physical_warnings(
+    series: Series, variable: Variable, models: dict[str, ModelResult], advised: ModelResult
+) -> Iterator[Notice]:
     low, high = variable.limits
     for model in models.values():
         if impossible := [x for x in model.levels if not low <= x.level <= high]:
-            yield Notice("impossible_level", {"model": model.name, "period": impossible[0].period_years, "low": low, "high": high})
-    if all(low <= x.level <= high for x in advised.levels) and any(x.lower < low or x.upper > high for x in advised.levels):
+            yield Notice(
+                "impossible_level",
+                {"model": model.name, "period": impossible[0].period_years, "low": low, "high": high},
+            )
+    if all(low <= x.level <= high for x in advised.levels) and any(
+        x.lower < low or x.upper > high for x in advised.levels
+    ):
         yield Notice("impossible_interval", {"low": low, "high": high})
     sign, used = variable.sign, [variable.sign * event.value for event in series.used.values()]
-    if (cut := variable.screened_at) and sign * advised.levels[-1].level > sign * cut and sum(x > sign * cut for x in used) < 3:
+    if (
+        (cut := variable.screened_at)
+        and sign * advised.levels[-1].level > sign * cut
+        and sum(x > sign * cut for x in used) < 3
+    ):
         yield Notice("screened", {"limit": cut})
     if series.record and sign * series.record.value > max(used):
         yield Notice("record_dropped", {"value": series.record.value, "day": series.record.day})
@@ -91,7 +106,9 @@ def conclude(
     pool, years = pooled if isinstance(pooled, Pooled) else None, values.size / blocks_per_year
     not_pooled = _pool_fault(pool) if pool else pooled if isinstance(pooled, Notice) else None
     advice = _advise(at_site.comparison, pool, years)
-    observed = None if screen(values[None])[0] else diagnostics.observed(values, -1.0 if minima else 1.0, blocks_per_year)
+    observed = (
+        None if screen(values[None])[0] else diagnostics.observed(values, -1.0 if minima else 1.0, blocks_per_year)
+    )
     analysis = Analysis(observed, at_site, pool, not_pooled, advice, ())
     warnings = list(series.notices if series else ())
     if advice:

@@ -60,11 +60,13 @@ def fit_series(series: Series, settings: Settings) -> AtSite:
             minima=DAILY[series.variable].tail == "min",
             blocks_per_year=series.blocks_per_year,
             origin=settings.fit.origin.get(series.variable),
-            record=series.record and series.record.value,
+            record=series.record.value if series.record else None,
         )
     except FitError as error:
         return AtSite(None, Notice(error.reason))
-    return AtSite(comparison, None, tuple(_influence(series, r, comparison.preferred, settings) for r in series.reviews))
+    return AtSite(
+        comparison, None, tuple(_influence(series, r, comparison.preferred, settings) for r in series.reviews)
+    )
 
 
 def _fit_idf(durations: dict[int, tuple[Block, ...]], settings: Settings) -> Idf | Notice:
@@ -75,7 +77,9 @@ def _fit_idf(durations: dict[int, tuple[Block, ...]], settings: Settings) -> Idf
     chosen, hours = options(settings.fit), np.array(list(durations), dtype=float)
     try:
         rows = [
-            fit(sample).return_levels(chosen.periods, interval=chosen.interval, replicates=chosen.replicates, seed=chosen.seed)
+            fit(sample).return_levels(
+                chosen.periods, interval=chosen.interval, replicates=chosen.replicates, seed=chosen.seed
+            )
             for sample in samples
         ]
     except FitError as error:

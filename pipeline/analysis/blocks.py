@@ -31,7 +31,7 @@ class DailySeries:
         return Event(str(self.days[rows][index]), float(self.reached[rows][index]))
 
     def between(self, start: str | np.datetime64, end: str | np.datetime64) -> slice:
-        first, last = (int((np.datetime64(day, "D") - self.days[0]).astype(int)) for day in (start, end))
+        first, last = (int((np.datetime64(str(day), "D") - self.days[0]).astype(int)) for day in (start, end))
         return slice(max(first, 0), max(last + 1, 0))
 
 
@@ -75,7 +75,9 @@ def find_season(series: DailySeries, share: float) -> tuple[int, tuple[int, ...]
     return start + 1, tuple(sorted((busiest[:count] + 1).tolist(), key=lambda month: (month - 1 - start) % 12))
 
 
-def _block(series: DailySeries, start: np.datetime64, end: np.datetime64, season: tuple[int, ...], rules: Blocks) -> Block:
+def _block(
+    series: DailySeries, start: np.datetime64, end: np.datetime64, season: tuple[int, ...], rules: Blocks
+) -> Block:
     rows = series.between(start, end)
     observed, days = series.days[rows][series.observed[rows]], np.arange(start, end + 1)
     coverage, season_coverage = observed.size / days.size, None
@@ -97,7 +99,9 @@ def _observation_blocks(series: DailySeries, size: int, keep_partial: bool) -> t
     """As in the BG paper: the gaps are closed up first, so coverage is the share of `size` values."""
     blocks = []
     rows = np.flatnonzero(series.observed)
-    whole_days = DailySeries(series.days, series.observed, np.where(series.observed, series.reached, np.nan), series.sign)
+    whole_days = DailySeries(
+        series.days, series.observed, np.where(series.observed, series.reached, np.nan), series.sign
+    )
     for chunk in np.split(rows, range(size, rows.size, size)) if rows.size else []:
         extreme = whole_days.extreme(slice(chunk[0], chunk[-1] + 1))
         dropped = None if chunk.size == size or keep_partial else "partial"

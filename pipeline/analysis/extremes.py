@@ -28,7 +28,9 @@ def daily_series(clean: CleanStation, variable: Variable, years: tuple[int, int]
     days = clean.daily.values["time"].to_numpy().astype("datetime64[D]")
     if variable.name not in clean.daily.values:
         return DailySeries(days[:0], np.zeros(0, bool), np.zeros(0), variable.sign), slice(0)
-    values, partial, published = (part[variable.name].to_numpy() for part in (clean.daily.values, clean.partial, clean.daily.published))
+    values, partial, published = (
+        part[variable.name].to_numpy() for part in (clean.daily.values, clean.partial, clean.daily.published)
+    )
     held = ~np.isnan(published)
     if years:
         held &= (_year(days) >= years[0]) & (_year(days) <= years[1])
@@ -69,7 +71,11 @@ def _counts(clean: CleanStation, variable: Variable, series: DailySeries, rows: 
     status = clean.daily.status[variable.name].to_numpy()[rows]
     published = clean.daily.published[variable.name].to_numpy()[rows]
     withheld = ~np.isnan(published) & (published != series.reached)
-    return int(np.sum(~np.isnan(published))), int(np.sum(status == SUSPECT)), int(np.sum(withheld | (status == REJECTED)))
+    return (
+        int(np.sum(~np.isnan(published))),
+        int(np.sum(status == SUSPECT)),
+        int(np.sum(withheld | (status == REJECTED))),
+    )
 
 
 def extract_series(clean: CleanStation, variable: Variable, settings: Settings) -> Series:
@@ -98,7 +104,11 @@ def extract_series(clean: CleanStation, variable: Variable, settings: Settings) 
 
 def _with_stand_in(clean: CleanStation, variable: Variable, settings: Settings) -> list[Series]:
     series = extract_series(clean, variable, settings)
-    if not variable.stand_in or variable.stand_in in settings.variables or len(series.used) >= settings.blocks.min_blocks:
+    if (
+        not variable.stand_in
+        or variable.stand_in in settings.variables
+        or len(series.used) >= settings.blocks.min_blocks
+    ):
         return [series]
     other = extract_series(clean, DAILY[variable.stand_in], settings)
     if other.counts[0] <= 1.1 * series.counts[0]:
@@ -123,7 +133,9 @@ def sliding_maxima(clean: CleanStation, settings: Settings) -> dict[int, tuple[B
     for hours in DURATIONS:
         depth = np.where(np.isnan(rain), np.nan, np.round(total[-rain.size :] - total[-rain.size - hours : -hours], 4))
         daily = np.fmax.reduce(windows(depth, first_stamp, days, variable, np.nan)[rows], axis=1)
-        maxima[hours] = cut(DailySeries(series.days, observed, daily, 1.0), rules, rules.start_month or farthest, season)
+        maxima[hours] = cut(
+            DailySeries(series.days, observed, daily, 1.0), rules, rules.start_month or farthest, season
+        )
     return maxima
 
 

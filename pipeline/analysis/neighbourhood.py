@@ -28,7 +28,7 @@ _CANDIDATES_PER_NEIGHBOUR = 4
 
 @dataclass(frozen=True)
 class Maxima:
-    """All that a station's neighbours need of it: for each variable, the value of each block by its start."""
+    """All that a station's neighbours need of it: for each variable that can be fitted, values by block start."""
 
     code: str
     name: str
@@ -36,7 +36,11 @@ class Maxima:
 
 
 def maxima_of(extremes: StationExtremes) -> Maxima:
-    blocks = {series.variable: {start: event.value for start, event in series.used.items()} for series in extremes.series}
+    blocks = {
+        series.variable: {start: event.value for start, event in series.used.items()}
+        for series in extremes.series
+        if not screen(used_values(series)[None])[0]
+    }
     return Maxima(extremes.station.code, extremes.station.name, blocks)
 
 
@@ -56,8 +60,8 @@ def candidates(codes: Iterable[str], stations: Mapping[str, Station], pooling: P
     return found
 
 
-def _poolable(values: list[float], pooling: Pooling) -> bool:
-    return len(values) >= pooling.min_blocks and not screen(np.array([values]))[0]
+def _poolable(site: Maxima, variable: Variable, pooling: Pooling) -> bool:
+    return len(site.by_variable.get(variable.name, ())) >= pooling.min_blocks
 
 
 def _model(pool: Pool, variable: Variable, series: Series, chosen: Options) -> ModelResult:
@@ -89,21 +93,25 @@ def _model(pool: Pool, variable: Variable, series: Series, chosen: Options) -> M
     )
 
 
-def pool_series(series: Series, own: Maxima, nearest: Iterable[tuple[Maxima, float]], settings: Settings) -> Pooled | Notice | None:
+def pool_series(
+    series: Series, own: Maxima, nearest: Iterable[tuple[Maxima, float]], settings: Settings
+) -> Pooled | Notice | None:
     """The pooled estimate, or why there is none. None where the reason is that of the at-site fit as well."""
     pooling, variable = settings.pooling, DAILY[series.variable]
-    if not pooling.enabled or not _poolable(used_values(series).tolist(), pooling):
+    if not pooling.enabled or not _poolable(own, variable, pooling):
         return None
     if settings.blocks.length != "year":
         return Notice("pool_needs_years")
-    usable = (pair for pair in nearest if _poolable(list(pair[0].by_variable.get(variable.name, {}).values()), pooling))
+    usable = (pair for pair in nearest if _poolable(pair[0], variable, pooling))
     sites = [(own, 0.0), *islice(usable, pooling.neighbours)]
     if len(sites) - 1 < (needed := min(pooling.min_neighbours, pooling.neighbours)):
         return Notice("few_neighbours", {"n": len(sites) - 1, "needed": needed, "km": round(pooling.max_distance_km)})
     # Neighbours may start their years in other months: blocks that overlap most are the same year.
     anchor = in_years(series.used)[0]
     records = [
-        Record(np.floor(in_years(blocks) - anchor + 0.54).astype(np.int64), variable.sign * np.array(list(blocks.values())))
+        Record(
+            np.floor(in_years(blocks) - anchor + 0.54).astype(np.int64), variable.sign * np.array(list(blocks.values()))
+        )
         for blocks in (site.by_variable[variable.name] for site, _ in sites)
     ]
     pool = fit_pool(records, variable.true_zero, settings.fit.seed)

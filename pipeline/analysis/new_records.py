@@ -34,7 +34,9 @@ def _station_records(workspace: Workspace, settings: Settings, station: Station,
         for span in change.touched.get(variable.source, []) if changed.size else []:
             first, last = (np.datetime64((hour - variable.first_hour) // 24, "D") for hour in span)
             changed[series.between(first, last)] = True
-        event, previous = (replace(series, reached=np.where(part, series.reached, np.nan)).extreme() for part in (changed, ~changed))
+        event, previous = (
+            replace(series, reached=np.where(part, series.reached, np.nan)).extreme() for part in (changed, ~changed)
+        )
         if event and previous and variable.sign * (event.value - previous.value) > 0:
             found.append(NewRecord(station.code, variable.name, event, previous))
     return found

@@ -66,7 +66,7 @@ def _entry(station: Station, series: Series, analysis: Analysis) -> Entry:
     return Entry(
         station=station,
         blocks=len(series.used),
-        model=advice and advice.model,
+        model=advice.model if advice else None,
         levels=analysis.models[advice.model].levels if advice else (),
         trusted_years=advice.trusted_years if advice else 0.0,
         notices=(*([lead] if lead else []), *analysis.warnings),
@@ -100,5 +100,7 @@ def analyse_region(stations: Iterable[StationAnalysis], rate: float) -> RegionAn
         blocks.add(station.extremes.block)
         for series, analysis in station.pairs:
             entries[series.variable].append(_entry(station.extremes.station, series, analysis))
-    variables = (_variable(name, found, rate) for name, found in entries.items() if any(entry.record for entry in found))
+    variables = (
+        _variable(name, found, rate) for name, found in entries.items() if any(entry.record for entry in found)
+    )
     return RegionAnalysis(tuple(members), tuple(sorted(blocks)), tuple(variables))

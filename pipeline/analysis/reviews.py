@@ -17,7 +17,9 @@ def _window(data: Checked, name: str, first: np.datetime64, last: np.datetime64)
     return time[rows], data.published[name].to_numpy()[rows], data.status[name].to_numpy()[rows]
 
 
-def _review(clean: CleanStation, variable: Variable, block: Block, event: Event, mark: tuple[int, int], rest: Event | None) -> Review:
+def _review(
+    clean: CleanStation, variable: Variable, block: Block, event: Event, mark: tuple[int, int], rest: Event | None
+) -> Review:
     """Shown with the day's own hours and twelve on each side, or with a week on each side where there are no hours."""
     day, hour = np.datetime64(event.day), np.timedelta64(1, "h")
     start = day + variable.first_hour * hour
@@ -33,14 +35,16 @@ def _review(clean: CleanStation, variable: Variable, block: Block, event: Event,
         event=event,
         status=STATUSES[mark[0]],
         rule=RULES[mark[1]],
-        otherwise=rest and rest.value,
+        otherwise=rest.value if rest else None,
         times=tuple(times.tolist()),
         values=tuple(None if np.isnan(value) else value for value in values.tolist()),
         marked=tuple((status != GOOD).tolist()),
     )
 
 
-def find_reviews(clean: CleanStation, variable: Variable, series: DailySeries, rows: slice, blocks: tuple[Block, ...]) -> tuple[Review, ...]:
+def find_reviews(
+    clean: CleanStation, variable: Variable, series: DailySeries, rows: slice, blocks: tuple[Block, ...]
+) -> tuple[Review, ...]:
     """`rows` are the series' days within the station's."""
     status, rule = (marks[variable.name].to_numpy()[rows] for marks in (clean.daily.status, clean.daily.rule))
     published = replace(series, reached=clean.daily.published[variable.name].to_numpy()[rows])
@@ -59,6 +63,8 @@ def find_reviews(clean: CleanStation, variable: Variable, series: DailySeries, r
         if raw and mark(raw)[0] == REJECTED and (kept is None or raw.value != kept.value):
             reviews.append(_review(clean, variable, block, raw, mark(raw), kept))
         if kept and not block.dropped and mark(kept)[1] and mark(kept)[0] != REJECTED:
-            others = replace(series, reached=np.where(series.days == np.datetime64(kept.day), np.nan, undoubted.reached))
+            others = replace(
+                series, reached=np.where(series.days == np.datetime64(kept.day), np.nan, undoubted.reached)
+            )
             reviews.append(_review(clean, variable, block, kept, mark(kept), others.extreme(span)))
     return tuple(reviews)

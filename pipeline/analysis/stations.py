@@ -1,8 +1,8 @@
 """The analysis of many stations: what has to be done again, and doing it for one batch."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache as memoised
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from pipeline._version import __version__
@@ -41,7 +41,9 @@ class Plan:
 
 def _extremes_key(station: Station, settings: Settings) -> str:
     overrides = [override for override in settings.quality.overrides if override.station == station.code]
-    return digest(__version__, station, settings.years, settings.variables, settings.blocks, settings.quality.enabled, overrides)
+    return digest(
+        __version__, station, settings.years, settings.variables, settings.blocks, settings.quality.enabled, overrides
+    )
 
 
 def plan(workspace: Workspace, settings: Settings, codes: Sequence[str], stations: Mapping[str, Station]) -> Plan:
@@ -87,18 +89,17 @@ def extract_batch(workspace: Workspace, settings: Settings, stations: Sequence[S
 
 
 def analyse_batch(workspace: Workspace, settings: Settings, jobs: Sequence[Job]) -> list[Failure]:
-    @memoised
+    @lru_cache(maxsize=256)
     def maxima(code: str, key: str) -> Maxima | None:
         return cache.load(workspace, code, Maxima, key)
-
-    def nearest(job: Job) -> Iterator[tuple[Maxima, float]]:
-        return ((found, km) for code, (km, key) in job.neighbours.items() if (found := maxima(code, key)))
 
     def work(job: Job) -> None:
         code, extremes = job.station.code, _extremes(workspace, settings, job.station)
         # A neighbour's new data change the pooled estimate, but not the station's own fits.
         fits_key = digest(_extremes_key(job.station, settings), settings.fit)
         fits = cache.cached(workspace, code, StationFits, fits_key, lambda: fit_station(extremes, settings))
+        own = maxima_of(extremes)
+        nearest = [(found, km) for other, (km, key) in job.neighbours.items() if (found := maxima(other, key))]
         analyses = tuple(
             conclude(
                 used_values(series),
@@ -107,12 +108,14 @@ def analyse_batch(workspace: Workspace, settings: Settings, jobs: Sequence[Job])
                 minima=DAILY[series.variable].tail == "min",
                 blocks_per_year=series.blocks_per_year,
                 series=series,
-                pooled=pool_series(series, maxima_of(extremes), nearest(job), settings),
+                pooled=pool_series(series, own, nearest, settings),
             )
             for series, at_site in zip(extremes.series, fits.series, strict=True)
         )
         analysis = StationAnalysis(extremes, analyses, fits.idf, fits.no_idf)
-        cache.save(workspace, code, job.key, analysis)
-        cache.save(workspace, code, job.key, summarise(analysis))
+        # A neighbour that failed may be back next time, and then this result has to give way.
+        key = job.key if len(nearest) == len(job.neighbours) else digest(job.key, [site.code for site, _ in nearest])
+        cache.save(workspace, code, key, analysis)
+        cache.save(workspace, code, key, summarise(analysis))
 
     return each(jobs, lambda job: job.station.code, work)

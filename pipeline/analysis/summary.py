@@ -24,7 +24,9 @@ def _light_series(series: Series) -> Series:
 def _light_analysis(analysis: Analysis) -> Analysis:
     comparison, pooled = analysis.at_site.comparison, analysis.pooled
     if comparison:
-        comparison = replace(comparison, models={name: _light_model(model) for name, model in comparison.models.items()})
+        comparison = replace(
+            comparison, models={name: _light_model(model) for name, model in comparison.models.items()}
+        )
     if pooled:
         pooled = replace(pooled, model=_light_model(pooled.model), members=pooled.members[:1])
     return replace(analysis, observed=None, at_site=replace(analysis.at_site, comparison=comparison), pooled=pooled)

@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 from pipeline.variables import Variable
 
 
-def windows(values: Any, first_stamp: np.datetime64, days: NDArray[np.datetime64], variable: Variable, fill: Any) -> Any:
+def windows(
+    values: Any, first_stamp: np.datetime64, days: NDArray[np.datetime64], variable: Variable, fill: Any
+) -> Any:
     """The hourly values of each of these consecutive days, 24 to a row. The days must span all the values."""
     offset = int((first_stamp - days[0]) / np.timedelta64(1, "h")) - variable.first_hour
     padded = np.full(24 * days.size, fill, dtype=values.dtype)

@@ -19,7 +19,10 @@ def _reading(data: Inspection) -> Values:
 
 def _severity(data: Inspection, departure: Values, slack: float = 0) -> Values:
     """1 at the limit of real weather. Highs and lows both grow away from the equator, and lows more."""
-    return np.maximum(departure / (13 + 0.75 * data.degrees_from_equator + slack), -departure / (14 + 1.2 * data.degrees_from_equator + slack))
+    return np.maximum(
+        departure / (13 + 0.75 * data.degrees_from_equator + slack),
+        -departure / (14 + 1.2 * data.degrees_from_equator + slack),
+    )
 
 
 def check_swell(data: Inspection) -> None:

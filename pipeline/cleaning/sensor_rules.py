@@ -32,7 +32,9 @@ class _Sensor:
 
 
 _THERMOMETER = _Sensor("temperature", "tmax", "tmin", spike=10, step=14, slack=1, excursion=(3.5, 5), stuck_hours=24)
-_BAROMETER = _Sensor("pressure", "pressure_max", "pressure_min", spike=7, step=6, slack=1, excursion=(2.5, 4), stuck_hours=18)
+_BAROMETER = _Sensor(
+    "pressure", "pressure_max", "pressure_min", spike=7, step=6, slack=1, excursion=(2.5, 4), stuck_hours=18
+)
 _HYGROMETER = _Sensor("rh", "rh_max", "rh_min", spike=55, step=60, slack=5, excursion=(20, 35), stuck_hours=48)
 
 # Fog and rain hold the humidity still for days.

@@ -22,13 +22,17 @@ def run_lengths(values: Values) -> NDArray[np.int64]:
     """For each value, how many equal ones stand in a row with it. Missing values are passed over."""
     held = ~np.isnan(values)
     present = values[held]
-    lengths = np.diff(np.flatnonzero(np.r_[True, present[1:] != present[:-1], True])) if present.size else np.zeros(0, int)
+    lengths = (
+        np.diff(np.flatnonzero(np.r_[True, present[1:] != present[:-1], True])) if present.size else np.zeros(0, int)
+    )
     out = np.zeros(values.size, np.int64)
     out[held] = np.repeat(lengths, lengths)
     return out
 
 
-def episodes(seeds: Mask, odd: Mask, bridge: int, *, margin: int = 0, least: int = 1, watched: Mask | None = None) -> Mask:
+def episodes(
+    seeds: Mask, odd: Mask, bridge: int, *, margin: int = 0, least: int = 1, watched: Mask | None = None
+) -> Mask:
     """Each seed's whole episode: the odd values that chain to it across lulls of up to `bridge` steps.
 
     An episode needs `least` odd values, and takes in `margin` more steps at each end. Only `watched`
@@ -37,7 +41,9 @@ def episodes(seeds: Mask, odd: Mask, bridge: int, *, margin: int = 0, least: int
     out = np.zeros(seeds.size, dtype=bool)
     if seeds.any():
         rows = np.flatnonzero(seeds | odd)
-        starts = np.flatnonzero(np.r_[True, np.diff(rows if watched is None else np.cumsum(watched)[rows]) > bridge + 1])
+        starts = np.flatnonzero(
+            np.r_[True, np.diff(rows if watched is None else np.cumsum(watched)[rows]) > bridge + 1]
+        )
         ends = np.r_[starts[1:], rows.size]
         chosen = np.logical_or.reduceat(seeds[rows], starts) & (ends - starts >= least)
         for first, last in zip(rows[starts[chosen]], rows[ends[chosen] - 1], strict=True):

@@ -45,7 +45,9 @@ def _checked(time: Any, step: Step, values: Any, published: Any, status: Any, ru
 def _from_hours(hours: Inspection, days: Any, variable: Variable) -> dict[str, Any]:
     """A day takes the mark of the hour that decided its value, or would have."""
     layers = ((hours.kept, np.nan), (hours.published, np.nan), (hours.status, 0), (hours.rule, 0))
-    kept, published, status, rule = (windows(part[variable.source], hours.time[0], days, variable, fill) for part, fill in layers)
+    kept, published, status, rule = (
+        windows(part[variable.source], hours.time[0], days, variable, fill) for part, fill in layers
+    )
     value, partial = summarise(kept, variable)
     marked = np.flatnonzero(rule.any(axis=1))
     raw = np.fmax(value, partial)
@@ -57,7 +59,14 @@ def _from_hours(hours: Inspection, days: Any, variable: Variable) -> dict[str, A
     day_status, day_rule = np.zeros((2, days.size), np.uint8)
     day_status[marked], day_rule[marked] = status[marked, decisive], rule[marked, decisive]
     has_hours = ~np.isnan(published).all(axis=1)
-    return {"values": value, "partial": partial, "published": raw, "status": day_status, "rule": day_rule, "has_hours": has_hours}
+    return {
+        "values": value,
+        "partial": partial,
+        "published": raw,
+        "status": day_status,
+        "rule": day_rule,
+        "has_hours": has_hours,
+    }
 
 
 def _daily_columns(hours: Inspection, exports: Inspection, days: Any, variable: Variable) -> dict[str, Any] | None:
@@ -66,13 +75,20 @@ def _daily_columns(hours: Inspection, exports: Inspection, days: Any, variable: 
         columns = _from_hours(hours, days, variable)
     elif variable.name in exports.published:
         columns = {name: np.full(days.size, np.nan) for name in ("values", "partial", "published")}
-        columns |= {name: np.zeros(days.size, np.uint8) for name in ("status", "rule")} | {"has_hours": np.zeros(days.size, bool)}
+        columns |= {name: np.zeros(days.size, np.uint8) for name in ("status", "rule")} | {
+            "has_hours": np.zeros(days.size, bool)
+        }
     else:
         return None
     if variable.name in exports.published:
         rows = np.searchsorted(days, exports.time.astype("datetime64[D]"))
         free = ~columns["has_hours"][rows]
-        layers = {"values": exports.kept, "published": exports.published, "status": exports.status, "rule": exports.rule}
+        layers = {
+            "values": exports.kept,
+            "published": exports.published,
+            "status": exports.status,
+            "rule": exports.rule,
+        }
         for name, layer in layers.items():
             columns[name][rows[free]] = layer[variable.name][free]
     return columns
@@ -93,11 +109,21 @@ def clean_station(workspace: Workspace, station: Station, quality: Quality) -> C
     if station.code.isdigit():
         hours = Inspection(assemble([], "hourly"), 24, None, None)
     # A window can put the first hour in the day before, and the last in the day after.
-    ends = [*exports.time[:1], *exports.time[-1:], *(hours.time[:1] - np.timedelta64(1, "h")), *(hours.time[-1:] + np.timedelta64(11, "h"))]
+    ends = [
+        *exports.time[:1],
+        *exports.time[-1:],
+        *(hours.time[:1] - np.timedelta64(1, "h")),
+        *(hours.time[-1:] + np.timedelta64(11, "h")),
+    ]
     dates = np.array(ends, dtype="datetime64[s]").astype("datetime64[D]")
     days = np.arange(dates.min(), dates.max() + 1) if ends else dates
-    columns = {name: found for name, variable in DAILY.items() if (found := _daily_columns(hours, exports, days, variable))}
+    columns = {
+        name: found for name, variable in DAILY.items() if (found := _daily_columns(hours, exports, days, variable))
+    }
     values, published, status, rule, partial = (
-        {name: column[layer] for name, column in columns.items()} for layer in ("values", "published", "status", "rule", "partial")
+        {name: column[layer] for name, column in columns.items()}
+        for layer in ("values", "published", "status", "rule", "partial")
     )
-    return CleanStation(hourly, _checked(days, "daily", values, published, status, rule), dataset(days, partial, "daily"), sources)
+    return CleanStation(
+        hourly, _checked(days, "daily", values, published, status, rule), dataset(days, partial, "daily"), sources
+    )

@@ -9,7 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 MACRO_REGIONS = {
-    "N": {"AC": "Acre", "AM": "Amazonas", "AP": "Amapá", "PA": "Pará", "RO": "Rondônia", "RR": "Roraima", "TO": "Tocantins"},
+    "N": {
+        "AC": "Acre",
+        "AM": "Amazonas",
+        "AP": "Amapá",
+        "PA": "Pará",
+        "RO": "Rondônia",
+        "RR": "Roraima",
+        "TO": "Tocantins",
+    },
     "NE": {
         "AL": "Alagoas",
         "BA": "Bahia",

@@ -46,7 +46,9 @@ def portal_member(info: zipfile.ZipInfo) -> Member | None:
         return None
     state, code, name, day, month, year = match.groups()
     last_day = f"{year}-{month}-{day}"
-    return Member(info.filename, code.upper(), state.upper(), name, last_day, info.CRC, info.file_size, info.compress_size)
+    return Member(
+        info.filename, code.upper(), state.upper(), name, last_day, info.CRC, info.file_size, info.compress_size
+    )
 
 
 def latest_members(infos: Iterable[zipfile.ZipInfo]) -> dict[str, Member]:

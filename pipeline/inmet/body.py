@@ -57,7 +57,9 @@ def _check_widths(rows: dict[int, list[str]], table: Table, layout: Layout) -> N
     last = max(rows, default=0)
     for line, cells in rows.items():
         if any(cells[width:]):
-            raise PipelineError(f"line {line} has more cells than the header; is a comma both separator and decimal mark?")
+            raise PipelineError(
+                f"line {line} has more cells than the header; is a comma both separator and decimal mark?"
+            )
         cut = line == last and not table.body.endswith("\n") and not trimmed
         if cut and len(cells) < width:
             raise PipelineError(f"line {line} stops short: the file seems to have been cut")

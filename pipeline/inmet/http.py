@@ -127,7 +127,9 @@ class Client:
 
     @staticmethod
     def _check(url: str, response: requests.Response, expected: Version | None, start: int = 0) -> None:
-        if expected and (response.status_code in (404, 416) or (response.ok and expected.contradicts(_version(response)))):
+        if expected and (
+            response.status_code in (404, 416) or (response.ok and expected.contradicts(_version(response)))
+        ):
             raise ReplacedError(f"{url} was replaced during the transfer; try again later")
         if response.status_code not in (200, 206):
             raise PipelineError(f"{url}: the server answered {response.status_code}; check --source or try again later")

@@ -56,7 +56,9 @@ def _format(table: Table, fields: dict[str, str]) -> Format:
 def _read_observations(table: Table, name: str, station: str | None) -> Observations:
     fields = sites.metadata(table)
     if any("mensal" in fold(text) for text in (fields.get("period", ""), *table.header)):
-        raise PipelineError("this is a monthly export, which holds no daily extremes; ask BDMEP for daily or hourly data")
+        raise PipelineError(
+            "this is a monthly export, which holds no daily extremes; ask BDMEP for daily or hourly data"
+        )
     layout = _layout(tuple(table.header))
     if not fields.get("code"):
         fields |= {"code": station} if station else sites.fields_from_name(name)

@@ -29,7 +29,9 @@ def fit_equation(durations: Array, periods: Array, intensities: Array) -> Equati
         coefficients = np.linalg.lstsq(design, target)[0]
         return coefficients, design @ coefficients - target
 
-    search = optimize.minimize_scalar(lambda b: np.sum(solve(b)[1] ** 2), bounds=(0, 4 * durations.min()), method="bounded")
+    search = optimize.minimize_scalar(
+        lambda b: np.sum(solve(b)[1] ** 2), bounds=(0, 4 * durations.min()), method="bounded"
+    )
     # The errors are those of the rounded coefficients, since these are what an engineer will type in.
     b = round(float(search.x), 1)
     log_k, a, c = solve(b)[0].tolist()

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
@@ -18,9 +18,9 @@ GUMBEL_VARIANCE = math.pi**2 / 6
 def compiled(function: _F) -> _F:
     """Compile on first call, and keep the machine code wherever numba can write."""
     try:
-        return numba.njit(function, cache=True, nogil=True, error_model="numpy")
+        return cast(_F, numba.njit(function, cache=True, nogil=True, error_model="numpy"))
     except RuntimeError:  # Neither the installation nor the user's cache folder is writable.
-        return numba.njit(function, nogil=True, error_model="numpy")
+        return cast(_F, numba.njit(function, nogil=True, error_model="numpy"))
 
 
 def dense(values: Any) -> Array:

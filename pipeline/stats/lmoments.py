@@ -1,5 +1,7 @@
 """Sample L-moments, and the Gumbel and GEV that match them."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import special
 
@@ -7,19 +9,20 @@ from pipeline.stats.gev_search import SHAPE_BOUND
 from pipeline.stats.kernel import EULER, Array
 
 
-def l_moment_weights(n: int) -> Array:
-    """The n × 4 matrix that takes a sorted sample to its unbiased λ₁ … λ₄."""
+@lru_cache(maxsize=256)
+def _weights(n: int) -> Array:
+    """The 4 × n matrix that takes a sorted sample to its unbiased λ₁ … λ₄."""
     rank = np.arange(n, dtype=float)
     p1 = rank / (n - 1)
     p2 = p1 * (rank - 1) / (n - 2)
     p3 = p2 * (rank - 2) / (n - 3)
-    return np.stack([np.ones(n), 2 * p1 - 1, 6 * p2 - 6 * p1 + 1, 20 * p3 - 30 * p2 + 12 * p1 - 1], axis=1) / n
+    return np.stack([np.ones(n), 2 * p1 - 1, 6 * p2 - 6 * p1 + 1, 20 * p3 - 30 * p2 + 12 * p1 - 1]) / n
 
 
 def l_moments(samples: Array) -> Array:
     """(λ₁, λ₂, τ₃, τ₄) along the last axis."""
     # einsum, because BLAS may sum in an order that depends on its number of threads.
-    moments = np.einsum("...n,kn->...k", np.sort(samples, axis=-1), l_moment_weights(samples.shape[-1]).T.copy())
+    moments = np.einsum("...n,kn->...k", np.sort(samples, axis=-1), _weights(samples.shape[-1]))
     moments[..., 2:] /= moments[..., 1:2]
     return moments
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special, stats
+from scipy import special
 
 from pipeline.stats import kappa
 from pipeline.stats.intervals import percentile
@@ -92,10 +92,16 @@ def discordancy(points: Array) -> tuple[Array, float]:
     return measure, min(3.0, float((n - 1) * f / (n - 4 + 3 * f)))
 
 
+def _mean_ranks(values: Array) -> Array:
+    """As scipy's rankdata, whose overhead would be a tenth of a national run."""
+    ordered = np.sort(values)
+    return (np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right") + 1) / 2
+
+
 def _correlation(records: Sequence[Record]) -> float:
     """From normal scores, over all the pairs of values that share a year."""
     years = np.unique(np.concatenate([record.years for record in records]), return_inverse=True)[1]
-    scores = [special.ndtri(stats.rankdata(record.values) / (record.values.size + 1)) for record in records]
+    scores = [special.ndtri(_mean_ranks(record.values) / (record.values.size + 1)) for record in records]
     score = np.concatenate([site / site.std() for site in scores])
     count, total, squares = (np.bincount(years, score**power) for power in (0, 1, 2))
     return float(np.clip(np.sum(total**2 - squares) / max(np.sum(count * (count - 1)), 1), 0, 0.99))

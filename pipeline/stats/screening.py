@@ -38,5 +38,10 @@ def screen(samples: Array) -> list[str | None]:
     distinct = 1 + rises.sum(axis=1)
     median = np.take_along_axis(ordered, n[:, None] // 2, axis=1)
     ties = np.isclose(ordered, median, rtol=1e-13, atol=0).sum(axis=1)
-    failures = [np.isinf(ordered).any(axis=1), n < MIN_VALUES, distinct == 1, (distinct < _MIN_DISTINCT) | (2 * ties > n)]
+    failures = [
+        np.isinf(ordered).any(axis=1),
+        n < MIN_VALUES,
+        distinct == 1,
+        (distinct < _MIN_DISTINCT) | (2 * ties > n),
+    ]
     return [code or None for code in np.select(failures, list(REASONS), "").tolist()]

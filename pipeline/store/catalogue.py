@@ -44,7 +44,12 @@ class Station:
 
     @property
     def synthetic(self) -> bool:
-        return "SYNTHETIC" in self.name.upper()
+        return is_synthetic(self.name)
+
+
+def is_synthetic(name: str) -> bool:
+    """The label travels in the name, so that it stays with the files wherever they are copied."""
+    return "SYNTHETIC" in name.upper()
 
 
 @dataclass(frozen=True)

@@ -62,7 +62,9 @@ def combine(changes: list[Change]) -> list[Change]:
     combined: dict[str, Change] = {}
     for change in changes:
         held = combined.get(change.code, Change(change.code, 0, 0, {}))
-        touched = {name: held.touched.get(name, []) + change.touched.get(name, []) for name in held.touched | change.touched}
+        touched = {
+            name: held.touched.get(name, []) + change.touched.get(name, []) for name in held.touched | change.touched
+        }
         combined[change.code] = Change(
             change.code, held.new_days + change.new_days, held.revised_values + change.revised_values, touched
         )

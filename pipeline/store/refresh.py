@@ -77,7 +77,9 @@ def list_years(workspace: Workspace, settings: Settings) -> Listing:
     latest = date.today().year if is_url(settings.source) else max(folder_years(settings.source))
     first, last = settings.years or (FIRST_YEAR, latest)
     years = range(max(first, FIRST_YEAR), min(last, max(latest, date.today().year)) + 1)
-    present, absent, failures, silent = [], [], [], 0
+    present: list[int] = []
+    absent: list[int] = []
+    failures, silent = [], 0
     for year in years:
         with YearZip(settings.source, year, settings.network, workspace.downloads) as archive:
             try:
@@ -90,12 +92,16 @@ def list_years(workspace: Workspace, settings: Settings) -> Listing:
             failures[-2:] = [Failure("source", failures[-2].message)]
             break
     if not present and not failures:
-        failures.append(Failure("source", f"{settings.source} has no zip for {first}-{last}; check --source and --years"))
+        failures.append(
+            Failure("source", f"{settings.source} has no zip for {first}-{last}; check --source and --years")
+        )
     return Listing(tuple(present), tuple(absent), tuple(failures))
 
 
 def years_to_fetch(workspace: Workspace, listing: Listing, codes: tuple[str, ...]) -> list[int]:
-    return [y for y in listing.present if (ledger := read_ledger(workspace, y)) and pending(workspace, y, ledger, codes)]
+    return [
+        y for y in listing.present if (ledger := read_ledger(workspace, y)) and pending(workspace, y, ledger, codes)
+    ]
 
 
 def _store(workspace: Workspace, year: int, member: Member, content: bytes, origin: str, known: bool) -> Change | None:
@@ -116,7 +122,9 @@ def _store(workspace: Workspace, year: int, member: Member, content: bytes, orig
     return change if change.new_days or change.revised_values else None
 
 
-def fetch_year(workspace: Workspace, settings: Settings, year: int, codes: tuple[str, ...], known: frozenset[str]) -> Fetched:
+def fetch_year(
+    workspace: Workspace, settings: Settings, year: int, codes: tuple[str, ...], known: frozenset[str]
+) -> Fetched:
     """Store the changed files of these stations. `known` are those that had data before this refresh."""
     changes: list[Change] = []
     failures: dict[str, Failure] = {}

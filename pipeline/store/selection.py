@@ -8,6 +8,7 @@ from typing import Protocol
 from pipeline.errors import PipelineError
 from pipeline.geography import MACRO_REGIONS, STATES
 from pipeline.settings import Settings
+from pipeline.store.catalogue import is_synthetic
 from pipeline.text import fold
 
 COUNTRY = "BR"
@@ -78,7 +79,9 @@ def check_selection(settings: Settings) -> None:
     names = [*MACRO_REGIONS, COUNTRY, *settings.regions]
     for region in settings.select.regions:
         if not any(name.casefold() == region.casefold() for name in names):
-            raise PipelineError(f"unknown region {region!r}; choose from {', '.join(names)}, or list it in a config file")
+            raise PipelineError(
+                f"unknown region {region!r}; choose from {', '.join(names)}, or list it in a config file"
+            )
 
 
 def _areas(name: str, known: Mapping[str, Named]) -> list[Region]:
@@ -97,12 +100,16 @@ def _state(state: str, known: Mapping[str, Named]) -> Region:
 def choose(settings: Settings, known: Mapping[str, Named]) -> Chosen:
     check_selection(settings)
     select, lists = settings.select, {name.casefold(): name for name in settings.regions}
-    groups = [[_state(state.upper(), known)] for state in select.states]
+    # The demo's stations join a real area only when named.
+    real = {code: station for code, station in known.items() if not is_synthetic(station.name)} or known
+    groups = [[_state(state.upper(), real)] for state in select.states]
     for text in [*select.regions, *[COUNTRY] * select.all]:
         if name := lists.get(text.casefold()):
-            groups.append([Region("list", name, tuple(sorted({find_station(s, known) for s in settings.regions[name]})))])
+            groups.append(
+                [Region("list", name, tuple(sorted({find_station(s, known) for s in settings.regions[name]})))]
+            )
         else:
-            groups.append(_areas(text.upper(), known))
+            groups.append(_areas(text.upper(), real))
     for asked, *_ in groups:
         if not asked.codes:
             raise PipelineError(f"no station is known in {asked.name}; `refresh` or `ingest` its data first")

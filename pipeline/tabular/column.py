@@ -95,7 +95,9 @@ def _read(data: bytes, name: str | None, decimal: str | None) -> NumberColumn:
     values, skipped = {}, []
     for line, cells in rows.items():
         if _width(cells) > width:
-            raise PipelineError(f"line {line} has more cells than the header; is a comma both separator and decimal mark?")
+            raise PipelineError(
+                f"line {line} has more cells than the header; is a comma both separator and decimal mark?"
+            )
         if any(re.fullmatch("total|sum|soma|mean|media|average", fold(cell)) for cell in cells):
             raise PipelineError(f"line {line} is a total or a mean, not a block's extreme; remove it")
         try:

@@ -67,7 +67,9 @@ def parse_hours(cells: list[str]) -> list[int]:
     hours = []
     for cell in cells:
         match = _HOUR.fullmatch(cell.lower().lstrip("'"))
-        hour, minutes = divmod(int(match[1]), 100) if match and len(match[1]) > 2 else (int(match[1]) if match else 0, 0)
+        hour, minutes = (
+            divmod(int(match[1]), 100) if match and len(match[1]) > 2 else (int(match[1]) if match else 0, 0)
+        )
         if not match or minutes or hour > 24:
             raise StampError(cell, "is not a whole hour")
         hours.append(hour % 12 + 12 * (match[2] == "pm") if match[2] else hour)

@@ -70,7 +70,9 @@ def _workbook_texts(data: bytes) -> list[str]:
                     texts.append("".join(f"{''.join(row)}\n" for row in rows))
                     continue
                 out = io.StringIO()
-                csv.writer(out, delimiter=";", lineterminator="\n").writerows(row + [""] * (width - len(row)) for row in rows)
+                csv.writer(out, delimiter=";", lineterminator="\n").writerows(
+                    row + [""] * (width - len(row)) for row in rows
+                )
                 texts.append(out.getvalue())
         return texts
     except PipelineError:
