@@ -1,6 +1,10 @@
 """Problems that a user can act on."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any, TypeVar
+
+_T = TypeVar("_T")
 
 
 class PipelineError(Exception):
@@ -29,3 +33,14 @@ def describe(error: BaseException) -> str:
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
     return f"unexpected {type(error).__name__}: {error}"
+
+
+def each(items: Sequence[_T], subject: Callable[[_T], str], work: Callable[[_T], Any]) -> list[Failure]:
+    """One bad station never stops the others."""
+    failures = []
+    for item in items:
+        try:
+            work(item)
+        except Exception as error:
+            failures.append(Failure.of(subject(item), error))
+    return failures

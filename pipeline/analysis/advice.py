@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from pipeline.analysis.records import Notice, Series
-from pipeline.analysis.results import Advice, Analysis, AtSite, Pooled
+from pipeline.analysis.results import REACH, Advice, Analysis, AtSite, Pooled
 from pipeline.stats import diagnostics
 from pipeline.stats.comparison import Comparison, ModelResult
 from pipeline.stats.kernel import Array
@@ -17,8 +17,6 @@ HETEROGENEOUS = 2.0
 # A record this long speaks for its own site better than the neighbours do.
 _LONG_RECORD_YEARS = 40
 _SHORT_RECORD_YEARS = 20
-# A return period counts as supported up to this many times the years of data.
-_REACH = 2
 # The site's own mean enters every pooled level, however large the pool.
 _POOLED_REACH = 3
 
@@ -35,22 +33,22 @@ def _advise(comparison: Comparison | None, pooled: Pooled | None, years: float) 
             "neighbours": len(pooled.members) - 1,
             "total": sum(m.blocks for m in pooled.members),
         }
-        reach = max(_REACH * years, min(pooled.effective_years, _POOLED_REACH * years))
+        reach = max(REACH * years, min(pooled.effective_years, _POOLED_REACH * years))
         return Advice("regional", Notice("use_regional", values), reach)
     if comparison:
         test = comparison.models[comparison.preferred].against_gumbel
         alone = "use_gumbel" if len(comparison.models) > 1 else "use_only_gumbel"
         why = Notice(f"use_{comparison.preferred}", {"p": test.p_value}) if test else Notice(alone)
-        return Advice(comparison.preferred, why, _REACH * years)
-    return Advice("regional", Notice("use_regional_roughly"), _REACH * years) if pooled else None
+        return Advice(comparison.preferred, why, REACH * years)
+    return Advice("regional", Notice("use_regional_roughly"), REACH * years) if pooled else None
 
 
-def _statistical_warnings(comparison: Comparison, significance: float, dated: bool) -> Iterator[Notice]:
+def _statistical_warnings(comparison: Comparison, significance: float) -> Iterator[Notice]:
     decisive, trend = comparison.ljung_box[-1], comparison.trend
     if decisive.p_value <= significance:
         yield Notice("dependence", {"p": decisive.p_value, "lag": decisive.lag})
     if trend.p_value <= significance:
-        yield Notice("trend" if dated else "trend_undated", {"p": trend.p_value, "change": 10 * trend.slope})
+        yield Notice("trend", {"p": trend.p_value, "change": 10 * trend.slope})
 
 
 def _model_warnings(model: ModelResult, advice: Advice, significance: float) -> Iterator[Notice]:
@@ -98,7 +96,6 @@ def conclude(
     *,
     minima: bool,
     blocks_per_year: float,
-    dated: bool = True,
     series: Series | None = None,
     pooled: Pooled | Notice | None = None,
 ) -> Analysis:
@@ -118,6 +115,6 @@ def conclude(
         if blocks_per_year > 1:
             warnings.append(Notice("seasonal_blocks"))
         warnings += _model_warnings(advised, advice, significance)
-        warnings += _statistical_warnings(at_site.comparison, significance, dated) if at_site.comparison else ()
+        warnings += _statistical_warnings(at_site.comparison, significance) if at_site.comparison else ()
         warnings += _physical_warnings(series, DAILY[series.variable], analysis.models, advised) if series else ()
     return replace(analysis, warnings=tuple(warnings))

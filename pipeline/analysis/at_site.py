@@ -5,16 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from pipeline.analysis.blocks import DAYS_PER_YEAR
 from pipeline.analysis.records import Block, Notice, Review, Series, StationExtremes
-from pipeline.analysis.results import REVIEW_PERIOD, AtSite, Idf, StationFits
+from pipeline.analysis.results import REACH, REVIEW_PERIOD, AtSite, Idf, StationFits
 from pipeline.settings import Fitting, Settings
 from pipeline.stats.comparison import Options, compare
 from pipeline.stats.fitting import FitError, ReturnLevel, fit
 from pipeline.stats.idf import fit_equation
 from pipeline.stats.kernel import Array
 from pipeline.variables import DAILY
-
-_DAYS_PER_YEAR = 365.25
 
 
 def options(fitting: Fitting) -> Options:
@@ -27,7 +26,7 @@ def used_values(series: Series) -> Array:
 
 
 def in_years(days: Iterable[str]) -> Array:
-    return 1970 + np.array(list(days), dtype="datetime64[D]").astype(float) / _DAYS_PER_YEAR
+    return 1970 + np.array(list(days), dtype="datetime64[D]").astype(float) / DAYS_PER_YEAR
 
 
 def _influence(series: Series, review: Review, model: str, settings: Settings) -> tuple[float | None, float | None]:
@@ -96,7 +95,7 @@ def _fit_idf(durations: dict[int, tuple[Block, ...]], settings: Settings) -> Idf
 
     solvable = len(chosen.periods) > 1 and bool(np.all(depths[..., 0] > 0))
     equation = fit_equation(60 * hours, np.array(chosen.periods), intensities[..., 0]) if solvable else None
-    return Idf(len(samples[0]), table(depths), table(intensities), equation)
+    return Idf(len(samples[0]), REACH * len(samples[0]), table(depths), table(intensities), equation)
 
 
 def fit_station(extremes: StationExtremes, settings: Settings) -> StationFits:

@@ -9,6 +9,8 @@ from pipeline.stats.fitting import ReturnLevel
 from pipeline.stats.idf import Equation
 
 REVIEW_PERIOD = 50
+# A return period counts as supported up to this many times the years of data.
+REACH = 2
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,7 @@ class Idf:
     """Depths in mm for each duration in hours; the equation takes minutes and gives mm/h."""
 
     years: int
+    trusted_years: float
     depths: dict[int, tuple[ReturnLevel, ...]]
     intensities: dict[int, tuple[ReturnLevel, ...]]
     equation: Equation | None

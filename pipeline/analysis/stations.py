@@ -1,9 +1,8 @@
 """The analysis of many stations: what has to be done again, and doing it for one batch."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, TypeVar
 
 from pipeline._version import __version__
 from pipeline.analysis import cache
@@ -15,14 +14,12 @@ from pipeline.analysis.records import StationExtremes
 from pipeline.analysis.results import StationAnalysis, StationFits
 from pipeline.analysis.summary import StationSummary, summarise
 from pipeline.cleaning.station import clean_station
-from pipeline.errors import Failure
+from pipeline.errors import Failure, each
 from pipeline.files import Workspace
 from pipeline.records import digest
 from pipeline.settings import Settings
 from pipeline.store.catalogue import Station
 from pipeline.variables import DAILY
-
-_T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
@@ -60,17 +57,6 @@ def plan(workspace: Workspace, settings: Settings, codes: Sequence[str], station
             jobs.append(Job(stations[code], key, neighbours))
     needed = {code for job in jobs for code in (job.station.code, *job.neighbours)}
     return Plan([stations[code] for code in sorted(stale & needed)], jobs)
-
-
-def each(items: Sequence[_T], subject: Callable[[_T], str], work: Callable[[_T], Any]) -> list[Failure]:
-    """One bad station never stops the others."""
-    failures = []
-    for item in items:
-        try:
-            work(item)
-        except Exception as error:
-            failures.append(Failure.of(subject(item), error))
-    return failures
 
 
 def _extremes(workspace: Workspace, settings: Settings, station: Station) -> StationExtremes:

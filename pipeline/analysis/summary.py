@@ -1,9 +1,12 @@
 """A station's results without the chart data: light enough to read for the whole country."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
+from pipeline.analysis import cache
 from pipeline.analysis.records import Series
 from pipeline.analysis.results import Analysis, StationAnalysis
+from pipeline.files import Workspace
 from pipeline.stats.comparison import ModelResult
 from pipeline.stats.diagnostics import Fitted
 
@@ -35,3 +38,8 @@ def _light_analysis(analysis: Analysis) -> Analysis:
 def summarise(station: StationAnalysis) -> StationSummary:
     extremes = replace(station.extremes, series=tuple(map(_light_series, station.extremes.series)), sources=())
     return StationSummary(replace(station, extremes=extremes, analyses=tuple(map(_light_analysis, station.analyses))))
+
+
+def summaries(workspace: Workspace, codes: Iterable[str]) -> Iterator[StationAnalysis]:
+    """The latest results of those stations that have any, one at a time."""
+    return (found.analysis for code in codes if (found := cache.load(workspace, code, StationSummary)))

@@ -30,7 +30,7 @@ def _expect(polynomial: Polynomial, mu: float, sigma: float, delta: float) -> fl
     """The expectation of a polynomial in z = (X − μ)/σ."""
     a, b, c = bg_tails.weight(float(mu), float(sigma), float(delta))
     weighted = polynomial * (Polynomial([a, -b]) ** 2 + c)
-    return sum(coefficient * _gumbel_moment(k) for k, coefficient in enumerate(weighted.coef.tolist()))
+    return float(np.dot(weighted.coef, [_gumbel_moment(k) for k in range(len(weighted))]))
 
 
 def _summary(mu: float, sigma: float, delta: float) -> tuple[float, float, float, float]:

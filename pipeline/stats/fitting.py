@@ -158,7 +158,7 @@ def _estimate_rows(model: Model, samples: Array, method: Method, origin: float) 
 
 
 def _floats(values: Any) -> Array:
-    return dense(values.astype(float).filled(np.nan) if isinstance(values, np.ma.MaskedArray) else values)
+    return dense(np.ma.filled(values.astype(float), np.nan) if isinstance(values, np.ma.MaskedArray) else values)
 
 
 def fit(

@@ -1,6 +1,6 @@
 """Bringing the store up to date with a source, in two steps: list every year, then fetch what changed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -74,7 +74,10 @@ def _list_year(workspace: Workspace, year: int, archive: YearZip) -> bool:
 
 def list_years(workspace: Workspace, settings: Settings) -> Listing:
     """Check every year, reading a zip's directory only if its headers changed."""
-    latest = date.today().year if is_url(settings.source) else max(folder_years(settings.source))
+    try:
+        latest = date.today().year if is_url(settings.source) else max(folder_years(settings.source))
+    except PipelineError as error:
+        return Listing((), (), (Failure.of("source", error),))
     first, last = settings.years or (FIRST_YEAR, latest)
     years = range(max(first, FIRST_YEAR), min(last, max(latest, date.today().year)) + 1)
     present: list[int] = []
@@ -122,7 +125,7 @@ def _store(workspace: Workspace, year: int, member: Member, content: bytes, orig
     return change if change.new_days or change.revised_values else None
 
 
-def fetch_year(
+def _fetch_year(
     workspace: Workspace, settings: Settings, year: int, codes: tuple[str, ...], known: frozenset[str]
 ) -> Fetched:
     """Store the changed files of these stations. `known` are those that had data before this refresh."""
@@ -166,6 +169,12 @@ def fetch_year(
         except Exception as error:
             failures[""] = _year_failure(year, archive.location, error)
     return Fetched(tuple(changes), tuple(failures.values()))
+
+
+def fetch_years(
+    workspace: Workspace, settings: Settings, codes: tuple[str, ...], known: frozenset[str], years: Sequence[int]
+) -> list[Fetched]:
+    return [_fetch_year(workspace, settings, year, codes, known) for year in years]
 
 
 def remove_downloads(workspace: Workspace) -> None:

@@ -2,13 +2,15 @@
 
 import difflib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
-from pipeline.errors import PipelineError
+from pipeline.errors import Failure, PipelineError
+from pipeline.files import Workspace
 from pipeline.geography import MACRO_REGIONS, STATES
 from pipeline.settings import Settings
-from pipeline.store.catalogue import is_synthetic
+from pipeline.store.catalogue import is_synthetic, stored_stations
+from pipeline.store.ledger import offered_stations
 from pipeline.text import fold
 
 COUNTRY = "BR"
@@ -116,3 +118,23 @@ def choose(settings: Settings, known: Mapping[str, Named]) -> Chosen:
     regions = tuple(dict.fromkeys(region for group in groups for region in group if region.codes))
     codes = {find_station(text, known) for text in select.stations} | {c for region in regions for c in region.codes}
     return Chosen(tuple(sorted(codes)), regions)
+
+
+def known_stations(workspace: Workspace) -> dict[str, Named]:
+    """Those that are stored, and those that a source was seen to offer."""
+    return {**offered_stations(workspace), **stored_stations(workspace)}
+
+
+def choose_stored(workspace: Workspace, settings: Settings) -> tuple[Chosen, list[Failure]]:
+    """The chosen stations that have data, and a failure for each that was named but has none."""
+    stored = stored_stations(workspace)
+    known: dict[str, Named] = {**offered_stations(workspace), **stored}
+    chosen = choose(settings, known)
+    advice = "run without --offline, check --years, or `ingest` the data"
+    if not (codes := tuple(code for code in chosen.codes if code in stored)):
+        raise PipelineError(f"nothing is stored for {', '.join(chosen.codes[:8])}; {advice}")
+    named = {find_station(text, known) for text in settings.select.stations}
+    named |= {code for region in chosen.regions if region.kind == "list" for code in region.codes}
+    regions = (replace(region, codes=tuple(c for c in region.codes if c in stored)) for region in chosen.regions)
+    failures = [Failure(code, f"nothing is stored; {advice}") for code in sorted(named - stored.keys())]
+    return Chosen(codes, tuple(region for region in regions if region.codes)), failures

@@ -1,0 +1,144 @@
+"""Running the library's work as Prefect tasks: in this process, in a pool of processes, or on a Dask cluster."""
+
+import math
+import multiprocessing
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
+from functools import partial
+from itertools import chain
+from pathlib import Path
+from typing import Any, TypeVar
+
+from prefect import Task, get_run_logger, task
+from prefect.cache_policies import NO_CACHE
+from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner
+
+from flows.progress import stage
+from pipeline._version import __version__
+from pipeline.errors import PipelineError, describe
+from pipeline.files import Workspace
+from pipeline.settings import Execution
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+
+# Each worker holds about 350 MB.
+_MOST_WORKERS = 4
+# A pool takes several seconds to start, so less work than this is done sooner without one.
+_SECONDS_WORTH_A_POOL = 12
+# Long enough that Prefect's bookkeeping is a small share, and short enough that the workers finish together.
+_SECONDS_PER_TASK = 2.5
+_CLUSTER_WAIT_SECONDS = 120
+
+
+def _perform(work: Callable[[], Any]) -> Any:
+    # The arguments travel inside `work`. As parameters, Prefect would search every one of them for futures.
+    return work()
+
+
+def _task(name: str) -> Task[..., Any]:
+    return task(name=name, cache_policy=NO_CACHE, persist_result=False)(_perform)
+
+
+def perform(name: str, function: Callable[..., _Result], *arguments: Any) -> _Result:
+    """One task, in this process."""
+    with stage(name):
+        return _task(name)(partial(function, *arguments))
+
+
+def _exit_with_parent() -> None:
+    """A worker that outlived a killed run would go on writing without the workspace's lock."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _worker_view(folder: Path) -> tuple[str, bool]:
+    return __version__, folder.is_dir()
+
+
+def _cluster(stack: ExitStack, address: str, workspace: Workspace) -> TaskRunner[Any]:
+    try:
+        from prefect_dask import DaskTaskRunner
+    except ImportError:
+        raise PipelineError('a scheduler needs the dask extra; install the project as ".[dask]"') from None
+    runner = stack.enter_context(DaskTaskRunner(address=address, client_kwargs={"timeout": 15}))
+    try:
+        runner.client.wait_for_workers(1, timeout=_CLUSTER_WAIT_SECONDS)
+        views = runner.client.run(_worker_view, workspace.data)
+    except Exception as error:
+        advice = "check the address, and that its workers are running and have inmet-extremes installed"
+        raise PipelineError(f"cannot use the Dask scheduler at {address} ({error}); {advice}") from None
+    for worker, view in views.items():
+        if view != (__version__, True):
+            raise PipelineError(f"the Dask worker {worker} needs inmet-extremes {__version__} and {workspace.data}")
+    return runner
+
+
+class Workers:
+    """Started when first needed, and then shared by the flows of one run."""
+
+    def __init__(self, stack: ExitStack, workspace: Workspace, execution: Execution) -> None:
+        self._stack, self._workspace, self._execution = stack, workspace, execution
+        self._runner: TaskRunner[Any] | None = None
+
+    def _runner_for(self, seconds: float) -> TaskRunner[Any] | None:
+        if self._runner is None:
+            count = self._execution.workers or min(os.cpu_count() or 1, _MOST_WORKERS)
+            if self._execution.scheduler:
+                self._runner = _cluster(self._stack, self._execution.scheduler, self._workspace)
+            elif count > 1 and (self._execution.workers or seconds > _SECONDS_WORTH_A_POOL):
+                self._runner = self._stack.enter_context(ProcessPoolTaskRunner(count, initializer=_exit_with_parent))
+        return self._runner
+
+    def each(self, name: str, calls: Sequence[Callable[[], _Result]], seconds: float = 0) -> list[_Result]:
+        """A task for each call. `seconds` is a rough guess at their total, which decides whether to start a pool."""
+        if not calls:
+            return []
+        step, results = _task(name), []
+        with stage(name, len(calls)) as advance:
+            runner = self._runner_for(seconds) if seconds else self._runner
+            futures = [runner.submit(step, {"work": call}) if runner else None for call in calls]
+            for call, future in zip(calls, futures, strict=True):
+                try:
+                    results.append(future.result() if future else step(call))
+                except Exception as error:
+                    if not future:
+                        raise
+                    # The work itself reports bad data, so this is a lost worker. Every call can safely run twice.
+                    get_run_logger().warning("A worker failed (%s); doing its work here.", describe(error))
+                    results.append(step(call))
+                    if isinstance(error, BrokenExecutor):
+                        self._runner = None
+                advance(1)
+        return results
+
+    def map(
+        self, name: str, work: Callable[[Sequence[_Item]], list[_Result]], items: Sequence[_Item], seconds_each: float
+    ) -> list[_Result]:
+        """A task for each batch of the items, with the batches' results joined."""
+        size = max(1, min(math.floor(_SECONDS_PER_TASK / seconds_each), math.ceil(len(items) / 4)))
+        calls = [partial(work, items[start : start + size]) for start in range(0, len(items), size)]
+        return list(chain.from_iterable(self.each(name, calls, seconds_each * len(items))))
+
+
+_current: ContextVar[Workers | None] = ContextVar("workers", default=None)
+
+
+@contextmanager
+def shared_workers(workspace: Workspace, execution: Execution) -> Iterator[Workers]:
+    if workers := _current.get():
+        yield workers
+        return
+    with ExitStack() as stack:
+        workers = Workers(stack, workspace, execution)
+        stack.callback(_current.reset, _current.set(workers))
+        yield workers

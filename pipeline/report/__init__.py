@@ -1,0 +1,1 @@
+"""Result records in, pages and tables out. Nothing here computes a statistic."""

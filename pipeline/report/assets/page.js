@@ -1,0 +1,72 @@
+// Sorting, searching, downloads and printing. Every table reads without this script.
+(function () {
+  "use strict";
+  const comma = document.documentElement.dataset.decimal === ",";
+  const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+  const fold = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+
+  function csvCell(value) {
+    if (typeof value === "number") return comma ? String(value).replace(".", ",") : String(value);
+    // A spreadsheet would run such text as a formula.
+    const text = String(value ?? "").replace(/^(?=\s*[=+\-@])/, "'");
+    return /[",;\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  }
+
+  window.downloadRows = function (name, rows) {
+    const text = rows.map((row) => row.map(csvCell).join(comma ? ";" : ",")).join("\r\n");
+    const link = document.createElement("a");
+    link.href = URL.createObjectURL(new Blob(["\ufeff", text, "\r\n"], { type: "text/csv" }));
+    link.download = `${decodeURIComponent(location.pathname).split("/").pop().replace(/\.html?$/, "")}-${name}.csv`;
+    link.click();
+  };
+
+  function chartRows(chart) {
+    const banded = chart.traces.some((trace) => trace.lower?.length);
+    const rows = chart.traces.flatMap((trace) =>
+      trace.y.map((y, i) => [trace.name, trace.x[i], y, ...(banded ? [trace.lower[i], trace.upper[i]] : [])]));
+    return [["", chart.x_title, chart.y_title, ...(banded ? ["2.5%", "97.5%"] : [])], ...rows];
+  }
+
+  for (const holder of all(".chart, [data-download]")) {
+    const button = holder.querySelector("button");
+    button.hidden = false;
+    button.onclick = () => {
+      const chart = holder.chart ?? JSON.parse(holder.querySelector("script").textContent);
+      downloadRows(holder.dataset.download ?? holder.id, chartRows(chart));
+    };
+  }
+
+  function sortBy(table, heading) {
+    const descending = heading.getAttribute("aria-sort") === "ascending";
+    all("[aria-sort]", table).forEach((other) => other.removeAttribute("aria-sort"));
+    heading.setAttribute("aria-sort", descending ? "descending" : "ascending");
+    const words = heading.cellIndex === 0 || heading.classList.contains("text");
+    const keyed = [...table.tBodies[0].rows].map((row) => {
+      const text = row.cells[heading.cellIndex].textContent;
+      return { row, key: words ? fold(text) : parseFloat(text.replace(",", ".")) };
+    });
+    // Rows with no value stay last in either direction.
+    keyed.sort((a, b) => Number.isNaN(a.key) - Number.isNaN(b.key) || ((a.key > b.key) - (a.key < b.key)) * (descending ? -1 : 1));
+    table.tBodies[0].append(...keyed.map((item) => item.row));
+  }
+
+  for (const heading of all(".sortable thead th")) {
+    const button = document.createElement("button");
+    button.append(...heading.childNodes);
+    heading.append(button);
+    heading.onclick = () => sortBy(heading.closest("table"), heading);
+  }
+
+  for (const input of all("[data-filter]")) {
+    input.parentElement.hidden = false;
+    input.oninput = () => {
+      for (const row of all(`${input.dataset.filter} :is(.sortable, .coverage) tbody tr`)) {
+        row.hidden = !fold(row.textContent).includes(fold(input.value.trim()));
+      }
+    };
+  }
+
+  let opened = [];
+  addEventListener("beforeprint", () => (opened = all("details:not([open])")).forEach((item) => (item.open = true)));
+  addEventListener("afterprint", () => opened.forEach((item) => (item.open = false)));
+})();

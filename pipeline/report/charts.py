@@ -1,0 +1,136 @@
+"""What each chart shows. The page's script draws these records, and offers them as CSV."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, Literal
+
+from pipeline.analysis.records import Event, Series
+from pipeline.analysis.results import Analysis, Idf
+from pipeline.report.language import Language
+from pipeline.stats.comparison import ModelResult
+from pipeline.stats.diagnostics import Observed
+from pipeline.stats.fitting import ReturnLevel
+
+_PERIOD_TICKS = (1, 2, 5, 10, 25, 50, 100, 200, 500, 1000, 10_000)
+
+
+@dataclass(frozen=True)
+class Trace:
+    name: str
+    kind: Literal["line", "points", "bars", "steps", "weekly"]
+    # A key of the script's palette: a model, "observed", "dropped", "guide", or a step of a ramp.
+    style: str | int
+    # Weekly values give only their first day.
+    x: Sequence[Any]
+    y: Sequence[float | None]
+    lower: Sequence[float] = ()
+    upper: Sequence[float] = ()
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    x_title: str
+    y_title: str
+    traces: Sequence[Trace]
+    # Ticks make an axis logarithmic.
+    x_ticks: Sequence[float] = ()
+    y_ticks: Sequence[float] = ()
+    y_range: tuple[float, float] | None = None
+
+
+def _short(value: Any) -> Any:
+    if isinstance(value, float):
+        return float(f"{value:.7g}") if math.isfinite(value) else None
+    return value
+
+
+def chart_data(chart: Chart) -> dict[str, Any]:
+    traces = [
+        {key: [*map(_short, part)] if isinstance(part, list | tuple) else part for key, part in vars(trace).items()}
+        for trace in chart.traces
+    ]
+    return vars(chart) | {"traces": traces}
+
+
+def _banded(name: str, style: str | int, x: Iterable[float], levels: Sequence[ReturnLevel]) -> Trace:
+    ends = zip(*((level.level, level.lower, level.upper) for level in levels), strict=True)
+    return Trace(name, "line", style, list(x), *ends)
+
+
+def return_level_chart(
+    t: Language, data: Observed, models: Mapping[str, ModelResult], advised: str, axis: str
+) -> Chart:
+    traces = [
+        _banded(t(f"model.{name}"), name, (level.period_years for level in model.curve), model.curve)
+        for name, model in models.items()
+    ]
+    # One model's runaway band must not flatten the others.
+    shown = [*data.values, *traces[[*models].index(advised)].lower[1:], *traces[[*models].index(advised)].upper[1:]]
+    shown += [model.curve[-1].level for model in models.values()]
+    low, high = min(filter(math.isfinite, shown)), max(filter(math.isfinite, shown))
+    margin = 0.08 * (high - low)
+    traces.append(Trace(t("chart.observed"), "points", "observed", data.periods, data.values))
+    title, x_title = t("chart.return_levels"), t("chart.period")
+    return Chart(title, x_title, axis, traces, x_ticks=_PERIOD_TICKS, y_range=(low - margin, high + margin))
+
+
+def diagnostic_charts(t: Language, data: Observed, models: Mapping[str, ModelResult], axis: str) -> dict[str, Chart]:
+    observed = t("chart.observed")
+    fitted = [(t(f"model.{name}"), name, model.fitted) for name, model in models.items()]
+    centres = [(left + right) / 2 for left, right in pairwise(data.bin_edges)]
+    ends = (data.steps[0], data.steps[-1])
+    density = [
+        Trace(observed, "bars", "observed", centres, data.bin_densities),
+        *(Trace(label, "line", name, data.grid, fit.density) for label, name, fit in fitted),
+    ]
+    cdf = [
+        Trace(observed, "steps", "observed", (data.steps[0], *data.steps), (0.0, *data.step_heights)),
+        *(Trace(label, "line", name, data.grid, fit.cdf) for label, name, fit in fitted),
+    ]
+    qq = [
+        Trace(t("chart.perfect_fit"), "line", "guide", ends, ends),
+        *(Trace(label, "points", name, fit.quantiles, data.values) for label, name, fit in fitted),
+    ]
+    return {
+        "density": Chart(t("chart.histogram"), axis, t("chart.density"), density),
+        "cdf": Chart(t("chart.cdf"), axis, t("chart.probability"), cdf),
+        "qq": Chart(t("chart.qq"), t("chart.expected"), observed, qq),
+    }
+
+
+def model_charts(t: Language, analysis: Analysis, axis: str) -> dict[str, Chart]:
+    if not (analysis.observed and analysis.advice):
+        return {}
+    levels = return_level_chart(t, analysis.observed, analysis.models, analysis.advice.model, axis)
+    return {"levels": levels} | diagnostic_charts(t, analysis.observed, analysis.models, axis)
+
+
+def series_chart(t: Language, series: Series, axis: str) -> Chart:
+    def points(key: str, style: str, events: list[Event]) -> Trace:
+        return Trace(t(key), "points", style, [event.day for event in events], [event.value for event in events])
+
+    dropped = [block.extreme for block in series.blocks if block.extreme and block.dropped]
+    traces = [
+        Trace(t("chart.weekly"), "weekly", "guide", [series.first_day], series.weekly),
+        points("chart.used", "observed", list(series.used.values())),
+        points("chart.dropped", "dropped", dropped),
+    ]
+    return Chart(t("chart.series"), t("chart.date"), axis, [trace for trace in traces if trace.y])
+
+
+def idf_charts(t: Language, idf: Idf) -> dict[str, Chart]:
+    def traces(table: dict[int, tuple[ReturnLevel, ...]]) -> list[Trace]:
+        columns = list(zip(*table.values(), strict=True))
+        return [
+            _banded(t("unit.years", n=levels[0].period_years), round(5 * i / max(len(columns) - 1, 1)), table, levels)
+            for i, levels in enumerate(columns)
+        ]
+
+    hours, ticks = t("idf.duration_hours"), (1, 2, 3, 5, 10, 20, 30, 50, 100, 200)
+    return {
+        "intensity": Chart(t("idf.intensity"), hours, "mm/h", traces(idf.intensities), [*idf.depths], ticks),
+        "depth": Chart(t("idf.depth"), hours, "mm", traces(idf.depths), [*idf.depths]),
+    }

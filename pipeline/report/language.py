@@ -1,0 +1,102 @@
+"""Words, numbers and dates in the reader's language."""
+
+import math
+import re
+import string
+import tomllib
+from datetime import date
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from babel.dates import format_date, get_month_names
+from babel.lists import format_list
+from babel.numbers import get_decimal_symbol
+
+from pipeline.analysis.records import Notice
+
+_LOCALES = {"en": "en_GB", "pt": "pt_BR"}
+_NO_VALUE = "–"
+
+
+def _flattened(table: dict[str, Any], prefix: str = "") -> dict[str, str]:
+    flat: dict[str, str] = {}
+    for key, value in table.items():
+        flat |= _flattened(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
+    return flat
+
+
+class Language(string.Formatter):
+    """Call it with a catalogue key and the values for its fields.
+
+    Besides Python's own, a field's format can be `p` ("= 0.012" or "< 0.001"), `date`, or `model`
+    or `variable` (a name). A key with an `_one` twin uses the twin when `n` is 1.
+    """
+
+    def __init__(self, code: str) -> None:
+        self.code, self._locale = code, _LOCALES[code]
+        self.tag = self._locale.replace("_", "-")
+        self.decimal = get_decimal_symbol(self._locale)
+        catalogue = Path(__file__).with_name("messages") / f"{code}.toml"
+        self.messages = _flattened(tomllib.loads(catalogue.read_text(encoding="utf-8")))
+        self._months = get_month_names("wide", locale=self._locale)
+        self._dates: dict[str, str] = {}
+
+    def __call__(self, key: str, /, **values: Any) -> str:
+        message = (values.get("n") == 1 and self.messages.get(f"{key}_one")) or self.messages[key]
+        if not values:
+            return message
+        text = self.vformat(message, (), values)
+        # A user's own values have no unit, which would leave a stray space.
+        return re.sub(" (?=[ .,])", "", text) if values.get("unit") == "" else text
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if format_spec in ("model", "variable"):
+            return self(f"{format_spec}.{value}")
+        if format_spec == "date":
+            return self.date(value)
+        if format_spec == "p":
+            return self.p_value(value) if value < 0.001 else f"= {self.p_value(value)}"
+        return value if isinstance(value, str) else self.number(value, format_spec or "g")
+
+    def notice(self, notice: Notice, unit: str = "", group: str = "notice") -> str:
+        return self(f"{group}.{notice.code}", unit=unit, **notice.values)
+
+    def number(self, value: float | None, spec: str | int = 1) -> str:
+        """With no thousands separator, which a reader of the other language would take for a decimal mark."""
+        if value is None or math.isnan(value):
+            return _NO_VALUE
+        if math.isinf(value):
+            return "∞" if value > 0 else "-∞"
+        text = format(value, f"z.{spec}f" if isinstance(spec, int) else spec)
+        return text.replace(".", self.decimal)
+
+    def p_value(self, value: float) -> str:
+        return f"< {self.number(0.001, 3)}" if value < 0.001 else self.number(value, 3)
+
+    def period(self, years: float) -> str:
+        """An estimated return period, with no more precision than it has."""
+        if years > 1000:
+            return self("unit.over_1000_years")
+        return self("unit.years", n=float(f"{years:.2g}"))
+
+    def date(self, iso: str) -> str:
+        """A day, or a day and an hour."""
+        if (day := iso[:10]) not in self._dates:
+            self._dates[day] = format_date(date.fromisoformat(day), self("format.date"), self._locale)
+        return f"{self._dates[day]} {iso[11:16]}".strip()
+
+    def block(self, length: str) -> str:
+        kind = length.lstrip(string.digits)
+        return self(f"block.{kind}", n=length.removesuffix(kind))
+
+    def month(self, month: int) -> str:
+        return self._months[month]
+
+    def listing(self, items: Any) -> str:
+        return format_list([str(item) for item in items], locale=self._locale)
+
+
+@cache
+def language(code: str) -> Language:
+    return Language(code)

@@ -1,0 +1,105 @@
+"""Templates, and the scripts and styles that the pages share."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from pipeline._version import __version__
+from pipeline.files import write_file
+from pipeline.records import digest
+from pipeline.report.charts import chart_data
+from pipeline.report.language import language
+from pipeline.report.sparkline import sparkline
+from pipeline.settings import Reporting, Settings
+
+_HERE = Path(__file__).parent
+_PLOTLY = "plotly.min.js"
+
+
+@dataclass(frozen=True)
+class _Asset:
+    # The name carries the content's hash, so pages of an earlier release keep the script that they were made for.
+    name: str
+    content: bytes
+
+    @property
+    def inline(self) -> Markup:
+        return Markup(self.content.decode().replace("</script", r"<\/script"))
+
+
+@cache
+def _asset(name: str) -> _Asset:
+    path = _HERE / "assets" / name
+    if name == _PLOTLY and (package := find_spec("plotly")):
+        path = Path(str(package.origin)).with_name("package_data") / name
+    content = path.read_bytes()
+    stem, _, suffix = name.partition(".")
+    return _Asset(f"{stem}-{hashlib.sha256(content).hexdigest()[:8]}.{suffix}", content)
+
+
+def _assets() -> list[_Asset]:
+    return [_asset(name) for name in (_PLOTLY, *sorted(path.name for path in (_HERE / "assets").iterdir()))]
+
+
+def write_assets(folder: Path) -> None:
+    for asset in _assets():
+        path = folder / "assets" / asset.name
+        if not path.exists() or path.stat().st_size != len(asset.content):
+            write_file(path, asset.content)
+
+
+@cache
+def look(report: Reporting) -> str:
+    """A key for everything besides the results that decides how a page comes out."""
+    texts = [path.read_bytes() for path in sorted([*_HERE.glob("templates/*"), *_HERE.glob("messages/*")])]
+    return digest(__version__, report, texts, [asset.name for asset in _assets()])
+
+
+def settings_used(settings: Settings, station: str | None = None) -> dict[str, str]:
+    """The settings that decide the numbers, as a config file would give them."""
+    values = settings.model_dump(mode="json", include={"quality", "blocks", "fit", "pooling"})
+    values["quality"]["overrides"] = [o for o in values["quality"]["overrides"] if station in (None, o["station"])]
+    values["blocks"]["start_month"] = values["blocks"]["start_month"] or "auto"
+    flat = {"years": "-".join(map(str, settings.years or ["all"]))}
+    flat |= {f"{section}.{key}": value for section, table in values.items() for key, value in table.items()}
+    return {key: json.dumps(value) for key, value in flat.items()}
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(_HERE / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
+    environment.globals |= {"asset": _asset, "chart_data": chart_data, "sparkline": sparkline, "zip": zip}
+    return environment
+
+
+def write_page(path: Path, template: str, report: Reporting, root: str | None, **values: Any) -> None:
+    """`root` leads from the page to the reports' folder. A page with none carries its own scripts."""
+    page = (
+        _environment()
+        .get_template(template)
+        .render(
+            t=language(report.language),
+            root=root,
+            inline=report.self_contained or root is None,
+            version=__version__,
+            today=date.today().isoformat(),
+            **values,
+        )
+    )
+    write_file(path, page)

@@ -1,0 +1,119 @@
+"""The page of a state, a macro-region, the country or a named list of stations."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from pipeline.analysis import cache
+from pipeline.analysis.region import RegionAnalysis, RegionVariable, analyse_region
+from pipeline.analysis.summary import StationSummary, summaries
+from pipeline.errors import Failure, each
+from pipeline.files import Workspace
+from pipeline.geography import MACRO_REGIONS, STATES
+from pipeline.records import digest
+from pipeline.report.language import Language, language
+from pipeline.report.outline_map import outline_map
+from pipeline.report.pages import look, settings_used, write_page
+from pipeline.settings import Settings
+from pipeline.store.selection import COUNTRY, Region
+from pipeline.variables import DAILY
+
+# SE is Sergipe as well as the Southeast. The state keeps the short name.
+_MACRO_FILES = {"SE": "Sudeste"}
+_TAKEN = re.compile(
+    "|".join([*STATES, *MACRO_REGIONS, *_MACRO_FILES.values(), COUNTRY, r"CON|PRN|AUX|NUL|COM\d|LPT\d|"]), re.I
+)
+
+
+@dataclass(frozen=True)
+class RegionPage:
+    """Kept in the cache, for the index to list and as the proof that the page is current."""
+
+    region: Region
+    file: str
+
+
+def _slug(name: str) -> str:
+    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    return re.sub("[^A-Za-z0-9_]+", "-", plain)[:60].strip("-")
+
+
+def _file_stem(region: Region, settings: Settings) -> str:
+    """A list's name becomes a file name that is safe on any system and is no other page's."""
+    if region.kind != "list":
+        return _MACRO_FILES.get(region.name, region.name) if region.kind == "macro" else region.name
+    slug = _slug(region.name)
+    shared = sum(_slug(name).lower() == slug.lower() for name in settings.regions) > 1
+    return f"{slug or 'list'}-{digest(region.name)[:6]}" if shared or _TAKEN.fullmatch(slug) else slug
+
+
+def region_title(t: Language, region: Region) -> str:
+    if region.kind in ("state", "list"):
+        return STATES[region.name] if region.kind == "state" else region.name
+    return t(f"area.{region.name}")
+
+
+def _map_data(t: Language, variable: RegionVariable, periods: tuple[float, ...]) -> dict[str, Any]:
+    stations = {}
+    for entry in variable.entries:
+        levels = {x.period_years: [round(value, 1) for value in (x.level, x.lower, x.upper)] for x in entry.levels}
+        if entry.model:
+            row = [levels.get(period) for period in periods]
+            stations[entry.station.code] = {"levels": row, "trusted": entry.trusted_years, "model": entry.model}
+    row_of_table = DAILY[variable.variable]
+    title = t(f"variable.{variable.variable}")
+    return {"title": title, "unit": row_of_table.unit, "sign": row_of_table.sign, "stations": stations}
+
+
+def _years(variable: RegionVariable) -> range:
+    years = [year for entry in variable.entries for year in entry.coverage_by_year]
+    return range(min(years, default=0), max(years, default=-1) + 1)
+
+
+def _write(workspace: Workspace, settings: Settings, page: RegionPage, result: RegionAnalysis) -> None:
+    t, periods = language(settings.report.language), settings.fit.periods
+    write_page(
+        workspace.reports / page.file,
+        "region.html",
+        settings.report,
+        "../",
+        title=region_title(t, page.region),
+        result=result,
+        drawing=outline_map(page.region, result.stations),
+        map_data={variable.variable: _map_data(t, variable, periods) for variable in result.variables},
+        years={variable.variable: _years(variable) for variable in result.variables},
+        table=DAILY,
+        settings=settings,
+        settings_used=settings_used(settings),
+    )
+
+
+def region_path(workspace: Workspace, settings: Settings, region: Region) -> Path:
+    return workspace.reports / "regions" / f"{_file_stem(region, settings)}.html"
+
+
+def _update(workspace: Workspace, settings: Settings, region: Region) -> None:
+    """Only if one of its stations, or the look of the pages, has changed."""
+    stem = _file_stem(region, settings)
+    page, folder = RegionPage(region, f"regions/{stem}.html"), f"region-{stem}"
+    keys = [cache.key_of(workspace, code, StationSummary) for code in region.codes]
+    key = digest(region, keys, look(settings.report))
+    if cache.key_of(workspace, folder, RegionPage) != key or not (workspace.reports / page.file).exists():
+        result = analyse_region(summaries(workspace, region.codes), settings.fit.significance)
+        _write(workspace, settings, page, result)
+        cache.save(workspace, folder, key, page)
+
+
+def write_region_page(workspace: Workspace, settings: Settings, region: Region) -> list[Failure]:
+    return each([region], lambda _: f"region {region.name}", partial(_update, workspace, settings))
+
+
+def region_pages(workspace: Workspace) -> list[RegionPage]:
+    """Every regional page that any run has left, the widest first."""
+    pages = (cache.load(workspace, folder.name, RegionPage) for folder in workspace.results.glob("region-*"))
+    order = ("country", "macro", "state", "list")
+    held = [page for page in pages if page and (workspace.reports / page.file).exists()]
+    return sorted(held, key=lambda page: (order.index(page.region.kind), page.region.name))

@@ -1,0 +1,110 @@
+"""The results as tidy rows, for the CSV tables and the workbook alike. docs/data.md explains the columns."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from pipeline.analysis.results import StationAnalysis
+from pipeline.variables import DAILY, cf_unit
+
+Row = tuple[Any, ...]
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    columns: tuple[str, ...]
+    # Each row without its first cell, the station's code.
+    rows: Callable[[StationAnalysis], Iterator[Row]]
+
+    def of(self, result: StationAnalysis) -> Iterator[Row]:
+        return ((result.extremes.station.code, *row) for row in self.rows(result))
+
+
+def _levels(result: StationAnalysis) -> Iterator[Row]:
+    for series, analysis in result.pairs:
+        unit, advice = cf_unit(DAILY[series.variable].unit), analysis.advice
+        for name, model in analysis.models.items() if advice else ():
+            for x in model.levels:
+                advised = advice is not None and name == advice.model
+                yield series.variable, name, x.period_years, x.level, x.lower, x.upper, unit, x.interval, advised
+
+
+def _fits(result: StationAnalysis) -> Iterator[Row]:
+    for series, analysis in result.pairs:
+        for name, m in analysis.models.items():
+            params = [part.get(key) for part in (m.params, m.se) for key in ("mu", "sigma", "delta", "xi")]
+            goodness = (m.goodness.ks, m.goodness.ks_plain_p, m.goodness.ks_p, m.goodness.ad_p) if m.goodness else ()
+            tests = (*(goodness or [None] * 4), m.against_gumbel.p_value if m.against_gumbel else None)
+            yield series.variable, name, m.n, m.loglik, m.aic, m.bic, m.aicc, *params, m.origin, *tests, m.at_bound
+
+
+def _maxima(result: StationAnalysis) -> Iterator[Row]:
+    for series in result.extremes.series:
+        for b in series.blocks:
+            day, value = (b.extreme.day, b.extreme.value) if b.extreme else (None, None)
+            counted = round(b.coverage, 4), not b.dropped, b.dropped
+            yield series.variable, b.start, b.end, day, value, *counted, b.lower_bound
+
+
+def _series(result: StationAnalysis) -> Iterator[Row]:
+    for series, analysis in result.pairs:
+        advice, comparison, reason = analysis.advice, analysis.at_site.comparison, analysis.at_site.reason
+        tests: Row = (None,) * 4
+        if comparison:
+            independence, trend = comparison.ljung_box[-1], comparison.trend
+            tests = independence.lag, independence.p_value, trend.p_value, 10 * trend.slope
+        yield (
+            series.variable,
+            result.extremes.block,
+            series.start_month,
+            len(series.used),
+            *((advice.model, round(advice.trusted_years)) if advice else (None, None)),
+            reason.code if reason else None,
+            analysis.not_pooled.code if analysis.not_pooled else None,
+            *tests,
+            " ".join(dict.fromkeys(warning.code for warning in analysis.warnings)),
+        )
+
+
+def _idf(result: StationAnalysis) -> Iterator[Row]:
+    for hours, depths in result.idf.depths.items() if result.idf else ():
+        for x in depths:
+            yield hours, x.period_years, x.level, x.lower, x.upper
+
+
+def _reviews(result: StationAnalysis) -> Iterator[Row]:
+    for series, analysis in result.pairs:
+        influences = analysis.at_site.influences or [(None, None)] * len(series.reviews)
+        for r, levels in zip(series.reviews, influences, strict=True):
+            yield series.variable, r.event.day, r.event.value, r.status, r.rule, r.otherwise, *levels
+
+
+def _stations(result: StationAnalysis) -> Iterator[Row]:
+    s = result.extremes.station
+    yield s.name, s.state, s.latitude, s.longitude, s.altitude, s.first_day, s.last_day, s.synthetic
+
+
+def _table(name: str, columns: str, rows: Callable[[StationAnalysis], Iterator[Row]]) -> Table:
+    return Table(name, ("station", *columns.split()), rows)
+
+
+TABLES = (
+    _table("return_levels", "variable model period_years level lower upper unit interval advised", _levels),
+    _table(
+        "fits",
+        "variable model n loglik aic bic aicc mu sigma delta xi mu_se sigma_se delta_se xi_se origin"
+        " ks ks_plain_p ks_p ad_p gumbel_p at_bound",
+        _fits,
+    ),
+    _table("maxima", "variable block_start block_end time value coverage used reason partial_day", _maxima),
+    _table(
+        "series",
+        "variable block start_month n advised_model trusted_years not_fitted not_pooled"
+        " ljung_box_lag ljung_box_p trend_p trend_per_decade warnings",
+        _series,
+    ),
+    _table("idf", "duration_hours period_years depth_mm lower upper", _idf),
+    _table("quality", "variable time value status rule otherwise level_with level_without", _reviews),
+    _table("stations", "name state latitude longitude altitude first_day last_day synthetic", _stations),
+)

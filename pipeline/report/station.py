@@ -1,0 +1,102 @@
+"""The page of one station."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path, PureWindowsPath
+from urllib.parse import urlsplit
+
+from pipeline.analysis import cache
+from pipeline.analysis.records import Series
+from pipeline.analysis.results import REVIEW_PERIOD, Analysis, StationAnalysis
+from pipeline.errors import Failure, PipelineError, each
+from pipeline.files import Workspace
+from pipeline.records import digest
+from pipeline.report.charts import Chart, idf_charts, model_charts, series_chart
+from pipeline.report.language import Language, language
+from pipeline.report.pages import look, settings_used, write_page
+from pipeline.settings import Settings, is_url
+from pipeline.store.pieces import Source
+from pipeline.variables import DAILY
+
+
+@dataclass(frozen=True)
+class Section:
+    """One variable's part of a page. A user's own maxima have no `series`."""
+
+    id: str
+    title: str
+    unit: str
+    digits: int
+    minima: bool
+    limits: tuple[float, float]
+    series: Series | None
+    analysis: Analysis
+    charts: dict[str, Chart]
+
+
+@dataclass(frozen=True)
+class StationPage:
+    """Kept in the cache as the proof that a page is current."""
+
+    size: int
+
+
+def station_path(workspace: Workspace, code: str) -> Path:
+    return workspace.reports / "stations" / f"{code}.html"
+
+
+def section(t: Language, series: Series, analysis: Analysis) -> Section:
+    variable, title = DAILY[series.variable], t(f"variable.{series.variable}")
+    charts = model_charts(t, analysis, variable.unit)
+    charts |= {"series": series_chart(t, series, variable.unit)} if series.weekly else {}
+    minima = variable.tail == "min"
+    return Section(variable.name, title, variable.unit, 1, minima, variable.limits, series, analysis, charts)
+
+
+def _origin(source: Source) -> str:
+    """Pages get sent to others, so they show no local folder and no password."""
+    if not is_url(source.origin):
+        return name if (name := PureWindowsPath(source.origin).name).lower().endswith(".zip") else ""
+    parts = urlsplit(source.origin)
+    return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
+
+
+def _write_station(path: Path, result: StationAnalysis, settings: Settings) -> None:
+    t, station = language(settings.report.language), result.extremes.station
+    write_page(
+        path,
+        "station.html",
+        settings.report,
+        "../",
+        station=station,
+        result=result,
+        sections=[section(t, series, analysis) for series, analysis in result.pairs],
+        idf_charts=idf_charts(t, result.idf) if result.idf else {},
+        sources=[(source, _origin(source)) for source in result.extremes.sources],
+        settings=settings,
+        settings_used=settings_used(settings, station.code),
+        review_period=REVIEW_PERIOD,
+    )
+
+
+def _page_key(workspace: Workspace, settings: Settings, code: str) -> str:
+    return digest(cache.key_of(workspace, code, StationAnalysis), look(settings.report))
+
+
+def stale_pages(workspace: Workspace, settings: Settings, codes: Sequence[str]) -> list[str]:
+    def is_current(code: str) -> bool:
+        page = cache.load(workspace, code, StationPage, _page_key(workspace, settings, code))
+        path = station_path(workspace, code)
+        return page is not None and path.exists() and path.stat().st_size == page.size
+
+    return [code for code in codes if not is_current(code)]
+
+
+def write_station_pages(workspace: Workspace, settings: Settings, codes: Sequence[str]) -> list[Failure]:
+    def work(code: str) -> None:
+        if (result := cache.load(workspace, code, StationAnalysis)) is None:
+            raise PipelineError("its results are missing or damaged; run the analysis again")
+        _write_station(path := station_path(workspace, code), result, settings)
+        cache.save(workspace, code, _page_key(workspace, settings, code), StationPage(path.stat().st_size))
+
+    return each(codes, lambda code: f"{code} page", work)
