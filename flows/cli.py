@@ -1,5 +1,6 @@
 """The command line. Commands import what they need as they run, so that --help is instant."""
 
+import gc
 import io
 import os
 import sys
@@ -43,6 +44,7 @@ def _before(
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # The default collects hundreds of times while the libraries load.
     debugging = bool(os.environ.get("INMET_EXTREMES_DEBUG"))
     if not debugging:  # The logs still go to the Prefect server.
         os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")

@@ -9,6 +9,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from importlib import import_module
 from pathlib import Path
 
 import requests
@@ -50,6 +51,7 @@ def _process(database: Path, port: int) -> Iterator[str]:
         "PREFECT_HOME": str(database.parent),
         "PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{database.name}",
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+        "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
         "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
         "PREFECT_SERVER_UI_ENABLED": str(scheduling),
         "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(database.parent / "ui"),
@@ -111,7 +113,8 @@ def _own_server(database: Path, port: int) -> Iterator[str]:
             url = stack.enter_context(_process(database, port))
             values = {"PREFECT_API_URL": url, "PREFECT_HOME": str(database.parent), "no_proxy": no_proxy}
             stack.enter_context(_environment(values))
-            stack.enter_context(_connected(url))  # Prefect loads here while the server starts.
+            stack.enter_context(_connected(url))
+            import_module("flows.stages")  # Seconds that would otherwise come after the server's own start.
             if _answers(url):
                 yield url
                 return

@@ -92,7 +92,8 @@ def _report(settings: Settings, workspace: Workspace, workers: Workers) -> Outco
     failures = workers.map("Station pages", partial(write_station_pages, workspace, settings), stale, 0.04)
     regions = [partial(write_region_page, workspace, settings, region) for region in chosen.regions]
     tables = partial(write_tables, workspace, settings.report, chosen.codes)
-    failures += chain(*workers.each("Tables and regions", [tables, *regions]))
+    # On a Dask worker, xarray would ask the scheduler for a lock on the NetCDF buffer, and fail.
+    failures += chain(*workers.each("Tables and regions", [tables, *regions], local=1))
     retried = {"tables", *(f"{code} page" for code in codes), *(f"region {region.name}" for region in chosen.regions)}
     record_failures(workspace, failures, retried)
     perform("Index", write_index, workspace, settings.report)

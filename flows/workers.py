@@ -99,14 +99,19 @@ class Workers:
                 self._runner = self._stack.enter_context(ProcessPoolTaskRunner(count, initializer=_exit_with_parent))
         return self._runner
 
-    def each(self, name: str, calls: Sequence[Callable[[], _Result]], seconds: float = 0) -> list[_Result]:
-        """A task for each call. `seconds` is a rough guess at their total, which decides whether to start a pool."""
+    def each(
+        self, name: str, calls: Sequence[Callable[[], _Result]], seconds: float = 0, *, local: int = 0
+    ) -> list[_Result]:
+        """A task for each call, of which the first `local` stay in this process.
+
+        `seconds` is a rough guess at their total, which decides whether to start a pool.
+        """
         if not calls:
             return []
         step, results = _task(name), []
         with stage(name, len(calls)) as advance:
             runner = self._runner_for(seconds) if seconds else self._runner
-            futures = [runner.submit(step, {"work": call}) if runner else None for call in calls]
+            futures = [runner.submit(step, {"work": c}) if runner and i >= local else None for i, c in enumerate(calls)]
             for call, future in zip(calls, futures, strict=True):
                 try:
                     results.append(future.result() if future else step(call))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pipeline.analysis.at_site import in_years, options, used_values
 from pipeline.analysis.records import Notice, Series, StationExtremes
@@ -60,6 +61,11 @@ def candidates(codes: Iterable[str], stations: Mapping[str, Station], pooling: P
     return found
 
 
+def shared_years(starts: Iterable[str], anchor: float) -> NDArray[np.int64]:
+    """Neighbours may start their years in other months: the blocks that overlap most get the same number."""
+    return np.floor(in_years(starts) - anchor + 0.54).astype(np.int64)
+
+
 def _poolable(site: Maxima, variable: Variable, pooling: Pooling) -> bool:
     return len(site.by_variable.get(variable.name, ())) >= pooling.min_blocks
 
@@ -106,12 +112,9 @@ def pool_series(
     sites = [(own, 0.0), *islice(usable, pooling.neighbours)]
     if len(sites) - 1 < (needed := min(pooling.min_neighbours, pooling.neighbours)):
         return Notice("few_neighbours", {"n": len(sites) - 1, "needed": needed, "km": round(pooling.max_distance_km)})
-    # Neighbours may start their years in other months: blocks that overlap most are the same year.
     anchor = in_years(series.used)[0]
     records = [
-        Record(
-            np.floor(in_years(blocks) - anchor + 0.54).astype(np.int64), variable.sign * np.array(list(blocks.values()))
-        )
+        Record(shared_years(blocks, anchor), variable.sign * np.array(list(blocks.values())))
         for blocks in (site.by_variable[variable.name] for site, _ in sites)
     ]
     pool = fit_pool(records, variable.true_zero, settings.fit.seed)

@@ -3,12 +3,14 @@
 import numpy as np
 
 from pipeline.cleaning.flags import Inspection, Mask, Values
-from pipeline.cleaning.sequences import Days, episodes, shifted
+from pipeline.cleaning.sequences import Days, episodes, spikes
 
 _PRESSURES = ("pressure", "pressure_mean", "pressure_max", "pressure_min")
 # Brazil's warm air keeps stations up to 12 hPa above the standard atmosphere.
 _ALTITUDE_SLACK = 15
 _DAYS_FOR_A_LEVEL = 180
+# One reading this far from both of its neighbours is a spike, which costs an hour and not days.
+_SPIKE_HPA = 12
 
 
 def _reading(data: Inspection) -> Values:
@@ -28,7 +30,8 @@ def _severity(data: Inspection, departure: Values, slack: float = 0) -> Values:
 def check_swell(data: Inspection) -> None:
     """A barometer that answers to the sun's heat rises or sinks by day and is back by night."""
     days = Days(data, first_hour=7)  # Before dawn everywhere in Brazil.
-    rows = days.rows(_reading(data))
+    reading = _reading(data)
+    rows = days.rows(np.where(spikes(reading, _SPIKE_HPA), np.nan, reading))
     held, index = ~np.isnan(rows), np.arange(len(rows))
     first, last = rows[index, held.argmax(axis=1)], rows[index, 23 - held[:, ::-1].argmax(axis=1)]
     hump = np.fmax.reduce(rows, axis=1) - np.maximum(first, last)
@@ -78,8 +81,6 @@ def check_level(data: Inspection) -> None:
 def check_daily_spikes(data: Inspection) -> None:
     """One day, or two in a row, far from the days on both sides."""
     values, limit = data["pressure_mean"], 7 + 0.4 * data.degrees_from_equator
-    spikes = np.zeros(values.size, dtype=bool)
-    for back, ahead in ((-1, 1), (-1, 2), (-2, 1)):
-        before, after = values - shifted(values, back), values - shifted(values, ahead)
-        spikes |= (np.minimum(before, after) > limit) | (np.maximum(before, after) < -limit)
-    data.reject(_PRESSURES, spikes, "spike")
+    data.reject(
+        _PRESSURES, spikes(values, limit) | spikes(values, limit, ahead=2) | spikes(values, limit, back=2), "spike"
+    )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeline.cleaning.flags import Inspection, Mask
-from pipeline.cleaning.sequences import episodes, run_lengths, shifted
+from pipeline.cleaning.sequences import episodes, run_lengths, shifted, spikes
 from pipeline.variables import DAILY, HOURLY
 
 
@@ -94,10 +94,9 @@ def _check_hour_extremes(data: Inspection, sensor: _Sensor) -> None:
 def check_hours(data: Inspection) -> None:
     for sensor in (_THERMOMETER, _BAROMETER, _HYGROMETER):
         now = data[sensor.now]
-        before, after = now - shifted(now, -1), now - shifted(now, 1)
-        spikes = (np.minimum(before, after) > sensor.spike) | (np.maximum(before, after) < -sensor.spike)
+        lone = spikes(now, sensor.spike)
         # A downpour on a hot afternoon can do the same to the thermometer and the hygrometer.
-        data.reject(sensor.columns, spikes if sensor is _BAROMETER else spikes & ~_showery(data), "spike")
+        data.reject(sensor.columns, lone if sensor is _BAROMETER else lone & ~_showery(data), "spike")
         high, low = data[sensor.high] + sensor.slack, data[sensor.low] - sensor.slack
         data.reject(sensor.columns, (now > high) | (now < low) | (low > high), "inconsistent")
         _check_hour_extremes(data, sensor)

@@ -18,6 +18,12 @@ def shifted(values: Values, steps: int) -> Values:
     return out
 
 
+def spikes(values: Values, limit: float, *, back: int = 1, ahead: int = 1) -> Mask:
+    """The values that lie over `limit` beyond both an earlier and a later one."""
+    before, after = values - shifted(values, -back), values - shifted(values, ahead)
+    return (np.minimum(before, after) > limit) | (np.maximum(before, after) < -limit)
+
+
 def run_lengths(values: Values) -> NDArray[np.int64]:
     """For each value, how many equal ones stand in a row with it. Missing values are passed over."""
     held = ~np.isnan(values)

@@ -64,10 +64,11 @@ def check_dead_gauge(data: Inspection) -> None:
     rows = days.rows(data["rain"])
     wet = np.nansum(rows, axis=1) >= _WET_DAY_MM
     observed = wet | (np.mean(~np.isnan(rows), axis=1) >= 0.5)
-    chance = np.bincount(days.month, wet, 12) / np.maximum(np.bincount(days.month, observed, 12), 1)
     spell = np.cumsum(wet)
-    dry = observed & ~wet
-    missed, length = (np.bincount(spell, weights)[spell] for weights in (dry * chance[days.month], dry))
+    dry = np.bincount(12 * spell + days.month, observed & ~wet, 12 * (spell[-1] + 1)).reshape(-1, 12)
+    # Each spell is judged by the climate of all the other days, which it would otherwise make drier.
+    chance = np.bincount(days.month, wet, 12) / np.maximum(np.bincount(days.month, observed, 12) - dry, 30)
+    missed, length = np.sum(dry * chance, axis=1)[spell], dry.sum(axis=1)[spell]
     data.doubt(["rain"], days.spread(~wet & (missed >= _MISSED_DAYS_DOUBTED)), "dead_gauge")
     data.reject(["rain"], days.spread(~wet & ((missed >= _MISSED_DAYS_REJECTED) | (length >= 365))), "dead_gauge")
 

@@ -29,6 +29,9 @@ def _is_header(cells: list[str]) -> bool:
 @lru_cache(maxsize=64)
 def _layout(header: tuple[str, ...]) -> Layout:
     titles = [fold(title) for title in header]
+    if any(re.match("horari[ao]|diari[ao]", title) for title in titles):
+        advice = "is a comma both separator and decimal mark? Save the file with semicolons"
+        raise PipelineError(f"the column titles are split at their own commas; {advice}")
     stamps = tuple(i for pattern in (_DATE, _HOUR) for i, title in enumerate(titles) if pattern.fullmatch(title))
     if len(stamps) > 2 or any(title.startswith("hora") and not _HOUR.fullmatch(title) for title in titles):
         raise PipelineError("expected one column of dates and at most one of hours, in UTC")

@@ -1,0 +1,53 @@
+"""Timing whole commands, and printing the results as Markdown."""
+
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+SHARED = Path(__file__).parents[2] / "shared" / "data"
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    cpu_seconds: float
+    # The peak of the resident memory summed over every process, the Prefect server included.
+    gigabytes: float
+
+    def __add__(self, other: "Cost") -> "Cost":
+        peak = max(self.gigabytes, other.gigabytes)
+        return Cost(self.seconds + other.seconds, self.cpu_seconds + other.cpu_seconds, peak)
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s, {self.cpu_seconds:.0f} s of CPU, {self.gigabytes:.2f} GB"
+
+
+def command(workspace: Path, *arguments: object) -> Cost:
+    start, peak, cpu = time.perf_counter(), 0, {}
+    line = [sys.executable, "-m", "flows", *map(str, arguments), "--workspace", str(workspace)]
+    process = psutil.Popen(line, stdout=subprocess.DEVNULL)
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            family = [process, *process.children(recursive=True)]
+            peak = max(peak, sum(member.memory_info().rss for member in family))
+            cpu |= {member.pid: sum(member.cpu_times()[:2]) for member in family}
+        with suppress(psutil.TimeoutExpired):
+            process.wait(0.25)
+    if process.returncode:
+        sys.exit(f"{' '.join(line)} failed")
+    return Cost(time.perf_counter() - start, sum(cpu.values()), peak / 1e9)
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def heading(*cells: str) -> None:
+    print()
+    row(*cells)
+    print("|---" * len(cells) + "|")

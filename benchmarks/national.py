@@ -1,0 +1,48 @@
+"""INMET's daily data for 500 stations, from the zip to the pages. See docs/benchmarks.md."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.measure import SHARED, command, heading, row
+from benchmarks.rivals import pyextremes_seconds
+
+
+def _pyextremes_loop(tables: Path) -> tuple[float, int]:
+    """The CPU time that every fitted series would take, from a sample of six."""
+    fitted = pd.read_csv(tables / "fits.csv").query("model == 'gumbel'").set_index(["station", "variable"]).index
+    maxima = pd.read_csv(tables / "maxima.csv").query("used").groupby(["station", "variable"])["value"]
+    times = []
+    for index in np.random.default_rng(0).choice(len(fitted), 6, replace=False):
+        values = maxima.get_group(fitted[index]).to_numpy() * (-1 if "min" in fitted[index][1] else 1)
+        times.append(pyextremes_seconds(values, "gumbel_r") + pyextremes_seconds(values, "genextreme"))
+    return float(np.mean(times)) * len(fitted), len(fitted)
+
+
+def main(folder: Path) -> None:
+    command(folder / "warm-up", "demo")  # Compiles the kernels, which happens once for each installation.
+    ingests, runs = {}, {}
+    for workers in (2, 1):
+        ingests[workers] = command(folder / str(workers), "ingest", SHARED / "bdmep" / "automatic-daily.zip")
+        runs[workers] = command(folder / str(workers), "run", "--all", "--offline", "--workers", workers)
+    again = command(folder / "2", "run", "--all", "--offline", "--workers", 2)
+    tables = [[path.read_bytes() for path in sorted((folder / n).glob("reports/tables/*.csv"))] for n in "12"]
+    theirs, series = _pyextremes_loop(folder / "2" / "reports" / "tables")
+
+    first = ingests[2] + runs[2]
+    heading("Work", "Measured")
+    row("Ingest, analysis and all pages", f"{first}; the ingest takes {ingests[2].seconds:.0f} s")
+    row(
+        f"pyextremes on the same {series} series",
+        f"{theirs:,.0f} s of CPU: {theirs / runs[2].cpu_seconds:.0f} times ours",
+    )
+    row("A run with nothing new", f"{again}: {again.seconds / runs[2].seconds:.1%} of the first")
+    row("One worker", f"{runs[1]}: two are {runs[1].seconds / runs[2].seconds:.2f} times as fast")
+    row("The tables of one worker and of two", "identical" if tables[0] == tables[1] else "DIFFERENT")
+
+
+if __name__ == "__main__":
+    with TemporaryDirectory() as scratch:
+        main(Path(scratch))

@@ -1,0 +1,99 @@
+"""Whole commands on INMET's data."""
+
+import pandas as pd
+import pytest
+
+from pipeline.files import Workspace
+from pipeline.store.ingest import ingest
+from tests.support.commands import finish, start
+from tests.support.data import QUICK_TOML
+from tests.support.pages import charts_are_drawn, opened
+from tests.support.portal import Portal
+
+pytestmark = pytest.mark.usefixtures("prefect_url")
+
+
+def tables(folder):
+    return {path.name: path.read_bytes() for path in (folder / "reports/tables").glob("*.csv")}
+
+
+def test_a_folder_and_either_kind_of_server_give_the_same_numbers(command, shared, tmp_path):
+    assert command("run", "A001", "A807", "--source", shared / "portal").code == 0
+    assert "Rainfall intensity" in (tmp_path / "reports/stations/A001.html").read_text(encoding="utf-8")
+    assert (tmp_path / "reports/stations/A807.html").stat().st_size < 1_000_000
+    loglik = (
+        pd.read_csv(tmp_path / "reports/tables/fits.csv").pivot(index=["station", "variable"], columns="model").loglik
+    )
+    assert len(loglik) == 12
+    assert (loglik.bg >= loglik.gumbel).all()
+    files = {path.name: path.read_bytes() for path in (shared / "portal").glob("*.zip")}
+    for ranges in (True, False):
+        with Portal(files, ranges=ranges) as portal:
+            assert command("run", "brasília", "a807", "--source", portal.url, "--workspace", ranges).code == 0
+        assert tables(tmp_path / str(ranges)) == tables(tmp_path)
+
+
+def test_a_conventional_station_gets_a_report_from_1961(command, shared, tmp_path):
+    assert command("ingest", *shared.glob("bdmep/dados_83377_*")).code == 0
+    assert command("run", "83377", "--offline").code == 0
+    rain = pd.read_csv(tmp_path / "reports/tables/maxima.csv").query("variable == 'rain'")
+    assert (rain.block_start.min()[:4], rain.used.sum() > 55) == ("1961", True)
+    assert "11 Sept 1961" in (tmp_path / "reports/stations/83377.html").read_text(encoding="utf-8")
+
+
+def test_the_corumba_study_from_the_daily_export(command, shared, tmp_path):
+    command("ingest", *shared.glob("bdmep/dados_A724_D_*.csv"))
+    result = command("reproduce", "--offline")
+    assert all(text in result.out for text in ("daily mean pressure", "No hourly pressure for 2015-2020"))
+    ours = pd.read_csv(tmp_path / "reports/tables/corumba.csv", index_col="quantity").reproduced
+    assert ours[["days", "blocks"]].tolist() == [1588, 26]
+    assert ours[["bg_mu", "bg_sigma", "bg_delta"]].tolist() == pytest.approx([-3.486, 2.330, -0.461], abs=5e-4)
+    assert ours[["bg_aic", "gumbel_aic"]].tolist() == pytest.approx([155.09, 159.43], abs=5e-3)
+
+
+@pytest.fixture(scope="module")
+def country(tmp_path_factory, shared):
+    workspace = Workspace(tmp_path_factory.mktemp("country"))
+    assert len(list(ingest(workspace, [shared / "bdmep/automatic-daily.zip"]))) == 500
+    (workspace.root / "quick.toml").write_text(QUICK_TOML, encoding="utf-8")
+    return workspace
+
+
+@pytest.mark.parametrize(
+    ("area", "language", "title"),
+    [
+        (("--uf", "MS"), "en", "Maximum temperature, 100 years"),
+        (("--region", "CO"), "pt", "Temperatura máxima, 100 anos"),
+    ],
+)
+def test_a_regional_page_leads_to_corumba(browser, country, area, language, title):
+    options = ["--offline", "--lang", language, "--variable", "rain,tmax", "--config", "quick.toml"]
+    assert finish(start(country.root, "run", *area, *options)).code == 0
+    levels = pd.read_csv(country.reports / "tables/return_levels.csv").query(
+        "advised and variable == 'tmax' and period_years == 100"
+    )
+    levels = levels.set_index("station").level
+    assert all((country.reports / f"stations/{code}.html").exists() for code in levels.index)
+
+    def written(value):
+        return f"{value:.1f}".replace(".", "," if language == "pt" else ".")
+
+    for width in (1280, 375):
+        with opened(browser, country.reports / f"regions/{area[1]}.html", width) as page:
+            colours = "all => all.map(one => one.style.fill)"
+            before = page.eval_on_selector_all(".map circle", colours)
+            page.select_option("#variable", "tmax")
+            page.select_option("#period", "100")
+            assert page.eval_on_selector_all(".map circle", colours) != before
+            assert page.inner_text("#map-title").startswith(title)
+            assert written(levels["A724"]) in page.text_content(".map [data-code=A724]")
+            assert not page.is_visible("#rain")
+            for extreme in (levels.min(), levels.max()):
+                page.click("#tmax .levels th:nth-child(8) button")
+                assert page.inner_text("#tmax .levels tbody tr:first-child td.chosen b") == written(extreme)
+            page.fill("#tmax input", "corumbá")
+            assert page.locator("#tmax .levels tbody tr:visible").count() == 1
+            assert page.evaluate("document.documentElement.scrollWidth") == width
+            page.click(".map [data-code=A724] circle")
+            assert charts_are_drawn(page) == 10
+            assert page.inner_text("h1") == "CORUMBA (A724)"

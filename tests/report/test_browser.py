@@ -1,0 +1,94 @@
+"""The pages in Chromium, opened from disk."""
+
+import shutil
+from contextlib import contextmanager
+
+import pandas as pd
+import pytest
+
+from pipeline.files import Workspace
+from tests.support.data import daily_export, hours, publish, quick_settings, site, store
+from tests.support.pages import charts_are_drawn, opened
+
+NAME = "<script>alert(1)</script> SYNTHETIC"
+
+
+@pytest.fixture(scope="module")
+def workspace(tmp_path_factory):
+    workspace = Workspace(tmp_path_factory.mktemp("pages") / "relatórios de 2026")
+    years = [hours(year=year, name=NAME) for year in range(2010, 2020)]
+    years[4].columns["tmin"][4500] = -12
+    store(workspace, *years, *(daily_export(site(number)) for number in range(2, 7)))
+    publish(workspace, quick_settings(select={"states": ["MS"]}))
+    return workspace
+
+
+@pytest.fixture
+def visit(browser, workspace):
+    @contextmanager
+    def visit(name, **options):
+        with opened(browser, workspace.reports / name, **options) as page:
+            yield page
+
+    return visit
+
+
+@pytest.mark.parametrize("width", [1280, 375])
+def test_a_station_page_draws_every_chart_within_the_screens_width(visit, width):
+    with visit("stations/Z001.html", width=width) as page:
+        assert charts_are_drawn(page) == 6 * 5 + 2
+        assert page.evaluate("document.documentElement.scrollWidth") == width
+        assert page.inner_text("h1") == f"{NAME} (Z001)"
+        assert "Synthetic data" in page.inner_text(".banner")
+        assert "rejected" in page.inner_text("#tmin .reviews")
+        assert page.locator("#tmin .spark circle").count() == 1
+
+
+def test_a_charts_numbers_can_be_downloaded(visit, workspace):
+    with visit("stations/Z002.html") as page, page.expect_download() as download:
+        page.click("#rain-levels button")
+        rows = pd.read_csv(download.value.path())
+    levels = pd.read_csv(workspace.reports / "tables/return_levels.csv")
+    expected = levels.query("station == 'Z002' and variable == 'rain' and model == 'bg'").iloc[-1]
+    assert rows[rows.iloc[:, 0] == "BG"].iloc[-1, 1:].tolist() == pytest.approx(
+        [100, expected.level, expected.lower, expected.upper]
+    )
+
+
+def test_printing_includes_what_is_folded_away(visit):
+    with visit("stations/Z002.html") as page:
+        page.evaluate(
+            "addEventListener('beforeprint', () => window.folded = document.querySelector('details:not([open])'))"
+        )
+        assert page.pdf(format="A4").startswith(b"%PDF")
+        assert page.evaluate("folded === null")
+
+
+def test_tables_read_without_javascript(visit):
+    with visit("regions/MS.html", scripts=False) as page:
+        assert all(page.locator(f"#{name} .levels tbody tr:visible").count() == 6 for name in ("rain", "tmax", "tmin"))
+
+
+def test_the_index_searches_and_leads_on(visit):
+    with visit("index.html") as page:
+        page.fill("input[type=search]", "z004")
+        page.click("tbody tr:visible th a")
+        assert page.url.endswith("stations/Z004.html")
+
+
+def test_a_self_contained_page_works_alone(browser, tmp_path):
+    store(workspace := Workspace(tmp_path), daily_export(site()))
+    publish(workspace, quick_settings(variables=["rain"], select={"all": True}, report={"self_contained": True}))
+    sent = shutil.copy(workspace.reports / "stations/Z001.html", tmp_path / "sent.html")
+    shutil.rmtree(workspace.reports)
+    with opened(browser, sent) as page:
+        assert charts_are_drawn(page) == 5
+
+
+def test_the_page_of_a_users_own_maxima_keeps_its_title_as_text(browser, command, tmp_path):
+    title = "<a href='x'>flow</a>"
+    (tmp_path / "own.csv").write_text("\n".join([title, *(str(i**1.3) for i in range(20))]), encoding="utf-8")
+    assert command("fit", "own.csv", "--html", "own.html").code == 0
+    with opened(browser, tmp_path / "own.html") as page:
+        assert charts_are_drawn(page) == 5
+        assert (page.inner_text("h1"), page.locator("a").count()) == (title, 0)

@@ -1,0 +1,108 @@
+"""A stand-in for INMET's portal on loopback, with each of its reported misbehaviours on demand."""
+
+import hashlib
+import re
+import socket
+import threading
+import time
+from dataclasses import dataclass, field
+from email.utils import formatdate
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+
+@dataclass
+class Request:
+    method: str
+    name: str
+    span: str | None
+    agent: str
+    sent: int = 0
+
+
+@dataclass
+class Portal:
+    files: dict = field(default_factory=dict)
+    ranges: bool = True
+    head: bool = True
+    validators: bool = True
+    # Called with each request. It may return "reset", "stall", "cut", "corrupt", "html" or a status code.
+    fault: object = None
+    requests: list = field(default_factory=list)
+    url: str = ""
+
+    @property
+    def bytes_sent(self):
+        return sum(request.sent for request in self.requests)
+
+    def __enter__(self):
+        self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
+        self._server.portal = self
+        self._server.handle_error = lambda *_: None  # A client may hang up whenever it likes.
+        self.url = f"http://127.0.0.1:{self._server.server_port}/dados"
+        threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()
+        return self
+
+    def __exit__(self, *_):
+        self._server.shutdown()
+        self._server.server_close()
+
+
+class _Handler(BaseHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"
+    disable_nagle_algorithm = True
+
+    def log_message(self, *_):
+        pass
+
+    def _start(self, status, length, headers):
+        self.send_response(status)
+        for name, value in {"Content-Length": length, **headers}.items():
+            self.send_header(name, str(value))
+        self.end_headers()
+
+    def _hang_up(self):
+        self.close_connection = True
+        self.connection.shutdown(socket.SHUT_RDWR)
+
+    def do_GET(self):
+        portal = self.server.portal
+        agent = self.headers.get("User-Agent", "")
+        request = Request(self.command, self.path.rpartition("/")[2], self.headers.get("Range"), agent)
+        portal.requests.append(request)
+        fault = portal.fault(request) if portal.fault else None
+        if fault == "reset":
+            return self._hang_up()
+        if "inmet-extremes" not in agent or (self.command == "HEAD" and not portal.head):
+            return self._start(403, 0, {})
+        if isinstance(fault, int):
+            return self._start(fault, 0, {"Retry-After": 0} if fault == 429 else {})
+        if request.name not in portal.files:
+            return self._start(404, 0, {})
+
+        body, status, headers = portal.files[request.name], 200, {"Content-Type": "application/zip"}
+        if portal.validators:
+            tag = hashlib.sha256(body[-100_000:]).hexdigest()[:7]
+            headers |= {"ETag": f'"{tag}"', "Last-Modified": formatdate(1.4e9 + int(tag, 16), usegmt=True)}
+        if fault == "html":
+            body, headers = b"<html>Under maintenance</html>", {"Content-Type": "text/html"}
+        elif portal.ranges and (span := re.fullmatch(r"bytes=(\d+)-(\d*)", request.span or "")):
+            first, last = int(span[1]), min(int(span[2] or len(body)), len(body) - 1)
+            if first > last:
+                return self._start(416, 0, {})
+            headers["Content-Range"] = f"bytes {first}-{last}/{len(body)}"
+            body, status = body[first : last + 1], 206
+        self._start(status, len(body), headers)
+        if self.command == "HEAD":
+            return None
+        if fault == "corrupt":
+            body = body[: len(body) // 2] + bytes(8) + body[len(body) // 2 + 8 :]
+        if fault in ("cut", "stall"):
+            body = body[: len(body) // 2]
+        request.sent = len(body)
+        self.wfile.write(body)
+        if fault in ("cut", "stall"):
+            time.sleep(1.5 if fault == "stall" else 0)
+            self._hang_up()
+        return None
+
+    do_HEAD = do_GET
