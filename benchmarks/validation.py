@@ -11,7 +11,7 @@ from pipeline import bgumbel, fit
 from pipeline.stats.calibrated import against_gumbel, goodness_of_fit
 from pipeline.stats.models import MODELS, reduced_variates
 from pipeline.stats.pooling import Record, fit_pool, pooled_interval
-from pipeline.stats.series import ljung_box, mann_kendall
+from pipeline.stats.series import ljung_box, mann_kendall, plain_ks_p
 from tests.support.dense_search import dense_loglik, varied_sample
 
 SIZES = (15, 30)
@@ -69,7 +69,7 @@ def _rejections(case: tuple[str, int]) -> dict[str, float]:
         if model == "gumbel":
             for rival in ("bg", "gev"):
                 found[f"{rival.upper()} against Gumbel"] = against_gumbel(fit(sample, rival), result, 0).p_value
-            found["KS, plain (not calibrated)"] = goodness.ks_plain_p
+            found["KS, plain (not calibrated)"] = plain_ks_p(goodness.ks, n)
             found["Ljung-Box (not calibrated)"] = ljung_box(sample)[-1].p_value
             found["Mann-Kendall (not calibrated)"] = mann_kendall(np.arange(n), sample).p_value
         p_values.append(found)

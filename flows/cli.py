@@ -1,5 +1,6 @@
 """The command line. Commands import what they need as they run, so that --help is instant."""
 
+import atexit
 import gc
 import io
 import os
@@ -60,3 +61,5 @@ def main() -> None:
             raise
         hint = "" if isinstance(error, PipelineError | OSError) else "; set INMET_EXTREMES_DEBUG=1 for the details"
         sys.exit(f"Error: {describe(error)}{hint}")
+    finally:
+        atexit.register(gc.freeze)  # Spares the exit a search of every loaded library for garbage.

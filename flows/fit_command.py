@@ -1,8 +1,16 @@
 """The command that fits a user's own block extremes."""
 
+import gc
 import math
+import multiprocessing
+import operator
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option, echo
 
@@ -16,6 +24,23 @@ if TYPE_CHECKING:
     from pipeline.tabular.column import NumberColumn
 
 
+def _load_libraries() -> None:
+    gc.disable()
+    for module in ("statsmodels.stats.diagnostic", "statsmodels.tsa.stattools"):
+        import_module(module)
+
+
+@contextmanager
+def _libraries_loading() -> Iterator[Callable[..., Any]]:
+    """Yields a way to call statsmodels and scipy.stats, which a second process loads while this one fits."""
+    if os.cpu_count() == 1 or "statsmodels" in sys.modules:
+        yield operator.call
+        return
+    with multiprocessing.get_context("spawn").Pool(1) as helper:
+        helper.apply_async(_load_libraries)
+        yield lambda function, *arguments: helper.apply(function, arguments)
+
+
 def _print(t: "Language", column: "NumberColumn", analysis: "Analysis") -> None:
     from rich import box
     from rich.console import Console
@@ -26,10 +51,10 @@ def _print(t: "Language", column: "NumberColumn", analysis: "Analysis") -> None:
     comparison, advice, digits = analysis.at_site.comparison, analysis.advice, digits_for(column.values)
     assert comparison and advice
     models = list(comparison.models.values())
-    table = Table("", *(t(f"model.{model.name}") for model in models), box=box.SIMPLE_HEAD)
+    table = Table("", *(t(f"model.{model.name}") for model in models), box=box.SIMPLE_HEAD, show_edge=False)
     for levels in zip(*(model.levels for model in models), strict=True):
         cells = [[t.number(value, digits) for value in (x.level, x.lower, x.upper)] for x in levels]
-        spans = (f"{level} ({t('format.interval', lower=lower, upper=upper)})" for level, lower, upper in cells)
+        spans = (f"{level}\n({t('format.interval', lower=lower, upper=upper)})" for level, lower, upper in cells)
         table.add_row(t("unit.years", n=levels[0].period_years), *spans, end_section=levels[0] == models[0].levels[-1])
     for name in dict.fromkeys(name for model in models for name in model.params):
         estimates = ((m.params.get(name), m.se.get(name)) for m in models)
@@ -90,15 +115,18 @@ def fit(
             f"{file}: a fit needs {needed} values, and {values.name!r} has {len(values.values)}; {advice}"
         )
 
-    from pipeline.analysis.maxima import analyse_maxima
-    from pipeline.report.language import language
-    from pipeline.report.maxima import maxima_json, write_maxima_page
-    from pipeline.stats.screening import FitError
+    with _libraries_loading() as call:
+        from pipeline.analysis.maxima import analyse_maxima
+        from pipeline.report.language import language
+        from pipeline.report.maxima import maxima_json, write_maxima_page
+        from pipeline.stats.screening import FitError
 
-    try:
-        analysis = analyse_maxima(values, settings.fit, minima=minima, blocks_per_year=blocks_per_year, origin=origin)
-    except FitError as error:
-        raise PipelineError(f"{file}, column {values.name!r}: {error}") from None
+        try:
+            analysis = analyse_maxima(
+                values, settings.fit, minima=minima, blocks_per_year=blocks_per_year, origin=origin, call=call
+            )
+        except FitError as error:
+            raise PipelineError(f"{file}, column {values.name!r}: {error}") from None
     if as_json:
         echo(maxima_json(values, analysis, minima))
     else:

@@ -105,25 +105,25 @@ def _report(settings: Settings, workspace: Workspace, workers: Workers) -> Outco
     return Outcome(notes=_unfitted_notes(workspace, settings, few), pages=tuple(pages), failures=tuple(failures))
 
 
-@flow(name="inmet-extremes-refresh")
+@flow(name="inmet-extremes-refresh", persist_result=False)
 def refresh(settings: Settings, workspace: Path = _HERE) -> Outcome:
     """Download and store whatever has changed at the source for the chosen stations."""
     return conduct(workspace, settings, partial(_refresh, settings))
 
 
-@flow(name="inmet-extremes-analyse")
+@flow(name="inmet-extremes-analyse", persist_result=False)
 def analyse(settings: Settings, workspace: Path = _HERE, study: str = "") -> Outcome:
     """Clean, cut, test, fit and pool the stations whose data or settings have changed."""
     return conduct(workspace, settings, partial(_analyse, settings), study)
 
 
-@flow(name="inmet-extremes-report")
+@flow(name="inmet-extremes-report", persist_result=False)
 def report(settings: Settings, workspace: Path = _HERE, study: str = "") -> Outcome:
     """Write the pages and tables from the results of `analyse` under the same settings."""
     return conduct(workspace, settings, partial(_report, settings), study)
 
 
-@flow(name="inmet-extremes-run")
+@flow(name="inmet-extremes-run", persist_result=False)
 def run(settings: Settings, workspace: Path = _HERE, offline: bool = False) -> Outcome:
     """Refresh, analyse and report."""
 

@@ -36,7 +36,7 @@ def _notes(study: Study) -> tuple[str, ...]:
     return (*notes, f"{study.agreeing} of the paper's {len(figures)} figures agree to their last printed digit.")
 
 
-@flow(name="inmet-extremes-reproduce")
+@flow(name="inmet-extremes-reproduce", persist_result=False)
 def reproduce(settings: Settings, workspace: Path = Path(), offline: bool = False) -> Outcome:
     """Run the ordinary flows under the study's settings, and set the results beside the paper's."""
 

@@ -11,7 +11,7 @@ from pipeline.cleaning.daily import windows
 from pipeline.cleaning.flags import REJECTED, SUSPECT
 from pipeline.cleaning.station import CleanStation
 from pipeline.settings import Settings
-from pipeline.store.catalogue import Station
+from pipeline.store.records import Station
 from pipeline.variables import DAILY, Variable
 
 DURATIONS = (1, 2, 3, 6, 12, 24)

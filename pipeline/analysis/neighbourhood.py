@@ -20,7 +20,7 @@ from pipeline.stats.gev_search import SHAPE_BOUND
 from pipeline.stats.models import MODELS, reduced_variates, return_periods
 from pipeline.stats.pooling import Pool, Record, fit_pool, pooled_interval
 from pipeline.stats.screening import screen
-from pipeline.store.catalogue import Station
+from pipeline.store.records import Station
 from pipeline.variables import DAILY, Variable
 
 # Many stations are too short to pool, so several are looked at for each that is wanted.
@@ -89,7 +89,6 @@ def _model(pool: Pool, variable: Variable, series: Series, chosen: Options) -> M
         aicc=math.nan,
         bic=math.nan,
         at_bound=bool(abs(theta[2]) >= SHAPE_BOUND),
-        modes=(),
         goodness=None,
         against_gumbel=None,
         levels=tuple(level for level in curve if level.period_years in chosen.periods),

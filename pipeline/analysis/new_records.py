@@ -12,8 +12,8 @@ from pipeline.cleaning.station import clean_station
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace
 from pipeline.settings import Settings
-from pipeline.store.catalogue import Station
 from pipeline.store.changes import Change
+from pipeline.store.records import Station
 from pipeline.variables import DAILY
 
 

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from pipeline.store.catalogue import Station
-from pipeline.store.pieces import Source
+from pipeline.store.records import Source, Station
 
 
 @dataclass(frozen=True)

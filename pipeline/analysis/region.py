@@ -7,7 +7,7 @@ from pipeline.analysis.records import Event, Notice, Series
 from pipeline.analysis.results import Analysis, StationAnalysis
 from pipeline.stats.fitting import ReturnLevel
 from pipeline.stats.series import false_discovery_rates
-from pipeline.store.catalogue import Station
+from pipeline.store.records import Station
 from pipeline.variables import DAILY
 
 TESTS = ("bg", "dependence", "trend")

@@ -18,7 +18,7 @@ from pipeline.errors import Failure, each
 from pipeline.files import Workspace
 from pipeline.records import digest
 from pipeline.settings import Settings
-from pipeline.store.catalogue import Station
+from pipeline.store.records import Station
 from pipeline.variables import DAILY
 
 

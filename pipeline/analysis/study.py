@@ -20,7 +20,7 @@ from pipeline.settings import Settings
 from pipeline.stats import diagnostics
 from pipeline.stats.comparison import Comparison, ModelResult, compare
 from pipeline.stats.screening import screen
-from pipeline.store.catalogue import Station
+from pipeline.store.records import Station
 from pipeline.variables import DAILY
 
 _DEFINITIONS = ("pressure_max", "pressure_mean", "pressure_min")
@@ -93,8 +93,7 @@ def _figures(days: int, maxima: Any, centred: Comparison | None) -> dict[str, Fi
     for name, model in centred.models.items() if centred else ():
         ours |= {f"{name}_{key}": value for key, value in model.params.items()}
         ours |= {f"{name}_{key}_se": value for key, value in model.se.items()}
-        ours |= {f"{name}_aic": model.aic, f"{name}_bic": model.bic}
-        ours |= {f"{name}_ks_p": model.goodness.ks_plain_p} if model.goodness else {}
+        ours |= {f"{name}_aic": model.aic, f"{name}_bic": model.bic, f"{name}_ks_p": model.ks_plain_p}
     return {name: Figure(text, float(ours[name]) if name in ours else None) for name, text in CORUMBA.items()}
 
 

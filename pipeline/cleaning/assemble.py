@@ -8,7 +8,7 @@ import xarray as xr
 
 from pipeline.inmet.records import Observations, Step
 from pipeline.store.changes import SENTINEL
-from pipeline.store.pieces import Source
+from pipeline.store.records import Source
 from pipeline.variables import DAILY, HOURLY, cf_unit
 
 _FORMATS_BEST_FIRST = ("portal", "bdmep", "table")

@@ -13,8 +13,8 @@ from pipeline.cleaning.quality import inspect
 from pipeline.files import Workspace
 from pipeline.inmet.records import Step
 from pipeline.settings import Quality
-from pipeline.store.catalogue import Station
-from pipeline.store.pieces import Source, piece_paths, read_piece
+from pipeline.store.pieces import piece_paths, read_piece
+from pipeline.store.records import Source, Station
 from pipeline.variables import DAILY, Variable
 
 

@@ -10,7 +10,7 @@ from pipeline.cleaning.station import Checked
 from pipeline.errors import PipelineError
 from pipeline.files import replacing, write_file
 from pipeline.report.gridded import file_attributes, netcdf_bytes, position_coordinates
-from pipeline.store.catalogue import Station
+from pipeline.store.records import Station
 
 _FLAG_MEANINGS = {"status": STATUSES, "rule": ("none", *RULES[1:])}
 

@@ -13,7 +13,7 @@ from pipeline._version import __version__
 from pipeline.analysis.results import StationAnalysis
 from pipeline.report.language import language
 from pipeline.stats.models import MODELS
-from pipeline.store.catalogue import Station
+from pipeline.store.records import Station
 from pipeline.variables import DAILY, cf_unit
 
 _MODELS = (*MODELS, "regional")

@@ -21,7 +21,8 @@ from pipeline.report.rows import TABLES
 from pipeline.report.station import station_path
 from pipeline.report.tables import csv_table, workbook
 from pipeline.settings import Reporting
-from pipeline.store.catalogue import Station, stored_stations
+from pipeline.store.catalogue import stored_stations
+from pipeline.store.records import Station
 
 _FOLDER = "overview"
 _WORKBOOK, _NETCDF, _GEOJSON = "results.xlsx", "return_levels.nc", "return_levels.geojson"

@@ -34,7 +34,7 @@ def _fits(result: StationAnalysis) -> Iterator[Row]:
     for series, analysis in result.pairs:
         for name, m in analysis.models.items():
             params = [part.get(key) for part in (m.params, m.se) for key in ("mu", "sigma", "delta", "xi")]
-            goodness = (m.goodness.ks, m.goodness.ks_plain_p, m.goodness.ks_p, m.goodness.ad_p) if m.goodness else ()
+            goodness = (m.goodness.ks, m.ks_plain_p, m.goodness.ks_p, m.goodness.ad_p) if m.goodness else ()
             tests = (*(goodness or [None] * 4), m.against_gumbel.p_value if m.against_gumbel else None)
             yield series.variable, name, m.n, m.loglik, m.aic, m.bic, m.aicc, *params, m.origin, *tests, m.at_bound
 

@@ -15,7 +15,7 @@ from pipeline.report.charts import Chart, idf_charts, model_charts, series_chart
 from pipeline.report.language import Language, language
 from pipeline.report.pages import look, settings_used, write_page
 from pipeline.settings import Settings, is_url
-from pipeline.store.pieces import Source
+from pipeline.store.records import Source
 from pipeline.variables import DAILY
 
 

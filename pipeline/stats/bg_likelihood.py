@@ -6,7 +6,6 @@ These are derived afresh: several of the paper's are misprinted (see docs/method
 from typing import Any
 
 import numpy as np
-from scipy import integrate
 
 from pipeline.stats.kernel import EULER, GUMBEL_VARIANCE, Array
 
@@ -74,6 +73,8 @@ def information(x: Any, mu: Any, sigma: Any, delta: Any) -> Array:
 
 def expected_information(mu: float, sigma: float, delta: float) -> Array:
     """The variance of the score. The δδ entry has no closed form, so the matrix is integrated."""
+    from scipy import integrate
+
     if np.isnan(sigma):
         return np.full((3, 3), np.nan)
     shapes = (mu / sigma, 1.0, delta * sigma)  # In units of σ, so that one tolerance suits every entry.

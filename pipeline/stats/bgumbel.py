@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
-from scipy import optimize, special, stats
+from scipy import special, stats
 from scipy.stats._distn_infrastructure import _ShapeInfo, rv_continuous_frozen
 
 from pipeline.stats import bg_likelihood, bg_tails
+from pipeline.stats.bg_modes import turning_points
 from pipeline.stats.kernel import EULER, GUMBEL_VARIANCE, Array, dense
 
 
@@ -171,20 +172,7 @@ class BimodalGumbel(stats.rv_continuous):
     def _turning_points(self, mu: float, sigma: float, delta: float) -> Array:
         if not self._argcheck(mu, sigma, delta):
             raise ValueError("mu and delta must be finite, and sigma finite and positive")
-        if abs(delta * sigma) < 1e-150:
-            return np.array([float(mu)])
-        notch, width = (1 / delta - mu) / sigma, 1 / abs(delta * sigma)
-
-        def slope(z: Any) -> Any:  # d log(pdf)/dz
-            return np.expm1(-np.maximum(z, -700)) + 2 * (z - notch) / ((z - notch) ** 2 + width**2)
-
-        # The slope falls everywhere except within one width of the notch, so only there can it turn back.
-        inside = notch + width * np.linspace(-1, 1, 4001)
-        grid = np.unique(np.concatenate([inside, [-50.0, 0.0, 50.0, min(notch, 0) - 50, max(notch, 0) + 50]]))
-        rising = slope(grid) > 0
-        crossings = np.flatnonzero(rising[:-1] != rising[1:])
-        roots = [optimize.brentq(slope, grid[i], grid[i + 1], xtol=1e-14) for i in crossings]
-        return mu + sigma * np.array(roots)
+        return turning_points(mu, sigma, delta)
 
 
 class FrozenBimodalGumbel(rv_continuous_frozen):

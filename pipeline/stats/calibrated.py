@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import stats
 
 from pipeline.stats.estimate import Estimate
 from pipeline.stats.fitting import Fit
@@ -17,8 +16,6 @@ from pipeline.stats.models import MODELS
 @dataclass(frozen=True)
 class Goodness:
     ks: float
-    # As in the BG paper: the parameters are treated as known, which flatters every model.
-    ks_plain_p: float
     ks_p: float
     ad: float
     ad_p: float
@@ -79,7 +76,7 @@ def goodness_of_fit(result: Fit, replicates: int, seed: int) -> Goodness:
     estimate = result._estimate
     ks, ad = (float(value[0]) for value in _distances(estimate.reduced(np.sort(estimate.sample))[None]))
     null_ks, null_ad = _null_distances(estimate, replicates, seed)
-    return Goodness(ks, float(stats.kstwo.sf(ks, result.n)), _p_value(ks, null_ks), ad, _p_value(ad, null_ad))
+    return Goodness(ks, _p_value(ks, null_ks), ad, _p_value(ad, null_ad))
 
 
 @lru_cache(maxsize=512)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
 
 from pipeline.stats.kernel import Array
 
@@ -21,6 +20,8 @@ class Equation:
 
 def fit_equation(durations: Array, periods: Array, intensities: Array) -> Equation:
     """Least squares on the logarithms, which is linear once b is given. `intensities` has a row for each duration."""
+    from scipy import optimize  # On first use: see pipeline.stats.series.
+
     t, years = (grid.ravel() for grid in np.meshgrid(durations, periods, indexing="ij"))
     target = np.log(intensities).ravel()
 

@@ -9,10 +9,9 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from pipeline.stats import bg_likelihood, bg_search, bg_tails, gev_search, profile
-from pipeline.stats.bgumbel import bgumbel
 from pipeline.stats.kernel import Array, dense
 
 Interval = Literal["delta", "profile", "bootstrap"]
@@ -73,6 +72,18 @@ def _bg_information(x: Array, theta: Array) -> Array:
     return bg_likelihood.information(x - theta[3], *theta[:3]).sum(axis=0)
 
 
+def _freeze_gev(theta: Array) -> Any:
+    from scipy import stats  # On first use: see pipeline.stats.series.
+
+    return stats.genextreme(-theta[2], theta[0], theta[1]) if theta[2] else stats.gumbel_r(theta[0], theta[1])
+
+
+def _freeze_bg(theta: Array) -> Any:
+    from pipeline.stats.bgumbel import bgumbel
+
+    return bgumbel(*theta[:3], loc=theta[3])
+
+
 def _row_by_row(kernel: Callable[[Array, Array], Array]) -> Callable[[Array, Array], Array]:
     def apply(values: Array, theta: Array) -> Array:
         rows = max(len(values), len(theta))
@@ -95,7 +106,7 @@ MODELS = {
             quantile=gev_quantile,
             log_density=_gev_log_density,
             information=lambda x, theta: _bg_information(x, theta)[:2, :2],
-            freeze=lambda theta: stats.gumbel_r(theta[0], theta[1]),
+            freeze=_freeze_gev,
         ),
         Model(
             name="bg",
@@ -108,7 +119,7 @@ MODELS = {
             quantile=_row_by_row(bg_tails.quantiles),
             log_density=lambda x, theta: bg_likelihood.log_density(x - theta[3], *theta[:3]),
             information=_bg_information,
-            freeze=lambda theta: bgumbel(*theta[:3], loc=theta[3]),
+            freeze=_freeze_bg,
         ),
         Model(
             name="gev",
@@ -121,7 +132,7 @@ MODELS = {
             quantile=gev_quantile,
             log_density=_gev_log_density,
             information=_gev_information,
-            freeze=lambda theta: stats.genextreme(-theta[2], theta[0], theta[1]),
+            freeze=_freeze_gev,
         ),
     )
 }

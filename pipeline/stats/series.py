@@ -1,13 +1,13 @@
-"""Tests of a series of maxima in time order: independence and trend."""
+"""The classical tests, as scipy.stats and statsmodels give them.
+
+Those two take longer to load than a whole fit takes to run, so they are imported on first use. `fit FILE`
+has a second process load them and answer these calls.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
-from statsmodels.stats.diagnostic import acorr_ljungbox
-from statsmodels.stats.multitest import fdrcorrection
-
-from pipeline.stats.kernel import Array
+from numpy.typing import NDArray
 
 
 @dataclass(frozen=True)
@@ -28,21 +28,34 @@ class Trend:
     upper: float
 
 
-def ljung_box(values: Array, blocks_per_year: float = 1.0) -> tuple[LjungBox, ...]:
+def ljung_box(values: NDArray[np.float64], blocks_per_year: float = 1.0) -> tuple[LjungBox, ...]:
     """The test at every lag up to ten, or two years of blocks, but no more than a fifth of the sample.
 
     The last lag is the one to judge by; picking the smallest p-value would overstate dependence.
     """
+    from statsmodels.stats.diagnostic import acorr_ljungbox
+
     longest = max(1, min(max(10, round(2 * blocks_per_year)), values.size // 5))
     table = acorr_ljungbox((values - values.mean()) / np.ptp(values), lags=longest)
     return tuple(LjungBox(int(lag), float(q), float(p)) for lag, q, p in table.itertuples())
 
 
-def mann_kendall(times: Array, values: Array) -> Trend:
+def mann_kendall(times: NDArray[np.float64], values: NDArray[np.float64]) -> Trend:
+    from scipy import stats
+
     test, sen = stats.kendalltau(times, values), stats.theilslopes(values, times)
     return Trend(*map(float, (test.statistic, test.pvalue, sen.slope, sen.low_slope, sen.high_slope)))
 
 
+def plain_ks_p(distance: float, n: int) -> float:
+    """As in the BG paper: the parameters are treated as known, which flatters every model."""
+    from scipy import stats
+
+    return float(stats.kstwo.sf(distance, n))
+
+
 def false_discovery_rates(p_values: list[float]) -> list[float]:
     """Benjamini-Hochberg adjusted p-values."""
+    from statsmodels.stats.multitest import fdrcorrection
+
     return fdrcorrection(p_values)[1].tolist() if p_values else []

@@ -11,45 +11,12 @@ from pipeline.files import Workspace, write_file
 from pipeline.geography import distance_km, state_at
 from pipeline.inmet.records import Site
 from pipeline.records import digest, from_json, to_json
-from pipeline.store.pieces import FORMAT_VERSION, Source, check_version, piece_paths, read_source
+from pipeline.store.pieces import FORMAT_VERSION, check_version, piece_paths, read_source
+from pipeline.store.records import Move, Source, Station
 
 # Smaller changes are roundings and new surveys of the same spot. Five metres shift the pressure by 0.6 hPa.
 _MOVE_KM = 1.0
 _MOVE_METRES = 5.0
-
-
-@dataclass(frozen=True)
-class Move:
-    """A change of the published position from one year's file to the next."""
-
-    year: int
-    distance_km: float
-    old_altitude: float | None
-    new_altitude: float | None
-
-
-@dataclass(frozen=True)
-class Station:
-    code: str
-    name: str
-    state: str | None
-    latitude: float | None
-    longitude: float | None
-    altitude: float | None
-    first_day: str
-    last_day: str
-    moves: tuple[Move, ...]
-    # Changes whenever the station's stored data do.
-    fingerprint: str
-
-    @property
-    def synthetic(self) -> bool:
-        return is_synthetic(self.name)
-
-
-def is_synthetic(name: str) -> bool:
-    """The label travels in the name, so that it stays with the files wherever they are copied."""
-    return "SYNTHETIC" in name.upper()
 
 
 @dataclass(frozen=True)

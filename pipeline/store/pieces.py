@@ -8,7 +8,6 @@ import hashlib
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -18,8 +17,9 @@ import pyarrow.parquet as pq
 
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace, replacing
-from pipeline.inmet.records import Format, Observations, Site, Step
+from pipeline.inmet.records import Observations
 from pipeline.records import from_json, to_json
+from pipeline.store.records import Source
 
 FORMAT_VERSION = 1
 _KEY = b"inmet_extremes"
@@ -27,25 +27,6 @@ _KEY = b"inmet_extremes"
 
 class NewerFormatError(PipelineError):
     pass
-
-
-@dataclass(frozen=True)
-class Source:
-    format_version: int
-    name: str
-    origin: str
-    sha256: str
-    stored_at: str
-    format: Format
-    step: Step
-    first: str
-    last: str
-    site: Site
-
-    @property
-    def edition(self) -> tuple[str, str]:
-        """Sorts later editions after earlier ones."""
-        return self.last, self.stored_at
 
 
 def check_version(record: bytes, path: Path) -> None:

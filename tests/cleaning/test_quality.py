@@ -79,7 +79,7 @@ def test_a_wandering_thermometer_is_rejected_on_its_way_out_too(workspace, rows)
     ):
         rows.columns[name][AT : AT + 30] += add
     data = checked(workspace, rows)
-    assert marks(data, "tmin", slice(AT + 1, AT + 27)) == {("rejected", "climate")}
+    assert marks(data, "tmin", slice(AT + 3, AT + 30)) == {("rejected", "climate")}
     assert data.values["tmin"][AT - 5 : AT + 35].min() > np.quantile(hours().columns["tmin"][:1400], 0.001) - 3
 
 

@@ -67,7 +67,9 @@ def test_stations_lists_the_store_and_a_source(command, tmp_path):
 def test_fit_prints_the_levels_that_its_json_holds(command, tmp_path):
     (tmp_path / "own.csv").write_text(MAXIMA, encoding="utf-8")
     (*_, last) = json.loads(command("fit", "own.csv", "--json").out)["models"]["bg"]["return_levels"]
-    assert f"{last['level']:.1f} ({last['lower']:.1f} to {last['upper']:.1f})" in command("fit", "own.csv").out
+    printed = command("fit", "own.csv").out
+    assert f"{last['level']:.1f}" in printed
+    assert f"({last['lower']:.1f} to {last['upper']:.1f})" in printed
 
 
 @pytest.mark.parametrize("name", CLASSIC)

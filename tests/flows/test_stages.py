@@ -48,7 +48,8 @@ def test_a_run_goes_on_past_failures_reports_them_and_recovers(workspace, comman
         assert all(text in index.read_text(encoding="utf-8") for text in ("answered 500", piece.name, "update failed"))
         assert set(pd.read_csv(workspace.reports / "tables/fits.csv").station) == {"Z001", "Z002"}
         assert latest(prefect_url, "flow_runs", "START_TIME_DESC")[-1]["state_type"] == "FAILED"
-        assert "Failed: Z002" in latest(prefect_url, "artifacts", "CREATED_DESC")[0]["data"]
+        summary = requests.get(f"{prefect_url}/artifacts/inmet-extremes-summary/latest", timeout=60).json()
+        assert "Failed: Z002" in summary["data"]
 
         portal.fault = None
         assert run("refresh").code == 0

@@ -7,7 +7,7 @@ from scipy import stats
 from pipeline import bgumbel, fit
 from pipeline.stats.calibrated import against_gumbel, goodness_of_fit
 from pipeline.stats.comparison import Options, compare
-from pipeline.stats.series import false_discovery_rates, ljung_box, mann_kendall
+from pipeline.stats.series import false_discovery_rates, ljung_box, mann_kendall, plain_ks_p
 
 TRUTHS = {"gumbel": stats.gumbel_r(), "bg": bgumbel(-3.486, 2.33, -0.461), "gev": stats.genextreme(-0.1)}
 
@@ -36,7 +36,7 @@ def test_the_statistics_are_scipys():
     sample = np.random.default_rng(3).gumbel(size=40)
     result = fit(sample)
     ours, ks = goodness_of_fit(result, 100, 0), stats.kstest(sample, result.distribution.cdf)
-    assert (ours.ks, ours.ks_plain_p) == pytest.approx((ks.statistic, ks.pvalue))
+    assert (ours.ks, plain_ks_p(ours.ks, 40)) == pytest.approx((ks.statistic, ks.pvalue))
     anderson = stats.goodness_of_fit(stats.gumbel_r, sample, statistic="ad", n_mc_samples=2, rng=0)
     assert ours.ad == pytest.approx(anderson.statistic, rel=1e-6)
 
