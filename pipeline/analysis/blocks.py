@@ -1,6 +1,7 @@
 """Cutting a daily series into blocks, and deciding which of them count."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -75,24 +76,29 @@ def find_season(series: DailySeries, share: float) -> tuple[int, tuple[int, ...]
     return start + 1, tuple(sorted((busiest[:count] + 1).tolist(), key=lambda month: (month - 1 - start) % 12))
 
 
-def _block(
-    series: DailySeries, start: np.datetime64, end: np.datetime64, season: tuple[int, ...], rules: Blocks
-) -> Block:
-    rows = series.between(start, end)
-    observed, days = series.days[rows][series.observed[rows]], np.arange(start, end + 1)
-    coverage, season_coverage = observed.size / days.size, None
-    if season:
-        in_season = np.isin(np.arange(1, 13), season)
-        season_coverage = float(in_season[_month_index(observed) % 12].sum() / in_season[_month_index(days) % 12].sum())
-    extreme, dropped = series.extreme(rows), None
-    if extreme is None:
-        dropped = "empty"
-    elif coverage < rules.min_coverage:
-        dropped = "coverage"
-    elif season_coverage is not None and season_coverage < rules.min_season_coverage:
-        dropped = "season"
-    bound = extreme is not None and not series.observed[series.between(extreme.day, extreme.day)].all()
-    return Block(str(start), str(end), extreme, coverage, season_coverage, dropped, bound)
+def _calendar_blocks(series: DailySeries, edges: _Days, season: tuple[int, ...], rules: Blocks) -> Iterator[Block]:
+    days = np.arange(edges[0], edges[-1])
+    starts, lead = np.searchsorted(days, edges), int(np.searchsorted(days, series.days[0]))
+    observed, reached = np.zeros(days.size, bool), np.full(days.size, -np.inf)
+    observed[lead : lead + series.days.size] = series.observed
+    reached[lead : lead + series.days.size] = np.nan_to_num(series.sign * series.reached, nan=-np.inf)
+    in_season = np.isin(np.arange(1, 13), season)[_month_index(days) % 12]
+    counts = (
+        np.add.reduceat(part, starts[:-1], dtype=int).tolist() for part in (observed, in_season, observed & in_season)
+    )
+    for (first, stop), held, season_days, season_held in zip(pairwise(starts.tolist()), *counts, strict=True):
+        coverage, season_coverage = held / (stop - first), season_held / season_days if season else None
+        peak = first + int(reached[first:stop].argmax())
+        extreme = Event(str(days[peak]), series.sign * float(reached[peak])) if reached[peak] > -np.inf else None
+        dropped = None
+        if extreme is None:
+            dropped = "empty"
+        elif coverage < rules.min_coverage:
+            dropped = "coverage"
+        elif season_coverage is not None and season_coverage < rules.min_season_coverage:
+            dropped = "season"
+        bound = extreme is not None and not observed[peak]
+        yield Block(str(days[first]), str(days[stop - 1]), extreme, coverage, season_coverage, dropped, bound)
 
 
 def _observation_blocks(series: DailySeries, size: int, keep_partial: bool) -> tuple[Block, ...]:
@@ -124,5 +130,4 @@ def cut(series: DailySeries, rules: Blocks, start_month: int = 1, season: tuple[
     else:
         step = _length(rules.length)
         edges = np.arange(series.days[0], series.days[-1] + step + 1, step)
-    season = season if rules.length == "year" else ()
-    return tuple(_block(series, start, end - 1, season, rules) for start, end in pairwise(edges))
+    return tuple(_calendar_blocks(series, edges, season if rules.length == "year" else (), rules))

@@ -1,5 +1,6 @@
 """From a station's checked observations to its block extremes."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -41,7 +42,7 @@ def daily_series(clean: CleanStation, variable: Variable, years: tuple[int, int]
 def _weekly(series: DailySeries) -> tuple[float | None, ...]:
     starts = np.arange(0, series.days.size, 7)
     extremes = series.sign * np.fmax.reduceat(series.sign * series.reached, starts)
-    return tuple(None if np.isnan(value) else round(value, 1) for value in extremes.tolist())
+    return tuple(None if math.isnan(value) else value for value in extremes.round(1).tolist())
 
 
 def _coverage_by_year(series: DailySeries) -> dict[int, float]:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, Literal
 
+import numpy as np
+
 from pipeline.analysis.records import Event, Series
 from pipeline.analysis.results import Analysis, Idf
 from pipeline.report.language import Language
@@ -41,15 +43,19 @@ class Chart:
     y_range: tuple[float, float] | None = None
 
 
-def _short(value: Any) -> Any:
-    if isinstance(value, float):
-        return float(f"{value:.7g}") if math.isfinite(value) else None
-    return value
+def _short(values: Sequence[Any]) -> Sequence[Any]:
+    """Numbers to seven digits of the largest, with None for any that JSON cannot hold."""
+    if not values or isinstance(values[0], str):
+        return values
+    numbers = np.array(values, dtype=float)
+    finite = np.isfinite(numbers)
+    digits = 6 - math.floor(math.log10(np.abs(numbers[finite]).max(initial=1e-100)))
+    return np.where(finite, numbers.round(digits), np.array(None)).tolist()
 
 
 def chart_data(chart: Chart) -> dict[str, Any]:
     traces = [
-        {key: [*map(_short, part)] if isinstance(part, list | tuple) else part for key, part in vars(trace).items()}
+        {key: _short(part) if isinstance(part, list | tuple) else part for key, part in vars(trace).items()}
         for trace in chart.traces
     ]
     return vars(chart) | {"traces": traces}

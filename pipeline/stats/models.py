@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-from scipy import special
 
 from pipeline.stats import bg_likelihood, bg_search, bg_tails, gev_search, profile
 from pipeline.stats.kernel import Array, dense
@@ -46,7 +45,9 @@ def _gev_reduced(x: Array, theta: Array) -> Array:
 
 
 def gev_quantile(y: Array, theta: Array) -> Array:
-    return theta[:, :1] + theta[:, 1:2] * y * special.exprel(theta[:, 2:3] * y)
+    # So small a shape gives the Gumbel's y to the last digit, and spares a special case.
+    shape = np.where(np.abs(theta[:, 2:3]) < 1e-100, 1e-100, theta[:, 2:3])
+    return theta[:, :1] + theta[:, 1:2] * (np.expm1(shape * y) / shape)
 
 
 def _gev_log_density(x: Array, theta: Array) -> Array:
