@@ -18,9 +18,9 @@ from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner
 
 from flows.progress import stage
-from pipeline._version import __version__
 from pipeline.errors import PipelineError, describe
 from pipeline.files import Workspace
+from pipeline.records import code_digest
 from pipeline.settings import Execution
 
 _Item = TypeVar("_Item")
@@ -62,7 +62,7 @@ def _exit_with_parent() -> None:
 
 
 def _worker_view(folder: Path) -> tuple[str, bool]:
-    return __version__, folder.is_dir()
+    return code_digest(), folder.is_dir()
 
 
 def _cluster(stack: ExitStack, address: str, workspace: Workspace) -> TaskRunner[Any]:
@@ -78,8 +78,8 @@ def _cluster(stack: ExitStack, address: str, workspace: Workspace) -> TaskRunner
         advice = "check the address, and that its workers are running and have inmet-extremes installed"
         raise PipelineError(f"cannot use the Dask scheduler at {address} ({error}); {advice}") from None
     for worker, view in views.items():
-        if view != (__version__, True):
-            raise PipelineError(f"the Dask worker {worker} needs inmet-extremes {__version__} and {workspace.data}")
+        if view != (code_digest(), True):
+            raise PipelineError(f"the Dask worker {worker} needs this very inmet-extremes, and {workspace.data}")
     return runner
 
 

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from pipeline._version import __version__
 from pipeline.analysis import cache
 from pipeline.analysis.advice import conclude
 from pipeline.analysis.at_site import fit_station, used_values
@@ -16,7 +15,7 @@ from pipeline.analysis.summary import StationSummary, summarise
 from pipeline.cleaning.station import clean_station
 from pipeline.errors import Failure, each
 from pipeline.files import Workspace
-from pipeline.records import digest
+from pipeline.records import code_digest, digest
 from pipeline.settings import Settings
 from pipeline.store.records import Station
 from pipeline.variables import DAILY
@@ -39,7 +38,7 @@ class Plan:
 def _extremes_key(station: Station, settings: Settings) -> str:
     overrides = [override for override in settings.quality.overrides if override.station == station.code]
     return digest(
-        __version__, station, settings.years, settings.variables, settings.blocks, settings.quality.enabled, overrides
+        code_digest(), station, settings.years, settings.variables, settings.blocks, settings.quality.enabled, overrides
     )
 
 

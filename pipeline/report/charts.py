@@ -22,7 +22,7 @@ _PERIOD_TICKS = (1, 2, 5, 10, 25, 50, 100, 200, 500, 1000, 10_000)
 class Trace:
     name: str
     kind: Literal["line", "points", "bars", "steps", "weekly"]
-    # A key of the script's palette: a model, "observed", "dropped", "guide", or a step of a ramp.
+    # A class of report.css: a model, "observed", "dropped", "guide", or a step from 0 to 5.
     style: str | int
     # Weekly values give only their first day.
     x: Sequence[Any]

@@ -5,7 +5,6 @@ import json
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -14,14 +13,13 @@ from markupsafe import Markup
 
 from pipeline._version import __version__
 from pipeline.files import write_file
-from pipeline.records import digest
+from pipeline.records import code_digest, digest
 from pipeline.report.charts import chart_data
 from pipeline.report.language import language
 from pipeline.report.sparkline import sparkline
 from pipeline.settings import Reporting, Settings
 
 _HERE = Path(__file__).parent
-_PLOTLY = "plotly.min.js"
 
 
 @dataclass(frozen=True)
@@ -32,21 +30,18 @@ class _Asset:
 
     @property
     def inline(self) -> Markup:
-        return Markup(self.content.decode().replace("</script", r"<\/script"))
+        return Markup(self.content.decode())
 
 
 @cache
 def _asset(name: str) -> _Asset:
-    path = _HERE / "assets" / name
-    if name == _PLOTLY and (package := find_spec("plotly")):
-        path = Path(str(package.origin)).with_name("package_data") / name
-    content = path.read_bytes()
+    content = (_HERE / "assets" / name).read_bytes()
     stem, _, suffix = name.partition(".")
     return _Asset(f"{stem}-{hashlib.sha256(content).hexdigest()[:8]}.{suffix}", content)
 
 
 def _assets() -> list[_Asset]:
-    return [_asset(name) for name in (_PLOTLY, *sorted(path.name for path in (_HERE / "assets").iterdir()))]
+    return [_asset(path.name) for path in sorted((_HERE / "assets").iterdir())]
 
 
 def write_assets(folder: Path) -> None:
@@ -60,7 +55,7 @@ def write_assets(folder: Path) -> None:
 def look(report: Reporting) -> str:
     """A key for everything besides the results that decides how a page comes out."""
     texts = [path.read_bytes() for path in sorted([*_HERE.glob("templates/*"), *_HERE.glob("messages/*")])]
-    return digest(__version__, report, texts, [asset.name for asset in _assets()])
+    return digest(code_digest(), report, texts, [asset.name for asset in _assets()])
 
 
 def settings_used(settings: Settings, station: str | None = None) -> dict[str, str]:

@@ -3,6 +3,7 @@
 import shutil
 from contextlib import contextmanager
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -46,13 +47,34 @@ def test_a_station_page_draws_every_chart_within_the_screens_width(visit, width)
 
 def test_a_charts_numbers_can_be_downloaded(visit, workspace):
     with visit("stations/Z002.html") as page, page.expect_download() as download:
-        page.click("#rain-levels button")
+        page.click("#rain-levels figcaption button")
         rows = pd.read_csv(download.value.path())
     levels = pd.read_csv(workspace.reports / "tables/return_levels.csv")
     expected = levels.query("station == 'Z002' and variable == 'rain' and model == 'bg'").iloc[-1]
     assert rows[rows.iloc[:, 0] == "BG"].iloc[-1, 1:].tolist() == pytest.approx(
         [100, expected.level, expected.lower, expected.upper]
     )
+
+
+def test_a_curve_is_drawn_where_its_axis_says_and_tells_its_value(visit, workspace):
+    levels = pd.read_csv(workspace.reports / "tables/return_levels.csv")
+    level = levels.query(
+        "station == 'Z002' and variable == 'rain' and model == 'gev' and period_years == 50"
+    ).level.item()
+    with visit("stations/Z002.html") as page:
+        for name in ("Gumbel", "BG", "Regional", "Observed"):
+            page.click(f"#rain-levels .keys button:text-is('{name}')")
+        plot = page.locator("#rain-levels .plot")
+        plot.scroll_into_view_if_needed()
+        labels = [(float(text.text_content()), text.bounding_box()) for text in plot.locator("[text-anchor=end]").all()]
+        y = np.polyval(
+            np.polyfit(*zip(*((value, box["y"] + box["height"] / 2) for value, box in labels), strict=True), 1), level
+        )
+        tick = plot.locator("[text-anchor=middle]:text-is('50')").bounding_box()
+        page.mouse.move(tick["x"] + tick["width"] / 2, y)
+        assert page.inner_text("#rain-levels output") == f"GEV: 50 → {level:.5g}"
+        ring = plot.locator(".ring").bounding_box()
+        assert ring["y"] + ring["height"] / 2 == pytest.approx(y, abs=2)
 
 
 def test_printing_includes_what_is_folded_away(visit):

@@ -25,7 +25,7 @@ def charts_are_drawn(page):
     """How many there are, once each shows some data."""
     page.wait_for_selector("html[data-drawn]", timeout=90_000)
     marks = page.eval_on_selector_all(
-        ".chart", "all => all.map(one => one.querySelectorAll('.js-line, .point').length)"
+        ".chart", "all => all.map(one => one.querySelector('.data').getBBox().width > 50)"
     )
     assert all(marks)
     return len(marks)

@@ -1,107 +1,152 @@
-// Draws each figure's chart record (see charts.py) with Plotly.
+// Draws each figure's chart record (see charts.py) as SVG. The colours and dashes are in report.css.
 (function () {
   "use strict";
-  const css = getComputedStyle(document.documentElement);
-  const colours = { observed: "#1b2733", dropped: "#8a5a00", guide: "#93a3b1" };
-  for (const model of ["gumbel", "bg", "gev", "regional"]) colours[model] = css.getPropertyValue(`--${model}`).trim();
-  Object.assign(colours, ["#c9a400", "#4fae5b", "#1f968b", "#2d708e", "#404788", "#440154"]);
-  // Colour is never the only difference between two models.
-  const dashes = { bg: "dash", gev: "dot", regional: "dashdot", guide: "dot" };
-  const symbols = { bg: "diamond", gev: "triangle-up", regional: "square", dropped: "circle-open" };
-  const comma = document.documentElement.dataset.decimal === ",";
   const WEEK = 7 * 864e5;
-  // Plotly reads tags in its labels, and a label can come from a user's file.
-  const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+  const MARKS = {
+    bg: "m0-4.5l4.5 4.5l-4.5 4.5l-4.5-4.5z",
+    gev: "m0-4.5l4.2 7.5h-8.4z",
+    regional: "m-3-3h6v6h-6z",
+    round: "m-3.2 0a3.2 3.2 0 1 0 6.4 0a3.2 3.2 0 1 0-6.4 0",
+  };
 
-  function band(trace) {
-    return {
-      x: [...trace.x, ...[...trace.x].reverse()], y: [...trace.upper, ...[...trace.lower].reverse()],
-      mode: "none", fill: "toself", fillcolor: `${colours[trace.style]}1c`,
-      hoverinfo: "skip", showlegend: false, legendgroup: trace.name,
+  // Text goes in only as text nodes, so a label from a user's file can never become markup.
+  function svg(tag, attributes, ...children) {
+    const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+    for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+    element.append(...children);
+    return element;
+  }
+
+  function extent(lists) {
+    const values = lists.flat().filter((value) => value !== null);
+    return [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
+  }
+
+  // The path through the points, with the pen lifted at each missing value.
+  function through(xs, ys, step = false) {
+    return ys.map((y, i) => {
+      if (y === null) return "";
+      return i && ys[i - 1] !== null ? (step ? `H${xs[i]}V${y}` : `L${xs[i]} ${y}`) : `M${xs[i]} ${y}h0`;
+    }).join("");
+  }
+
+  // Takes a trace in pixels. `floor` is where bars stand.
+  function shapes({ kind, style, x, y, lower, upper }, floor) {
+    const path = (name, d) => svg("path", { class: name, d });
+    if (kind === "points") return [path("points", y.map((at, i) => (at === null ? "" : `M${x[i]} ${at}${MARKS[style] ?? MARKS.round}`)).join(""))];
+    if (kind === "bars") {
+      const half = (x[1] - x[0]) / 2 - 0.5;
+      return [path("bars", y.map((top, i) => `M${x[i] - half} ${floor}V${top}h${2 * half}V${floor}z`).join(""))];
+    }
+    const band = lower.length ? [path("band", through([...x, ...[...x].reverse()], [...upper, ...[...lower].reverse()]))] : [];
+    return [...band, path(kind, through(x, y, kind === "steps"))];
+  }
+
+  function gaps({ x, y }, height) {
+    const width = Math.max((x.at(-1) - x[0]) / (x.length - 1), 1);
+    return svg("path", { class: "gaps", d: y.map((value, i) => (value === null ? `M${x[i]} 0h${width}v${height}h${-width}z` : "")).join("") });
+  }
+
+  function scales(chart, traces, width, height) {
+    const bars = traces.find((trace) => trace.kind === "bars");
+    const xs = extent(traces.map((trace) => trace.x));
+    const ys = chart.y_range ?? extent(traces.flatMap((trace) => [trace.y, trace.lower, trace.upper, bars ? [0] : []]));
+    const across = [0, width], up = [height, 0];
+    const x = chart.dated ? axes.time(xs, across, width / 70)
+      : chart.x_ticks.length ? axes.logarithmic(xs, across, chart.x_ticks) : axes.linear(xs, across, Math.max(5, width / 55));
+    const positive = chart.y_ticks.length && ys[0] > 0;
+    return [x, positive ? axes.logarithmic(ys, up, chart.y_ticks) : axes.linear(ys, up, height / 32, chart.y_range ? 0 : 0.05)];
+  }
+
+  function frame(chart, x, y, width, height, left) {
+    const text = (content, attributes) => svg("text", { "text-anchor": "middle", ...attributes }, content);
+    const grid = [...x.ticks.map(([at]) => `M${x.at(at)} 0V${height}`), ...y.ticks.map(([at]) => `M0 ${y.at(at)}H${width}`)];
+    return [
+      svg("path", { class: "grid", d: grid.join("") }),
+      svg("path", { class: "axis", d: `M0 0V${height}H${width}` }),
+      ...x.ticks.map(([at, label]) => text(label, { x: x.at(at), y: height + 16 })),
+      ...y.ticks.map(([at, label]) => text(label, { x: -6, y: y.at(at) + 4, "text-anchor": "end" })),
+      text(chart.x_title, { class: "title", x: width / 2, y: height + 35 }),
+      text(chart.y_title, { class: "title", transform: `translate(${13 - left} ${height / 2})rotate(-90)` }),
+    ];
+  }
+
+  // Shows the value nearest to the pointer.
+  function follow(plot, area, traces, placed, x, y) {
+    const ring = area.appendChild(svg("circle", { class: "ring", r: 0 }));
+    const readout = plot.appendChild(document.createElement("output"));
+    plot.onpointerleave = () => (ring.setAttribute("r", 0), (readout.textContent = ""));
+    plot.onpointermove = (event) => {
+      const pointer = new DOMPoint(event.clientX, event.clientY).matrixTransform(area.getScreenCTM().inverse());
+      let nearest = 40;
+      plot.onpointerleave();
+      placed.forEach((trace, t) => trace.y.forEach((at, i) => {
+        const distance = at === null ? Infinity : Math.hypot(trace.x[i] - pointer.x, at - pointer.y) - 4 * (trace.kind === "points");
+        if (distance >= nearest) return;
+        nearest = distance;
+        for (const [name, value] of Object.entries({ cx: trace.x[i], cy: at, r: 6 })) ring.setAttribute(name, value);
+        readout.textContent = `${trace.name}: ${x.write(traces[t].x[i])} → ${y.write(traces[t].y[i], 5)}`;
+      }));
     };
   }
 
-  function plotted(trace) {
-    const colour = colours[trace.style];
-    const base = { name: plain(trace.name), x: trace.x, y: trace.y, legendgroup: trace.name };
-    const line = (options) => ({ ...base, mode: "lines", line: { color: colour, ...options } });
-    switch (trace.kind) {
-      case "bars": return { ...base, type: "bar", marker: { color: "#cfd9e2" } };
-      case "steps": return line({ shape: "hv", width: 1.2 });
-      case "weekly": return line({ width: 0.8 });
-      case "points": return { ...base, mode: "markers", marker: { color: colour, size: 6.5, symbol: symbols[trace.style] } };
-      default: return line({ width: 2, dash: dashes[trace.style] });
+  function draw(figure, outerWidth, outerHeight) {
+    const chart = figure.chart, plot = figure.querySelector(".plot"), height = outerHeight - 48;
+    const traces = chart.traces.filter((trace) => !trace.off).map((trace) => ({ ...trace, x: chart.dated ? trace.x.map(Date.parse) : trace.x }));
+    const left = 28 + 7 * Math.max(2, ...scales(chart, traces, 100, height)[1].ticks.map(([, label]) => label.length));
+    const width = outerWidth - left - 10, [x, y] = scales(chart, traces, width, height);
+    const pixels = (axis, values) => values.map((value) => (value === null ? null : +Math.max(-1e4, Math.min(1e4, axis.at(value))).toFixed(1)));
+    const placed = traces.map((t) => ({ ...t, x: pixels(x, t.x), y: pixels(y, t.y), lower: pixels(y, t.lower), upper: pixels(y, t.upper) }));
+    const area = svg("g", { transform: `translate(${left} 6)` },
+      ...placed.filter((trace) => trace.kind === "weekly").map((trace) => gaps(trace, height)),
+      ...frame(chart, x, y, width, height, left),
+      // An inner drawing clips what runs off the axes.
+      svg("svg", { class: "data", width, height }, ...placed.map((trace) => svg("g", { class: `is-${trace.style}` }, ...shapes(trace, y.at(0))))));
+    plot.replaceChildren(svg("svg", { viewBox: `0 0 ${outerWidth} ${outerHeight}` }, area));
+    follow(plot, area, traces, placed, x, y);
+  }
+
+  function redraw(some) {
+    // Every size is read before anything is drawn, so that the page is laid out once.
+    const sizes = some.map((figure) => figure.querySelector(".plot")).map((plot) => [plot.clientWidth, plot.clientHeight]);
+    some.forEach((figure, i) => draw(figure, ...sizes[i]));
+  }
+
+  function legend(figure) {
+    const list = figure.querySelector(".keys"), traces = figure.chart.traces;
+    function key(name, style, ...marks) {
+      const item = list.appendChild(document.createElement("button"));
+      item.append(svg("svg", { class: `is-${style}`, width: 24, height: 12 }, ...marks), name);
+      return item;
     }
-  }
-
-  function gaps(trace, name, [low, high]) {
-    const x = [], y = [];
-    trace.y.forEach((value, i) => {
-      if (value !== null) return;
-      if (trace.y[i - 1] !== null) x.push(trace.x[i], trace.x[i]), y.push(low, high);
-      const end = trace.x[i + 1] ?? trace.x[i];
-      if (trace.y[i + 1] !== null) x.push(end, end), y.push(high, low);
-    });
-    return { name, x, y, mode: "none", fill: "toself", fillcolor: "#fbeccb", hoverinfo: "skip" };
-  }
-
-  function axis(title, ticks, range) {
-    return {
-      title: { text: plain(title), standoff: 6 }, gridcolor: "#e8edf1", zeroline: false, showline: true,
-      linecolor: "#9fb0bf", fixedrange: true, exponentformat: "none", hoverformat: ".5~g", range,
-      ...(ticks.length && { type: "log", tickvals: ticks }),
-    };
-  }
-
-  function draw(figure) {
-    const chart = figure.chart, plot = figure.querySelector(".plot");
-    const traces = [...chart.traces.filter((trace) => trace.lower.length).map(band), ...chart.traces.map(plotted)];
-    const xaxis = axis(chart.x_title, chart.x_ticks), yaxis = axis(chart.y_title, chart.y_ticks, chart.y_range ?? undefined);
-    const weekly = chart.traces.find((trace) => trace.kind === "weekly");
-    if (weekly) {
-      const held = weekly.y.filter((value) => value !== null), low = Math.min(...held), high = Math.max(...held);
-      yaxis.range = [low - 0.05 * (high - low) - 0.1, high + 0.07 * (high - low) + 0.1];
-      if (held.length < weekly.y.length) traces.unshift(gaps(weekly, figure.dataset.gaps, yaxis.range));
-      Object.assign(xaxis, { type: "date", hoverformat: "%d/%m/%Y", tickformat: weekly.y.length > 330 ? "%Y" : "%m/%Y" });
+    for (const trace of traces) {
+      const sample = { points: { x: [12], y: [6] }, bars: { x: [12, 26], y: [0] } }[trace.kind] ?? { x: [0, 24], y: [6, 6] };
+      const item = key(trace.name, trace.style, ...shapes({ ...trace, ...sample, lower: [] }, 12));
+      item.onclick = () => {
+        trace.off = !trace.off && traces.filter((other) => !other.off).length > 1;
+        item.setAttribute("aria-pressed", !trace.off);
+        redraw([figure]);
+      };
+      if (trace.kind === "weekly" && trace.y.includes(null)) {
+        key(figure.dataset.gaps, "guide", svg("path", { class: "gaps", d: "M4 0h16v12H4z" })).disabled = true;
+      }
     }
-    // Room for the legend is set beforehand, which spares Plotly a second layout.
-    const legendWidth = traces.reduce((sum, trace) => sum + (trace.name ? 56 + 6.5 * trace.name.length : 0), 0);
-    const top = 12 + 21 * Math.ceil(legendWidth / (plot.clientWidth - 20));
-    Plotly.newPlot(plot, traces, {
-      xaxis, yaxis, width: plot.clientWidth, height: plot.clientHeight, bargap: 0.04, dragmode: false,
-      margin: { l: 56, r: 12, t: top, b: 44, autoexpand: false }, separators: comma ? ",\u2009" : ".\u2009",
-      font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: colours.observed },
-      legend: { orientation: "h", xref: "container", yref: "container", x: 0, y: 1, yanchor: "top", tracegroupgap: 0, font: { size: 11 }, maxheight: 120 },
-    }, { displayModeBar: false });
   }
 
   const figures = [...document.querySelectorAll(".chart")];
   for (const figure of figures) {
-    figure.chart = JSON.parse(figure.querySelector("script").textContent);
-    for (const trace of figure.chart.traces.filter((trace) => trace.kind === "weekly")) {
+    const chart = (figure.chart = JSON.parse(figure.querySelector("script").textContent));
+    chart.dated = typeof chart.traces[0].x[0] === "string";
+    for (const trace of chart.traces.filter((trace) => trace.kind === "weekly")) {
       const start = Date.parse(trace.x[0]);
       trace.x = trace.y.map((_, i) => new Date(start + i * WEEK).toISOString().slice(0, 10));
     }
+    legend(figure);
   }
+  redraw(figures);
+  requestAnimationFrame(() => setTimeout(() => (document.documentElement.dataset.drawn = Math.round(performance.now()))));
 
-  // The charts nearest to the screen come first, in slices short enough for the page to keep scrolling.
-  let waiting = [];
-  function drawSome(milliseconds) {
-    const distance = new Map(waiting.map((figure) => [figure, Math.abs(figure.getBoundingClientRect().top)]));
-    waiting.sort((a, b) => distance.get(a) - distance.get(b));
-    for (const start = performance.now(); waiting.length && performance.now() - start < milliseconds;) draw(waiting.shift());
-    if (waiting.length) setTimeout(drawSome, 0, 250);
-    else document.documentElement.dataset.drawn = Math.round(performance.now());
-  }
-  function redraw(milliseconds) {
-    waiting = figures.filter((figure) => {
-      const plot = figure.querySelector(".plot");
-      return plot.layout?.width !== plot.clientWidth;
-    });
-    drawSome(milliseconds);
-  }
-  redraw(250);
   let timer;
-  addEventListener("resize", () => (clearTimeout(timer), (timer = setTimeout(redraw, 150, 250))));
-  matchMedia("print").addEventListener("change", () => redraw(Infinity));
+  addEventListener("resize", () => (clearTimeout(timer), (timer = setTimeout(redraw, 100, figures))));
+  matchMedia("print").addEventListener("change", () => redraw(figures));
 })();
