@@ -35,10 +35,16 @@ def shared():
     return folder
 
 
-@pytest.fixture(scope="module")
-def browser():
+@pytest.fixture(scope="session")
+def open_browser():
+    """For a test that also runs a flow, which it must do first: Prefect and Playwright cannot share a thread."""
     _needs(find_chromium(), "Chromium (put it on the PATH, or set CHROMIUM)")
-    with chromium() as opened:
+    return chromium
+
+
+@pytest.fixture(scope="module")
+def browser(open_browser):
+    with open_browser() as opened:
         yield opened
 
 

@@ -55,6 +55,11 @@ class Study:
     def agreeing(self) -> int:
         return sum(bool(figure.agrees) for figure in self.figures.values())
 
+    @property
+    def preferences(self) -> list[str]:
+        """The preferred model under each other choice that could be fitted."""
+        return [variant.comparison.preferred for variant in self.variants[1:] if variant.comparison]
+
     def missing_years(self, variable: str) -> list[int]:
         return [year for year, days in self.days[variable].items() if not days]
 

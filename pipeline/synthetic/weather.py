@@ -23,7 +23,7 @@ def _rain(rng: np.random.Generator, summer: _Values, flood: bool) -> _Values:
         rain[start : start + shower.size] += shower[: rain.size - start]
     if flood:  # A second kind of storm, far wetter than any shower, makes the yearly maxima bimodal.
         start = 24 * rng.integers(10, 50) + 14
-        rain[start : start + 20] = rng.normal(175, 14) * rng.dirichlet(np.full(20, 3))
+        rain[start : start + 20] = (105 + rng.gamma(2.5, 20)) * rng.dirichlet(np.full(20, 3))
     return np.round(rain * 5) / 5
 
 

@@ -5,7 +5,6 @@ import pytest
 
 from pipeline.files import Workspace
 from pipeline.store.ingest import ingest
-from tests.support.commands import finish, start
 from tests.support.data import QUICK_TOML
 from tests.support.pages import charts_are_drawn, opened
 from tests.support.portal import Portal
@@ -66,9 +65,9 @@ def country(tmp_path_factory, shared):
         (("--region", "CO"), "pt", "Temperatura máxima, 100 anos"),
     ],
 )
-def test_a_regional_page_leads_to_corumba(browser, country, area, language, title):
-    options = ["--offline", "--lang", language, "--variable", "rain,tmax", "--config", "quick.toml"]
-    assert finish(start(country.root, "run", *area, *options)).code == 0
+def test_a_regional_page_leads_to_corumba(open_browser, command, country, area, language, title):
+    options = ["--offline", "--lang", language, "--variable", "rain,tmax", "--config", country.root / "quick.toml"]
+    assert command("run", *area, *options, "--workers", 1, "--workspace", country.root).code == 0
     levels = pd.read_csv(country.reports / "tables/return_levels.csv").query(
         "advised and variable == 'tmax' and period_years == 100"
     )
@@ -78,22 +77,23 @@ def test_a_regional_page_leads_to_corumba(browser, country, area, language, titl
     def written(value):
         return f"{value:.1f}".replace(".", "," if language == "pt" else ".")
 
-    for width in (1280, 375):
-        with opened(browser, country.reports / f"regions/{area[1]}.html", width) as page:
-            colours = "all => all.map(one => one.style.fill)"
-            before = page.eval_on_selector_all(".map circle", colours)
-            page.select_option("#variable", "tmax")
-            page.select_option("#period", "100")
-            assert page.eval_on_selector_all(".map circle", colours) != before
-            assert page.inner_text("#map-title").startswith(title)
-            assert written(levels["A724"]) in page.text_content(".map [data-code=A724]")
-            assert not page.is_visible("#rain")
-            for extreme in (levels.min(), levels.max()):
-                page.click("#tmax .levels th:nth-child(8) button")
-                assert page.inner_text("#tmax .levels tbody tr:first-child td.chosen b") == written(extreme)
-            page.fill("#tmax input", "corumbá")
-            assert page.locator("#tmax .levels tbody tr:visible").count() == 1
-            assert page.evaluate("document.documentElement.scrollWidth") == width
-            page.click(".map [data-code=A724] circle")
-            assert charts_are_drawn(page) == 10
-            assert page.inner_text("h1") == "CORUMBA (A724)"
+    with open_browser() as browser:
+        for width in (1280, 375):
+            with opened(browser, country.reports / f"regions/{area[1]}.html", width) as page:
+                colours = "all => all.map(one => one.style.fill)"
+                before = page.eval_on_selector_all(".map circle", colours)
+                page.select_option("#variable", "tmax")
+                page.select_option("#period", "100")
+                assert page.eval_on_selector_all(".map circle", colours) != before
+                assert page.inner_text("#map-title").startswith(title)
+                assert written(levels["A724"]) in page.text_content(".map [data-code=A724]")
+                assert not page.is_visible("#rain")
+                for extreme in (levels.min(), levels.max()):
+                    page.click("#tmax .levels th:nth-child(8) button")
+                    assert page.inner_text("#tmax .levels tbody tr:first-child td.chosen b") == written(extreme)
+                page.fill("#tmax input", "corumbá")
+                assert page.locator("#tmax .levels tbody tr:visible").count() == 1
+                assert page.evaluate("document.documentElement.scrollWidth") == width
+                page.click(".map [data-code=A724] circle")
+                assert charts_are_drawn(page) == 10
+                assert page.inner_text("h1") == "CORUMBA (A724)"

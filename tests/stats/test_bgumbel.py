@@ -1,4 +1,4 @@
-"""The distribution against 40-digit quadrature of the paper's density, and against the paper's figures."""
+"""The distribution against 25-digit quadrature of the paper's density, and against the paper's figures."""
 
 import json
 
@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 from pipeline import bgumbel
 
-mp.mp.dps = 40
+mp.mp.dps = 25
 WIDE = [(-2, 1, -1), (1, 1, 2), (0, 1, 0), (-3.486, 2.33, -0.461), (1000, 4, 0.001), (-40, 25, 0.3), (0, 0.01, -900)]
 WIDE += [(5, 1, 1e6), (-6, 1, -1e4), (2, 0.5, 1e-9), (3, 1, 0.9)]
 

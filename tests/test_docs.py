@@ -1,0 +1,73 @@
+"""The docs' examples, run on a few days of synthetic data in place of the portal."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+import typer
+
+from flows.cli import app
+from pipeline.settings import load_settings
+from pipeline.synthetic.portal_files import portal_zip
+from tests.support.data import hours
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+NAMES = {"A001": "BRASILIA", "A807": "CURITIBA", "A724": "CORUMBA"}
+
+
+def blocks(page, kind):
+    return re.findall(rf"^```{kind}\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+
+
+@pytest.fixture
+def files(tmp_path, monkeypatch):
+    codes = [*NAMES, *load_settings(ROOT / "config/regional-example.toml").regions["Pantanal"][1:]]
+    stations = [hours(days=4, code=code, name=f"SYNTHETIC {NAMES.get(code, code)}") for code in codes]
+    for folder in ("zips", "downloads"):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "2020.zip").write_bytes(portal_zip(stations))
+    values = "".join(f"{2000 + i};{(i * 7 % 20) ** 1.3:.1f}\n" for i in range(20))
+    texts = {"maxima.csv": f"year;flow\n{values}", "maximos.csv": f"ano;vazão\n{values}"}
+    texts |= {"table.csv": "Data;Hora (UTC);Chuva (mm)\n01/02/2021;0000;0,2\n"}
+    for name, text in (texts | {"mine.toml": blocks(ROOT / "docs/usage.md", "toml")[0]}).items():
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    shutil.copytree(ROOT / "config", tmp_path / "config")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "inmet-extremes " in "".join(blocks(page, "sh"))], ids=lambda page: page.name
+)
+def test_the_commands(page, files, command, prefect_url):
+    lines = re.findall(r"inmet-extremes (.*)", "".join(blocks(page, "sh")))
+    for name, *arguments in map(shlex.split, lines):
+        if name in ("demo", "serve") or "--scheduler" in arguments:
+            # These take long, and have tests of their own. A wrong option would raise here.
+            assert typer.main.get_command(app).commands[name].make_context(name, arguments).params
+        else:
+            result = command(name, *arguments, *["--source", "zips"] * (name in ("run", "refresh", "reproduce")))
+            assert result.code == 0, (name, arguments, result.text)
+
+
+def test_the_python_examples(files, prefect_url):
+    names = {"__name__": "__main__"}
+    for block in blocks(ROOT / "docs/python.md", "python"):
+        exec(block, names)
+    assert names["outcome"].analysed == ("A001",)
+
+
+def test_the_config_examples(tmp_path):
+    examples = [block for page in PAGES for block in blocks(page, "toml")]
+    assert examples
+    for block in examples:
+        (tmp_path / "example.toml").write_text(block, encoding="utf-8")
+        assert load_settings(tmp_path / "example.toml") != load_settings()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
