@@ -210,7 +210,9 @@ def _read(path: Path) -> dict[str, Any]:
     try:
         if path.stat().st_size > _MAX_CONFIG_BYTES:
             raise PipelineError("it is over the 10 MB limit for a config file")
-        return _with_absolute_source(_lower_keys(tomllib.loads(decode(path.read_bytes()))), path.parent)
+        return _with_absolute_source(
+            _lower_keys(tomllib.loads(decode(path.read_bytes()).replace("\xa0", " "))), path.parent
+        )
     except tomllib.TOMLDecodeError as error:
         hint = "Write decimals with a point, text in straight quotes, and Windows paths in 'single quotes'."
         raise PipelineError(f"{path} is not valid TOML: {error}. {hint}") from None

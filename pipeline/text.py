@@ -26,9 +26,11 @@ def _encodings(data: bytes) -> tuple[str, ...]:
 
 def decode(data: bytes) -> str:
     """The text, with plain line feeds and no byte-order mark."""
+    # No Portuguese text in a Windows code page has UTF-8's accents, so with them a bad byte is only a stray.
+    errors = "replace" if re.search(rb"\xc3[\xa0-\xba]", data[:4000]) else "strict"
     for encoding in _encodings(data):
         try:
-            text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
+            text = data.decode(encoding, errors).lstrip("\ufeff").rstrip("\x1a")
         except UnicodeDecodeError:
             continue
         if "\0" not in text:

@@ -111,6 +111,8 @@ def read_body(table: Table, layout: Layout, first_day: date | None) -> tuple[NDA
     stamps, values = _read_clean(table, layout) or _read_untidy(table, layout)
     if not len(stamps[0]):
         raise PipelineError("there are no rows under the header")
+    # A spreadsheet's thousands separator turns the sentinel -9999 into what looks like a cold night.
+    values = {name: np.where(column == -9.999, -9999.0, column) for name, column in values.items()}
     try:
         return _times(stamps, first_day), values
     except StampError as error:

@@ -82,8 +82,8 @@ def _mark(table: Table, cells: list[str], every_cell: list[str]) -> str | None:
 def _years(table: Table, rows: list[list[str]]) -> tuple[float, ...] | None:
     for i, title in enumerate(table.header):
         cells = [row[i] for row in rows]
-        if _YEAR_TITLE.fullmatch(fold(title)) and all(re.fullmatch(r"\d{4}", cell) for cell in cells):
-            return tuple(map(float, cells))
+        if _YEAR_TITLE.fullmatch(fold(title)) and all(re.fullmatch(r"\d{4}([.,]0+)?", cell) for cell in cells):
+            return tuple(float(cell[:4]) for cell in cells)
     return None
 
 

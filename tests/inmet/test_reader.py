@@ -96,6 +96,11 @@ def test_a_table_needs_a_station_and_its_direction_is_no_speed():
     assert read(TEXTS["table"]).columns.keys() == {"temperature", "wind_direction", "gust", "rain"}
 
 
+@pytest.mark.parametrize("spelling", ["-9,999", "-9.999"])
+def test_a_sentinel_with_a_thousands_separator_is_still_one(spelling):
+    assert read(TEXTS["table"].replace("20,5", spelling, 1)).columns["temperature"][0] == -9999
+
+
 def test_unknown_metadata_stay_unknown():
     text = PORTAL.replace("ALTITUDE:;400", "ALTITUDE:;F").replace("LATITUDE:;-20,2", "LATITUDE:;NULL")
     assert (read(text).site.latitude, read(text).site.altitude) == (None, None)

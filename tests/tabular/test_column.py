@@ -39,6 +39,11 @@ def test_the_only_column_needs_no_name(read, text, values):
     assert read(text).values == values
 
 
+def test_years_may_be_written_as_decimals_and_a_stray_byte_spoils_no_title(read):
+    column = read("ano;vazão;obs\n2001,0;5;".encode() + b"\xff\n2002,0;6;\n", "vazão")
+    assert (column.name, column.years) == ("vazão", (2001, 2002))
+
+
 def test_missing_values_are_skipped_and_listed(read):
     column = read("year,x\n2001,1.5\n2002,\n2003,NA\n2004,-9999\n2005,2.5\n")
     assert (column.values, column.skipped_lines) == ((1.5, 2.5), (3, 4, 5))
