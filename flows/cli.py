@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import logging
 import os
 import sys
 from typing import Annotated
@@ -49,6 +50,7 @@ def main() -> None:
     debugging = bool(os.environ.get("INMET_EXTREMES_DEBUG"))
     if not debugging:  # The logs still go to the Prefect server.
         os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+        logging.raiseExceptions = False  # Nor is a log line that could not be sent worth a word.
     for library in ("OPENBLAS", "OMP", "MKL"):  # The matrices are tiny, and the cores go to whole stations.
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):

@@ -1,6 +1,7 @@
 """The commands that run flows. Each checks what it can before it starts Prefect."""
 
 import os
+import shutil
 import signal
 from contextlib import ExitStack
 from pathlib import Path
@@ -15,6 +16,9 @@ from pipeline.errors import PipelineError
 
 if TYPE_CHECKING:
     from pipeline.settings import Settings
+
+
+_FULL_DISK_BYTES = 5_000_000
 
 
 def _check_source(settings: "Settings", workspace: Path, offline: bool) -> None:
@@ -42,6 +46,13 @@ def _run_flow(name: str, settings: "Settings", workspace: Path, **parameters: An
             outcome = flow(settings, workspace, **parameters)
         except IncompleteError as error:
             outcome = error.outcome
+        except Exception as error:
+            # A full disk also stops Prefect's own server, whose errors do not say why.
+            if workspace.is_dir() and shutil.disk_usage(workspace).free < _FULL_DISK_BYTES:
+                raise PipelineError(
+                    f"the disk of {workspace} is full; free some space, and the next run goes on"
+                ) from error
+            raise
     echo("\n".join(summary_lines(outcome)))
     if outcome.failures:
         raise Exit(1)

@@ -87,6 +87,9 @@ def _report(settings: Settings, workspace: Workspace, workers: Workers) -> Outco
     # A station whose analysis failed keeps the page that it had.
     failed = {failure.subject for failure in open_failures(workspace)}
     codes = [code for code in chosen.codes if code not in failed]
+    stations = stored_stations(workspace)
+    if behind := [code for code in codes if not analysis.is_analysed(workspace, settings, stations[code])]:
+        raise PipelineError(f"{behind[0]} has no results for these data and settings; run the analysis first")
     write_assets(workspace.reports)
     stale = stale_pages(workspace, settings, codes)
     failures = workers.map("Station pages", partial(write_station_pages, workspace, settings), stale, 0.04)

@@ -12,6 +12,7 @@ from flows.workers import Workers, perform
 from pipeline.analysis.study import Study, analyse_study, with_best_definition
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace
+from pipeline.report.overview import write_index
 from pipeline.report.study import write_study
 from pipeline.settings import Settings
 from pipeline.store.catalogue import stored_stations
@@ -52,6 +53,8 @@ def reproduce(settings: Settings, workspace: Path = Path(), offline: bool = Fals
         report(chosen, workspace, _STUDY)
         study = perform("Compare with the paper", analyse_study, Workspace(main.root, _STUDY), chosen, station)
         perform("Write the study", write_study, main, chosen, study)
+        if not (main.reports / "index.html").exists():  # The study's page leads back to it.
+            write_index(main, settings.report)
         return outcome + Outcome(notes=_notes(study), pages=(main.reports / "corumba.html",))
 
     return conduct(workspace, settings, work)

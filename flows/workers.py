@@ -50,6 +50,10 @@ def perform(name: str, function: Callable[..., _Result], *arguments: Any) -> _Re
         return _task(name)(partial(function, *arguments))
 
 
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def _exit_with_parent() -> None:
     """A worker that outlived a killed run would go on writing without the workspace's lock."""
 
@@ -92,7 +96,7 @@ class Workers:
 
     def _runner_for(self, seconds: float) -> TaskRunner[Any] | None:
         if self._runner is None:
-            count = self._execution.workers or min(os.cpu_count() or 1, _MOST_WORKERS)
+            count = self._execution.workers or min(_cores(), _MOST_WORKERS)
             if self._execution.scheduler:
                 self._runner = _cluster(self._stack, self._execution.scheduler, self._workspace)
             elif count > 1 and (self._execution.workers or seconds > _SECONDS_WORTH_A_POOL):

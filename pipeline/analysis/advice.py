@@ -1,6 +1,5 @@
 """Which estimate to use, and what its user has to be warned of."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -17,6 +16,8 @@ HETEROGENEOUS = 2.0
 # A record this long speaks for its own site better than the neighbours do.
 _LONG_RECORD_YEARS = 40
 _SHORT_RECORD_YEARS = 20
+# Only one series in fifty holds a value whose return period is fifty times its length.
+_SURPRISING_RECORD = 50
 # The site's own mean enters every pooled level, however large the pool.
 _POOLED_REACH = 3
 
@@ -51,14 +52,14 @@ def _statistical_warnings(comparison: Comparison, significance: float) -> Iterat
         yield Notice("trend", {"p": trend.p_value, "change": 10 * trend.slope})
 
 
-def _model_warnings(model: ModelResult, advice: Advice, significance: float) -> Iterator[Notice]:
+def _model_warnings(model: ModelResult, advice: Advice, years: float, significance: float) -> Iterator[Notice]:
     if beyond := [level.period_years for level in model.levels if level.period_years > advice.trusted_years]:
         yield Notice("far_beyond", {"period": beyond[0]})
     if model.goodness and model.goodness.ad_p <= significance:
         yield Notice("poor_fit", {"p": model.goodness.ad_p})
     if model.at_bound:
         yield Notice("at_bound")
-    if math.isinf(model.record_period):
+    if model.record_period > _SURPRISING_RECORD * years:
         yield Notice("record_beyond_model")
 
 
@@ -114,7 +115,7 @@ def conclude(
             warnings.append(Notice("short_record", {"years": round(years, 1)}))
         if blocks_per_year > 1:
             warnings.append(Notice("seasonal_blocks"))
-        warnings += _model_warnings(advised, advice, significance)
+        warnings += _model_warnings(advised, advice, years, significance)
         warnings += _statistical_warnings(at_site.comparison, significance) if at_site.comparison else ()
         warnings += _physical_warnings(series, DAILY[series.variable], analysis.models, advised) if series else ()
     return replace(analysis, warnings=tuple(warnings))

@@ -42,6 +42,15 @@ def _extremes_key(station: Station, settings: Settings) -> str:
     )
 
 
+def _fits_key(station: Station, settings: Settings) -> str:
+    return digest(_extremes_key(station, settings), settings.fit)
+
+
+def is_analysed(workspace: Workspace, settings: Settings, station: Station) -> bool:
+    """Whether the stored fits come from today's data and these settings."""
+    return cache.key_of(workspace, station.code, StationFits) == _fits_key(station, settings)
+
+
 def plan(workspace: Workspace, settings: Settings, codes: Sequence[str], stations: Mapping[str, Station]) -> Plan:
     """Only what the data or the settings have changed. Neighbours are read whether they were named or not."""
     pools = settings.pooling.enabled and settings.blocks.length == "year"
@@ -52,7 +61,9 @@ def plan(workspace: Workspace, settings: Settings, codes: Sequence[str], station
     for code in codes:
         neighbours = {other: (distance, keys[other]) for other, distance in near[code].items()}
         key = digest(keys[code], settings.fit, settings.pooling, neighbours)
-        if any(cache.key_of(workspace, code, kind) != key for kind in (StationAnalysis, StationSummary)):
+        if any(
+            cache.key_of(workspace, code, kind) != key for kind in (StationAnalysis, StationSummary)
+        ) or not is_analysed(workspace, settings, stations[code]):
             jobs.append(Job(stations[code], key, neighbours))
     needed = {code for job in jobs for code in (job.station.code, *job.neighbours)}
     return Plan([stations[code] for code in sorted(stale & needed)], jobs)
@@ -81,7 +92,7 @@ def analyse_batch(workspace: Workspace, settings: Settings, jobs: Sequence[Job])
     def work(job: Job) -> None:
         code, extremes = job.station.code, _extremes(workspace, settings, job.station)
         # A neighbour's new data change the pooled estimate, but not the station's own fits.
-        fits_key = digest(_extremes_key(job.station, settings), settings.fit)
+        fits_key = _fits_key(job.station, settings)
         fits = cache.cached(workspace, code, StationFits, fits_key, lambda: fit_station(extremes, settings))
         own = maxima_of(extremes)
         nearest = [(found, km) for other, (km, key) in job.neighbours.items() if (found := maxima(other, key))]

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 
 MISSING = frozenset({"", "null", "nan", "na", "n/a", "n/d", "nd", "none", "-", "--", "–", "—", "#n/a", "#n/d"})
 
-_GROUPED = r"[1-9]\d{{0,2}}(?:{0}\d{{3}})+"
+# Thousands are never grouped before an exponent.
+_GROUPED = r"(?!.*e)[1-9]\d{{0,2}}(?:{0}\d{{3}})+"
 _FORMS = {
     mark: re.compile(rf"[+-]?(?:(?:\d+|{_GROUPED.format(group)})(?:[{mark}]\d*)?|[{mark}]\d+)(?:e[+-]?\d+)?", re.A)
     for mark, group in ((".", "[, ']"), (",", "[. ']"))

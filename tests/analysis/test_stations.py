@@ -62,6 +62,12 @@ def test_an_impossible_level_is_warned_of(workspace):
     assert "impossible_level" in codes(analysis)
 
 
+def test_a_record_that_the_fit_never_saw_is_warned_of(workspace):
+    store(workspace, daily_export(site(), rain=lambda days, usual: np.where(np.arange(days.size) == 20, 320, usual)))
+    (analysis,) = analyse(workspace, RAIN, "Z001")[1].analyses
+    assert {"record_dropped", "record_beyond_model"} <= codes(analysis)
+
+
 def test_mean_pressure_is_analysed_under_its_own_name(workspace):
     store(workspace, daily_export(site()))
     ((series, analysis),) = analyse(workspace, quick_settings(variables=["pressure_max"]), "Z001")[1].pairs

@@ -4,10 +4,12 @@ import pandas as pd
 import pytest
 import requests
 
+import flows
+from pipeline.errors import PipelineError
 from pipeline.store.pieces import piece_paths
 from pipeline.synthetic.portal_files import portal_zip
 from tests.support.commands import finish, start
-from tests.support.data import QUICK_TOML, contents, hours, store, year_zip
+from tests.support.data import QUICK_TOML, contents, hours, quick_settings, store, year_zip
 from tests.support.portal import Portal
 
 pytestmark = pytest.mark.usefixtures("prefect_url")
@@ -68,6 +70,13 @@ def test_an_unknown_station_or_a_dead_source_is_one_line(workspace, command):
     assert (dead.code, unknown.code, "\n" in dead.text + unknown.text) == (1, 1, False)
     assert "--offline" in dead.text
     assert "did you mean Z001" in unknown.text
+
+
+def test_report_refuses_results_from_other_settings(workspace):
+    store(workspace, hours(days=3))
+    flows.analyse(quick_settings(select={"all": True}), workspace.root)
+    with pytest.raises(PipelineError, match="run the analysis first"):
+        flows.report(quick_settings(select={"all": True}, blocks={"length": "month"}), workspace.root)
 
 
 def test_with_no_server_set_up_two_refreshes_at_once_are_quiet_and_agree(workspace):

@@ -29,6 +29,7 @@ def test_a_resaved_table_reads_the_same(read, form):
 @pytest.mark.parametrize(
     ("text", "values"),
     [
+        ("year;flow\n2001;1.204E+03\n2002;9.800E+02\n", (1204, 980)),
         ("rain\n12,5\n7,25\n", (12.5, 7.25)),
         ("year;flow\n2001;1.204,5\n2002;980\n", (1204.5, 980)),
         ('year,flow\n2001,"1,204.5"\n2002,980\n', (1204.5, 980)),
