@@ -1,5 +1,8 @@
 """INMET's daily data for 500 stations, from the zip to the pages. See docs/benchmarks.md."""
 
+import subprocess
+import sys
+import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -21,6 +24,20 @@ def _pyextremes_loop(tables: Path) -> tuple[float, int]:
     return float(np.mean(times)) * len(fitted), len(fitted)
 
 
+def _machine_scaling() -> float:
+    """How much more two busy processes get done here than one: the most that two workers could gain."""
+
+    def seconds(processes: int) -> float:
+        start = time.perf_counter()
+        for process in [
+            subprocess.Popen([sys.executable, "-c", "sum(x * x for x in range(10**8))"]) for _ in range(processes)
+        ]:
+            process.wait()
+        return time.perf_counter() - start
+
+    return float(np.median([2 * seconds(1) / seconds(2) for _ in range(3)]))
+
+
 def main(folder: Path) -> None:
     command(folder / "warm-up", "demo")  # Compiles the kernels, which happens once for each installation.
     ingests, runs = {}, {}
@@ -40,6 +57,7 @@ def main(folder: Path) -> None:
     )
     row("A run with nothing new", f"{again}: {again.seconds / runs[2].seconds:.1%} of the first")
     row("One worker", f"{runs[1]}: two are {runs[1].seconds / runs[2].seconds:.2f} times as fast")
+    row("Two plain loops against one, for comparison", f"{_machine_scaling():.2f} times as fast")
     row("The tables of one worker and of two", "identical" if tables[0] == tables[1] else "DIFFERENT")
 
 

@@ -74,7 +74,9 @@ def _model(pool: Pool, variable: Variable, series: Series, chosen: Options) -> M
     gev, sign, theta = MODELS["gev"], variable.sign, pool.theta
     reduced = reduced_variates(chosen.curve_periods, 1)
     levels = sign * gev.quantile(reduced[None], theta[None])[0]
-    lower, upper = np.sort(sign * pooled_interval(pool, reduced, 0.95, chosen.replicates, chosen.seed), axis=0)
+    # The true level never falls as the period grows, so what bounds it at one period bounds it at the next.
+    bounds = np.maximum.accumulate(pooled_interval(pool, reduced, 0.95, chosen.replicates, chosen.seed), axis=1)
+    lower, upper = np.sort(sign * bounds, axis=0)
     rows = zip(chosen.curve_periods, levels.tolist(), lower.tolist(), upper.tolist(), strict=True)
     curve = tuple(ReturnLevel(*row, "simulation") for row in rows)
     record = np.array([[sign * series.record.value if series.record else math.nan]])
