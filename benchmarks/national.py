@@ -12,6 +12,8 @@ import pandas as pd
 from benchmarks.measure import SHARED, command, heading, row
 from benchmarks.rivals import pyextremes_seconds
 
+_FITS = "import numpy, pipeline; pipeline.fit_many(numpy.random.default_rng(0).gumbel(size=(200_000, 15)), 'bg')"
+
 
 def _pyextremes_loop(tables: Path) -> tuple[float, int]:
     """The CPU time that every fitted series would take, from a sample of six."""
@@ -29,9 +31,7 @@ def _machine_scaling() -> float:
 
     def seconds(processes: int) -> float:
         start = time.perf_counter()
-        for process in [
-            subprocess.Popen([sys.executable, "-c", "sum(x * x for x in range(10**8))"]) for _ in range(processes)
-        ]:
+        for process in [subprocess.Popen([sys.executable, "-c", _FITS]) for _ in range(processes)]:
             process.wait()
         return time.perf_counter() - start
 
@@ -57,7 +57,7 @@ def main(folder: Path) -> None:
     )
     row("A run with nothing new", f"{again}: {again.seconds / runs[2].seconds:.1%} of the first")
     row("One worker", f"{runs[1]}: two are {runs[1].seconds / runs[2].seconds:.2f} times as fast")
-    row("Two plain loops against one, for comparison", f"{_machine_scaling():.2f} times as fast")
+    row("Two bare processes of BG fits against one", f"{_machine_scaling():.2f} times as fast")
     row("The tables of one worker and of two", "identical" if tables[0] == tables[1] else "DIFFERENT")
 
 

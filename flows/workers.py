@@ -1,5 +1,6 @@
 """Running the library's work as Prefect tasks: in this process, in a pool of processes, or on a Dask cluster."""
 
+import gc
 import math
 import multiprocessing
 import os
@@ -30,8 +31,8 @@ _Result = TypeVar("_Result")
 _MOST_WORKERS = 4
 # A pool takes several seconds to start, so less work than this is done sooner without one.
 _SECONDS_WORTH_A_POOL = 12
-# Long enough that Prefect's bookkeeping is a small share, and short enough that the workers finish together.
-_SECONDS_PER_TASK = 2.5
+# Prefect's bookkeeping takes about a quarter of a second of CPU for each task.
+_SHORTEST_TASK_SECONDS, _LONGEST_TASK_SECONDS = 1.0, 15.0
 _CLUSTER_WAIT_SECONDS = 120
 
 
@@ -50,14 +51,24 @@ def perform(name: str, function: Callable[..., _Result], *arguments: Any) -> _Re
         return _task(name)(partial(function, *arguments))
 
 
+def _batches(items: Sequence[_Item], seconds_each: float) -> Iterator[Sequence[_Item]]:
+    """Long tasks first, to keep the bookkeeping small, and short ones last, so that the workers finish together."""
+    while items:
+        seconds = min(max(len(items) * seconds_each / 8, _SHORTEST_TASK_SECONDS), _LONGEST_TASK_SECONDS)
+        size = math.ceil(seconds / seconds_each)
+        yield items[:size]
+        items = items[size:]
+
+
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _exit_with_parent() -> None:
-    """A worker that outlived a killed run would go on writing without the workspace's lock."""
+def _start_worker(gc_threshold: int) -> None:
+    gc.set_threshold(gc_threshold)
 
     def watch() -> None:
+        # A worker that outlived a killed run would go on writing without the workspace's lock.
         if parent := multiprocessing.parent_process():
             parent.join()
             os._exit(1)
@@ -100,7 +111,8 @@ class Workers:
             if self._execution.scheduler:
                 self._runner = _cluster(self._stack, self._execution.scheduler, self._workspace)
             elif count > 1 and (self._execution.workers or seconds > _SECONDS_WORTH_A_POOL):
-                self._runner = self._stack.enter_context(ProcessPoolTaskRunner(count, initializer=_exit_with_parent))
+                pool = ProcessPoolTaskRunner(count, initializer=_start_worker, initargs=gc.get_threshold()[:1])
+                self._runner = self._stack.enter_context(pool)
         return self._runner
 
     def each(
@@ -134,8 +146,7 @@ class Workers:
         self, name: str, work: Callable[[Sequence[_Item]], list[_Result]], items: Sequence[_Item], seconds_each: float
     ) -> list[_Result]:
         """A task for each batch of the items, with the batches' results joined."""
-        size = max(1, min(math.floor(_SECONDS_PER_TASK / seconds_each), math.ceil(len(items) / 4)))
-        calls = [partial(work, items[start : start + size]) for start in range(0, len(items), size)]
+        calls = [partial(work, batch) for batch in _batches(items, seconds_each)]
         return list(chain.from_iterable(self.each(name, calls, seconds_each * len(items))))
 
 
