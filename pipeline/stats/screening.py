@@ -1,8 +1,10 @@
 """Which samples can be fitted at all."""
 
+import math
+
 import numpy as np
 
-from pipeline.stats.kernel import Array
+from pipeline.stats.kernel import Array, compiled, dense
 
 MIN_VALUES = 5
 _MIN_DISTINCT = 4
@@ -26,22 +28,27 @@ class FitError(ValueError):
         return f"cannot fit: {REASONS[self.reason]}"
 
 
+@compiled
+def _fault(ordered: Array) -> int:
+    """The reason's place in `REASONS`, or −1. The row is sorted, so its NaN padding comes last."""
+    n = 0
+    for value in ordered:
+        if math.isinf(value):
+            return 0
+        n += not math.isnan(value)
+    if n < MIN_VALUES:
+        return 1
+    distinct, ties, median = 1, 0, ordered[n // 2]
+    for i in range(n):
+        # Values that differ only by rounding error count as equal.
+        distinct += i > 0 and ordered[i] - ordered[i - 1] > 1e-13 * abs(ordered[i])
+        ties += abs(ordered[i] - median) <= 1e-13 * abs(median)
+    if distinct == 1:
+        return 2
+    return 3 if distinct < _MIN_DISTINCT or 2 * ties > n else -1
+
+
 def screen(samples: Array) -> list[str | None]:
     """For each NaN-padded row, the code of the reason that it cannot be fitted, or None."""
-    if samples.shape[1] == 0:
-        return ["too_few"] * len(samples)
-    ordered = np.sort(samples, axis=1)
-    n = np.sum(~np.isnan(ordered), axis=1)
-    with np.errstate(invalid="ignore"):
-        # Values that differ only by rounding error count as equal.
-        rises = np.diff(ordered, axis=1) > 1e-13 * np.abs(ordered[:, 1:])
-    distinct = 1 + rises.sum(axis=1)
-    median = np.take_along_axis(ordered, n[:, None] // 2, axis=1)
-    ties = np.isclose(ordered, median, rtol=1e-13, atol=0).sum(axis=1)
-    failures = [
-        np.isinf(ordered).any(axis=1),
-        n < MIN_VALUES,
-        distinct == 1,
-        (distinct < _MIN_DISTINCT) | (2 * ties > n),
-    ]
-    return [code or None for code in np.select(failures, list(REASONS), "").tolist()]
+    codes = (*REASONS, None)
+    return [codes[_fault(row)] for row in dense(np.sort(samples, axis=1))]
