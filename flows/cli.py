@@ -46,6 +46,9 @@ def _before(
 
 
 def main() -> None:
+    if sys.getfilesystemencoding() == "ascii" and os.environ.get("PYTHONUTF8") != "1":
+        # Under such a locale, a path with accents reaches the libraries as broken text. Windows never has one.
+        os.execve(sys.executable, [sys.executable, *sys.orig_argv[1:]], os.environ | {"PYTHONUTF8": "1"})
     gc.set_threshold(100_000)  # The default collects hundreds of times while the libraries load.
     debugging = bool(os.environ.get("INMET_EXTREMES_DEBUG"))
     if not debugging:  # The logs still go to the Prefect server.
