@@ -63,13 +63,14 @@ def _analyse(settings: Settings, workspace: Workspace, workers: Workers) -> Outc
     chosen, failures = choose_stored(workspace, settings)
     plan = perform("Find what changed", analysis.plan, workspace, settings, chosen.codes, stations)
     failures += workers.map("Clean and cut", partial(analysis.extract_batch, workspace, settings), plan.to_extract, 0.1)
-    jobs = [job for job in plan.to_analyse if job.station.code not in {failure.subject for failure in failures}]
+    unreadable = {failure.subject for failure in failures}
+    jobs = [job for job in plan.to_analyse if job.station.code not in unreadable]
     failures += workers.map("Fit and pool", partial(analysis.analyse_batch, workspace, settings), jobs, 0.5)
 
     failed = {failure.subject for failure in failures}
     record_failures(workspace, failures, {*chosen.codes, *failed, *(station.code for station in plan.to_extract)})
     done = {job.station.code for job in jobs} - failed
-    unchanged = tuple(code for code in chosen.codes if code not in done | failed)
+    unchanged = tuple(code for code in chosen.codes if code not in done and code not in failed)
     return Outcome(analysed=tuple(sorted(done)), unchanged=unchanged, failures=tuple(failures))
 
 

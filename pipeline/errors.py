@@ -35,12 +35,15 @@ def describe(error: BaseException) -> str:
     return f"unexpected {type(error).__name__}: {error}"
 
 
+def attempt(subject: str, work: Callable[..., Any], *arguments: Any) -> list[Failure]:
+    """The work's failure, if it has one, so that the caller can go on with the rest."""
+    try:
+        work(*arguments)
+    except Exception as error:
+        return [Failure.of(subject, error)]
+    return []
+
+
 def each(items: Sequence[_T], subject: Callable[[_T], str], work: Callable[[_T], Any]) -> list[Failure]:
     """One bad station never stops the others."""
-    failures = []
-    for item in items:
-        try:
-            work(item)
-        except Exception as error:
-            failures.append(Failure.of(subject(item), error))
-    return failures
+    return [failure for item in items for failure in attempt(subject(item), work, item)]

@@ -20,7 +20,7 @@ DURATIONS = (1, 2, 3, 6, 12, 24)
 _LEVEL_SHIFT_HPA = 4.0
 
 
-def _year(days: np.ndarray) -> np.ndarray:
+def year_of(days: np.ndarray) -> np.ndarray:
     return days.astype("datetime64[Y]").astype(int) + 1970
 
 
@@ -34,7 +34,7 @@ def daily_series(clean: CleanStation, variable: Variable, years: tuple[int, int]
     )
     held = ~np.isnan(published)
     if years:
-        held &= (_year(days) >= years[0]) & (_year(days) <= years[1])
+        held &= (year_of(days) >= years[0]) & (year_of(days) <= years[1])
     rows = slice(held.argmax(), held.size - held[::-1].argmax()) if held.any() else slice(0)
     return DailySeries(days[rows], ~np.isnan(values[rows]), np.fmax(values, partial)[rows], variable.sign), rows
 
@@ -48,12 +48,12 @@ def _weekly(series: DailySeries) -> tuple[float | None, ...]:
 def _coverage_by_year(series: DailySeries) -> dict[int, float]:
     years, counts = np.unique(series.days[series.observed].astype("datetime64[Y]"), return_counts=True)
     lengths = ((years + 1).astype("datetime64[D]") - years.astype("datetime64[D]")).astype(int)
-    return dict(zip(_year(years).tolist(), np.round(counts / lengths, 3).tolist(), strict=True))
+    return dict(zip(year_of(years).tolist(), np.round(counts / lengths, 3).tolist(), strict=True))
 
 
 def _level_shift(series: DailySeries) -> list[Notice]:
     """Exports give no history of positions, so a move shows only in the pressure itself."""
-    years = _year(series.days)
+    years = year_of(series.days)
     chosen = [(year, series.observed & (years == year)) for year in np.unique(years).tolist()]
     # The season is taken out by comparing only the days of the year that two years share.
     day_of_year = (series.days - series.days.astype("datetime64[Y]")).astype(int)
@@ -142,7 +142,7 @@ def sliding_maxima(clean: CleanStation, settings: Settings) -> dict[int, tuple[B
 
 def extract(clean: CleanStation, station: Station, settings: Settings) -> StationExtremes:
     series = [one for name in settings.variables for one in _with_stand_in(clean, DAILY[name], settings)]
-    durations = sliding_maxima(clean, settings) if "rain" in settings.variables and not station.code.isdigit() else {}
+    durations = sliding_maxima(clean, settings) if "rain" in settings.variables and not station.conventional else {}
     first, last = settings.years or (0, 9999)
     sources = tuple(s for s in clean.sources if int(s.first[:4]) <= last and int(s.last[:4]) >= first)
     return StationExtremes(station, settings.blocks.length, tuple(series), durations, sources)

@@ -8,7 +8,7 @@ import numpy as np
 
 from pipeline.analysis import cache
 from pipeline.analysis.at_site import in_years, options, used_values
-from pipeline.analysis.extremes import daily_series, extract_series
+from pipeline.analysis.extremes import daily_series, extract_series, year_of
 from pipeline.analysis.illustrations import DensityFamily, Figure, density_families, simulation_table
 from pipeline.analysis.paper import CORUMBA
 from pipeline.analysis.records import Series
@@ -66,7 +66,7 @@ class Study:
 
 def _days_by_year(clean: CleanStation, name: str, station: Station, settings: Settings) -> dict[int, int]:
     series, _ = daily_series(clean, DAILY[name], settings.years)
-    years = series.days[series.observed].astype("datetime64[Y]").astype(int) + 1970
+    years = year_of(series.days[series.observed])
     first, last = settings.years or (int(station.first_day[:4]), int(station.last_day[:4]))
     return {year: int(np.sum(years == year)) for year in range(first, last + 1)}
 

@@ -36,7 +36,9 @@ def _light_analysis(analysis: Analysis) -> Analysis:
 
 
 def summarise(station: StationAnalysis) -> StationSummary:
-    extremes = replace(station.extremes, series=tuple(map(_light_series, station.extremes.series)), sources=())
+    extremes = replace(
+        station.extremes, series=tuple(map(_light_series, station.extremes.series)), durations={}, sources=()
+    )
     return StationSummary(replace(station, extremes=extremes, analyses=tuple(map(_light_analysis, station.analyses))))
 
 

@@ -106,7 +106,7 @@ def clean_station(workspace: Workspace, station: Station, quality: Quality) -> C
     hourly = _checked(hours.time, "hourly", hours.kept, hours.published, hours.status, hours.rule)
 
     # An observer at a conventional station reads three times a day, which makes no day by the hourly rules.
-    if station.code.isdigit():
+    if station.conventional:
         hours = Inspection(assemble([], "hourly"), 24, None, None)
     # A window can put the first hour in the day before, and the last in the day after.
     ends = [

@@ -74,7 +74,7 @@ def return_level_chart(
         for name, model in models.items()
     ]
     # One model's runaway band must not flatten the others.
-    shown = [*data.values, *traces[[*models].index(advised)].lower[1:], *traces[[*models].index(advised)].upper[1:]]
+    shown = [*data.values, *(end for x in models[advised].curve[1:] for end in (x.lower, x.upper))]
     shown += [model.curve[-1].level for model in models.values()]
     low, high = min(filter(math.isfinite, shown)), max(filter(math.isfinite, shown))
     margin = 0.08 * (high - low)

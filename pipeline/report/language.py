@@ -34,7 +34,7 @@ class Language(string.Formatter):
     """
 
     def __init__(self, code: str) -> None:
-        self.code, self._locale = code, _LOCALES[code]
+        self._locale = _LOCALES[code]
         self.tag = self._locale.replace("_", "-")
         self.decimal = get_decimal_symbol(self._locale)
         catalogue = Path(__file__).with_name("messages") / f"{code}.toml"

@@ -4,13 +4,12 @@ import json
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
-from functools import partial
 
 from pipeline.analysis import cache
 from pipeline.analysis.failures import open_failures
 from pipeline.analysis.results import StationAnalysis
 from pipeline.analysis.summary import StationSummary, summaries
-from pipeline.errors import Failure, each
+from pipeline.errors import Failure, attempt
 from pipeline.files import Workspace, write_file
 from pipeline.records import digest
 from pipeline.report.gridded import levels_dataset, levels_feature, netcdf_bytes, station_levels
@@ -51,9 +50,8 @@ def _line(result: StationAnalysis) -> _Line:
 def _write_tables(workspace: Workspace, report: Reporting, codes: Sequence[str]) -> Overview:
     """One pass that holds a single station at a time."""
     folder, lines, levels = workspace.reports / "tables", [], []
-    with ExitStack() as files:
-        # Entered first, so that a workbook left open in Excel cannot hold up the other tables.
-        add_to_sheet = files.enter_context(workbook(folder / _WORKBOOK, language(report.language), TABLES))
+    # Finished last, so that a workbook left open in Excel cannot hold up the other tables.
+    with workbook(folder / _WORKBOOK, language(report.language), TABLES) as add_to_sheet:
         with ExitStack() as csv_files:
             adders = [csv_files.enter_context(csv_table(folder / f"{t.name}.csv", t.columns)) for t in TABLES]
             for result in summaries(workspace, codes):
@@ -79,7 +77,7 @@ def _update_tables(workspace: Workspace, report: Reporting, named: Sequence[str]
 
 
 def write_tables(workspace: Workspace, report: Reporting, named: Sequence[str]) -> list[Failure]:
-    return each([named], lambda _: "tables", partial(_update_tables, workspace, report))
+    return attempt("tables", _update_tables, workspace, report, named)
 
 
 def write_index(workspace: Workspace, report: Reporting | None = None) -> None:

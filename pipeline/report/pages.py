@@ -79,7 +79,7 @@ def _environment() -> Environment:
         auto_reload=False,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
-    environment.globals |= {"asset": _asset, "chart_data": chart_data, "sparkline": sparkline, "zip": zip}
+    environment.globals |= {"asset": _asset, "chart_data": chart_data, "sparkline": sparkline}
     return environment
 
 

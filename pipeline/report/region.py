@@ -3,14 +3,13 @@
 import re
 import unicodedata
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pipeline.analysis import cache
 from pipeline.analysis.region import RegionAnalysis, RegionVariable, analyse_region
 from pipeline.analysis.summary import StationSummary, summaries
-from pipeline.errors import Failure, each
+from pipeline.errors import Failure, attempt
 from pipeline.files import Workspace
 from pipeline.geography import MACRO_REGIONS, STATES
 from pipeline.records import digest
@@ -62,7 +61,7 @@ def _map_data(t: Language, variable: RegionVariable, periods: tuple[float, ...])
         levels = {x.period_years: [round(value, 1) for value in (x.level, x.lower, x.upper)] for x in entry.levels}
         if entry.model:
             row = [levels.get(period) for period in periods]
-            stations[entry.station.code] = {"levels": row, "trusted": entry.trusted_years, "model": entry.model}
+            stations[entry.station.code] = {"levels": row, "trusted": entry.trusted_years}
     row_of_table = DAILY[variable.variable]
     title = t(f"variable.{variable.variable}")
     return {"title": title, "unit": row_of_table.unit, "sign": row_of_table.sign, "stations": stations}
@@ -108,7 +107,7 @@ def _update(workspace: Workspace, settings: Settings, region: Region) -> None:
 
 
 def write_region_page(workspace: Workspace, settings: Settings, region: Region) -> list[Failure]:
-    return each([region], lambda _: f"region {region.name}", partial(_update, workspace, settings))
+    return attempt(f"region {region.name}", _update, workspace, settings, region)
 
 
 def region_pages(workspace: Workspace) -> list[RegionPage]:

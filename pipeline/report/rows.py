@@ -23,10 +23,10 @@ class Table:
 
 def _levels(result: StationAnalysis) -> Iterator[Row]:
     for series, analysis in result.pairs:
-        unit, advice = cf_unit(DAILY[series.variable].unit), analysis.advice
-        for name, model in analysis.models.items() if advice else ():
+        unit = cf_unit(DAILY[series.variable].unit)
+        for name, model in analysis.models.items():
+            advised = analysis.advice is not None and name == analysis.advice.model
             for x in model.levels:
-                advised = advice is not None and name == advice.model
                 yield series.variable, name, x.period_years, x.level, x.lower, x.upper, unit, x.interval, advised
 
 

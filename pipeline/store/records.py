@@ -49,6 +49,11 @@ class Station:
     fingerprint: str
 
     @property
+    def conventional(self) -> bool:
+        """Read by an observer, as opposed to automatic."""
+        return self.code.isdigit()
+
+    @property
     def synthetic(self) -> bool:
         return is_synthetic(self.name)
 
