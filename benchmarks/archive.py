@@ -14,7 +14,7 @@ import numpy as np
 from benchmarks.measure import command, heading, row
 from pipeline.files import Workspace, write_file
 from pipeline.geography import state_at
-from pipeline.inmet.records import Site
+from pipeline.inmet.observations import Site
 from pipeline.settings import load_settings
 from pipeline.store.refresh import fetch_years, list_years
 from pipeline.synthetic.portal_files import portal_zip

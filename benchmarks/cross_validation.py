@@ -10,14 +10,14 @@ import numpy as np
 
 from benchmarks.measure import SHARED, heading, row
 from pipeline import FitError, fit
-from pipeline.analysis import cache
 from pipeline.analysis.at_site import in_years
-from pipeline.analysis.neighbourhood import Maxima, candidates, shared_years
-from pipeline.analysis.stations import extract_batch
+from pipeline.analysis.regional_pool import Maxima, candidates, shared_years
 from pipeline.files import Workspace
+from pipeline.runs import cache
+from pipeline.runs.stations import extract_batch
 from pipeline.settings import Settings, load_settings
+from pipeline.stats.estimation.pooling import pooled_parameters
 from pipeline.stats.models import MODELS, gev_quantile, reduced_variates
-from pipeline.stats.pooling import pooled_parameters
 from pipeline.store.catalogue import stored_stations
 from pipeline.store.ingest import ingest
 from pipeline.variables import DAILY

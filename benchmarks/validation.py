@@ -8,10 +8,10 @@ from scipy import special, stats
 
 from benchmarks.measure import heading, row
 from pipeline import bgumbel, fit
-from pipeline.stats.calibrated import against_gumbel, goodness_of_fit
+from pipeline.stats.estimation.pooling import Record, fit_pool, pooled_interval
+from pipeline.stats.inference.calibrated import against_gumbel, goodness_of_fit
+from pipeline.stats.inference.classical_tests import ljung_box, mann_kendall, plain_ks_p
 from pipeline.stats.models import MODELS, reduced_variates
-from pipeline.stats.pooling import Record, fit_pool, pooled_interval
-from pipeline.stats.series import ljung_box, mann_kendall, plain_ks_p
 from tests.support.dense_search import dense_loglik, varied_sample
 
 SIZES = (15, 30)

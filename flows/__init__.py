@@ -5,14 +5,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from flows.outcome import IncompleteError, Outcome
+    from flows.corumba import reproduce
     from flows.server import prefect_api
     from flows.stages import analyse, refresh, report, run
-    from flows.study import reproduce
+    from pipeline.runs.outcome import IncompleteError, Outcome
 
 __all__ = ["IncompleteError", "Outcome", "analyse", "prefect_api", "refresh", "report", "reproduce", "run"]
 
-_HOMES = {"IncompleteError": "outcome", "Outcome": "outcome", "prefect_api": "server", "reproduce": "study"}
+_HOMES = {
+    "IncompleteError": "pipeline.runs.outcome",
+    "Outcome": "pipeline.runs.outcome",
+    "prefect_api": "flows.server",
+    "reproduce": "flows.corumba",
+}
 
 # Prefect reads these when it is first imported.
 os.environ.setdefault("DO_NOT_TRACK", "1")
@@ -25,4 +30,4 @@ def __getattr__(name: str) -> Any:
     # Imported on first use, so that the commands that run no flow never load Prefect.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"flows.{_HOMES.get(name, 'stages')}"), name)
+    return getattr(import_module(_HOMES.get(name, "flows.stages")), name)

@@ -9,13 +9,13 @@ from pathlib import Path
 from prefect.artifacts import create_markdown_artifact
 from prefect.runtime import deployment
 
-from flows.outcome import IncompleteError, Outcome, summary_lines
 from flows.progress import say_waiting
 from flows.workers import Workers, shared_workers
-from pipeline.analysis.failures import record_failures
 from pipeline.errors import Failure, PipelineError
 from pipeline.files import Workspace, locked, remove_unfinished
 from pipeline.report.overview import write_index
+from pipeline.runs.failures import record_failures
+from pipeline.runs.outcome import IncompleteError, Outcome, summary_lines
 from pipeline.settings import Settings
 
 _nested: ContextVar[bool] = ContextVar("nested", default=False)

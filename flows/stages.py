@@ -7,12 +7,8 @@ from pathlib import Path
 
 from prefect import flow
 
-from flows.outcome import Outcome
 from flows.running import conduct, regardless
 from flows.workers import Workers, perform
-from pipeline.analysis import stations as analysis
-from pipeline.analysis.failures import open_failures, record_failures
-from pipeline.analysis.new_records import new_records
 from pipeline.analysis.summary import summaries
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace
@@ -20,6 +16,10 @@ from pipeline.report.overview import write_index, write_tables
 from pipeline.report.pages import write_assets
 from pipeline.report.region import region_path, write_region_page
 from pipeline.report.station import stale_pages, station_path, write_station_pages
+from pipeline.runs import stations as analysis
+from pipeline.runs.failures import open_failures, record_failures
+from pipeline.runs.news import new_records
+from pipeline.runs.outcome import Outcome
 from pipeline.settings import Settings
 from pipeline.store import refresh as source
 from pipeline.store.catalogue import stored_stations

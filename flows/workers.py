@@ -21,7 +21,7 @@ from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner
 from flows.progress import stage
 from pipeline.errors import PipelineError, describe
 from pipeline.files import Workspace
-from pipeline.records import code_digest
+from pipeline.serialise import code_digest
 from pipeline.settings import Execution
 
 _Item = TypeVar("_Item")

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 from pipeline._version import __version__
 
 if TYPE_CHECKING:
-    from pipeline.stats.bgumbel import bgumbel
+    from pipeline.stats.distributions.bgumbel import bgumbel
     from pipeline.stats.fitting import Fit, FitError, Fits, ReturnLevel, fit, fit_many
     from pipeline.stats.labelled import fit_along
 
 __all__ = ["Fit", "FitError", "Fits", "ReturnLevel", "__version__", "bgumbel", "fit", "fit_along", "fit_many"]
 
-_HOMES = {"bgumbel": "bgumbel", "fit_along": "labelled"}
+_HOMES = {"bgumbel": "distributions.bgumbel", "fit_along": "labelled"}
 
 
 def __getattr__(name: str) -> Any:

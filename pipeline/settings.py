@@ -56,6 +56,10 @@ def _month(value: Any) -> Any:
     return int(value)
 
 
+def _last_year(value: Any) -> Any:
+    return None if _lower(value) == "last" else value
+
+
 def _code(value: Any) -> str:
     code = str(value).strip().upper()
     if not re.fullmatch(STATION_CODE, code):
@@ -115,6 +119,7 @@ class Override(_Section):
 class Quality(_Section):
     enabled: bool
     overrides: tuple[Override, ...]
+    neighbours: bool = True
 
 
 class Blocks(_Section):
@@ -147,6 +152,16 @@ class Pooling(_Section):
     min_neighbours: Annotated[int, Field(ge=1)]
     max_distance_km: Annotated[float, Field(gt=0)]
     min_blocks: Annotated[int, Field(ge=5)]
+    fetch_neighbours: bool = True
+
+
+class Spatial(_Section):
+    enabled: bool = True
+    climate_year: Annotated[Annotated[int, Field(ge=1850, le=2200)] | None, BeforeValidator(_last_year)] = None
+
+
+class Rainfall(_Section):
+    true_maxima: bool = False
 
 
 class Reporting(_Section):
@@ -175,6 +190,8 @@ class Settings(_Section):
     blocks: Blocks
     fit: Fitting
     pooling: Pooling
+    spatial: Spatial = Spatial()
+    rainfall: Rainfall = Rainfall()
     report: Reporting
     network: Network
     execution: Execution

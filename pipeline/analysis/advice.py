@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pipeline.analysis.records import Notice, Series
 from pipeline.analysis.results import REACH, Advice, Analysis, AtSite, Pooled
-from pipeline.stats import diagnostics
-from pipeline.stats.comparison import Comparison, ModelResult
+from pipeline.analysis.samples import Notice, Series
+from pipeline.stats.estimation.screening import screen
+from pipeline.stats.inference import diagnostics
+from pipeline.stats.inference.comparison import Comparison, ModelResult
 from pipeline.stats.kernel import Array
-from pipeline.stats.screening import screen
 from pipeline.variables import DAILY, Variable
 
 # Hosking and Wallis call a region definitely heterogeneous from H = 2.

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from pipeline.analysis.blocks import DAYS_PER_YEAR
-from pipeline.analysis.records import Block, Notice, Review, Series, StationExtremes
 from pipeline.analysis.results import REACH, REVIEW_PERIOD, AtSite, Idf, StationFits
+from pipeline.analysis.samples import Block, Notice, Review, Series, StationExtremes
 from pipeline.settings import Fitting, Settings
-from pipeline.stats.comparison import Options, compare
 from pipeline.stats.fitting import FitError, ReturnLevel, fit
 from pipeline.stats.idf import fit_equation
+from pipeline.stats.inference.comparison import Options, compare
 from pipeline.stats.kernel import Array
 from pipeline.variables import DAILY
 
@@ -22,7 +22,7 @@ def options(fitting: Fitting) -> Options:
 
 
 def used_values(series: Series) -> Array:
-    return np.array([event.value for event in series.used.values()])
+    return np.array(list(series.sample.values()))
 
 
 def in_years(days: Iterable[str]) -> Array:
@@ -30,7 +30,7 @@ def in_years(days: Iterable[str]) -> Array:
 
 
 def _influence(series: Series, review: Review, model: str, settings: Settings) -> tuple[float | None, float | None]:
-    others = [event.value for start, event in series.used.items() if start != review.block_start]
+    others = [value for start, value in series.sample.items() if start != review.block_start]
     replaced = [review.otherwise] if review.otherwise is not None and review.block_start in series.used else []
 
     def level(values: list[float]) -> float | None:
@@ -54,7 +54,7 @@ def fit_series(series: Series, settings: Settings) -> AtSite:
     try:
         comparison = compare(
             values,
-            in_years(series.used),
+            in_years(series.sample),
             options(settings.fit),
             minima=DAILY[series.variable].tail == "min",
             blocks_per_year=series.blocks_per_year,

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.analysis.records import Block, Event
+from pipeline.analysis.samples import Block, Event
 from pipeline.settings import Blocks
 
 DAYS_PER_YEAR = 365.25

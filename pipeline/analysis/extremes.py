@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from pipeline.analysis.blocks import DailySeries, blocks_per_year, cut, find_season
-from pipeline.analysis.records import Block, Notice, Series, StationExtremes
 from pipeline.analysis.reviews import find_reviews
+from pipeline.analysis.samples import Block, Notice, Series, StationExtremes
 from pipeline.cleaning.daily import windows
 from pipeline.cleaning.flags import REJECTED, SUSPECT
 from pipeline.cleaning.station import CleanStation
 from pipeline.settings import Settings
-from pipeline.store.records import Station
+from pipeline.store.descriptions import Station
 from pipeline.variables import DAILY, Variable
 
 DURATIONS = (1, 2, 3, 6, 12, 24)

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from pipeline.analysis.records import Event, Notice, Series
 from pipeline.analysis.results import Analysis, StationAnalysis
+from pipeline.analysis.samples import Event, Notice, Series
 from pipeline.stats.fitting import ReturnLevel
-from pipeline.stats.series import false_discovery_rates
-from pipeline.store.records import Station
+from pipeline.stats.inference.classical_tests import false_discovery_rates
+from pipeline.store.descriptions import Station
 from pipeline.variables import DAILY
 
 TESTS = ("bg", "dependence", "trend")

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from pipeline.analysis.records import Notice, Series, StationExtremes
-from pipeline.stats.comparison import Comparison, ModelResult
-from pipeline.stats.diagnostics import Observed
+from pipeline.analysis.samples import Notice, Series, StationExtremes
 from pipeline.stats.fitting import ReturnLevel
 from pipeline.stats.idf import Equation
+from pipeline.stats.inference.comparison import Comparison, ModelResult
+from pipeline.stats.inference.diagnostics import Observed
 
 REVIEW_PERIOD = 50
 # A return period counts as supported up to this many times the years of data.

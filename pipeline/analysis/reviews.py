@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pipeline.analysis.blocks import DailySeries
-from pipeline.analysis.records import Block, Event, Review
+from pipeline.analysis.samples import Block, Event, Review
 from pipeline.cleaning.flags import GOOD, REJECTED, RULES, STATUSES, SUSPECT
 from pipeline.cleaning.station import Checked, CleanStation
 from pipeline.variables import Variable

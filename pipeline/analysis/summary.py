@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from pipeline.analysis import cache
-from pipeline.analysis.records import Series
 from pipeline.analysis.results import Analysis, StationAnalysis
+from pipeline.analysis.samples import Series
 from pipeline.files import Workspace
-from pipeline.stats.comparison import ModelResult
-from pipeline.stats.diagnostics import Fitted
+from pipeline.runs import cache
+from pipeline.stats.inference.comparison import ModelResult
+from pipeline.stats.inference.diagnostics import Fitted
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pipeline.inmet.records import Observations, Step
+from pipeline.inmet.observations import Observations, Step
 from pipeline.store.changes import SENTINEL
-from pipeline.store.records import Source
+from pipeline.store.descriptions import Source
 from pipeline.variables import DAILY, HOURLY, cf_unit
 
 _FORMATS_BEST_FIRST = ("portal", "bdmep", "table")

@@ -10,11 +10,9 @@ from pipeline.cleaning.assemble import assemble, dataset
 from pipeline.cleaning.daily import summarise, windows
 from pipeline.cleaning.flags import Inspection
 from pipeline.cleaning.quality import inspect
-from pipeline.files import Workspace
-from pipeline.inmet.records import Step
+from pipeline.inmet.observations import Observations, Step
 from pipeline.settings import Quality
-from pipeline.store.pieces import piece_paths, read_piece
-from pipeline.store.records import Source, Station
+from pipeline.store.descriptions import Source, Station
 from pipeline.variables import DAILY, Variable
 
 
@@ -94,12 +92,11 @@ def _daily_columns(hours: Inspection, exports: Inspection, days: Any, variable: 
     return columns
 
 
-def clean_station(workspace: Workspace, station: Station, quality: Quality) -> CleanStation:
-    pieces = [read_piece(path) for path in piece_paths(workspace, station.code)]
+def clean_station(pieces: list[tuple[Source, Observations]], station: Station, quality: Quality) -> CleanStation:
+    """By the station's own rules alone."""
     sources = tuple(sorted((source for source, _ in pieces), key=lambda source: source.first))
     hours = Inspection(assemble(pieces, "hourly"), 24, station.latitude, station.altitude)
     exports = Inspection(assemble(pieces, "daily"), 1, station.latitude, station.altitude)
-    del pieces
     overrides = [override for override in quality.overrides if override.station == station.code]
     for data in (hours, exports):
         inspect(data, overrides, rules=quality.enabled)

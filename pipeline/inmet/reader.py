@@ -12,7 +12,7 @@ from functools import lru_cache
 from pipeline.errors import NotTableError, PipelineError
 from pipeline.inmet import sites
 from pipeline.inmet.body import Layout, read_body
-from pipeline.inmet.records import Format, Observations, Site
+from pipeline.inmet.observations import Format, Observations, Site
 from pipeline.tabular.sheets import Table, candidate_tables, texts
 from pipeline.text import fold
 from pipeline.variables import DAILY, HOURLY

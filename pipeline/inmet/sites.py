@@ -6,7 +6,7 @@ from pathlib import PurePath
 
 from pipeline.errors import PipelineError
 from pipeline.geography import STATES
-from pipeline.inmet.records import Site
+from pipeline.inmet.observations import Site
 from pipeline.settings import STATION_CODE
 from pipeline.tabular.numbers import NumberError, parse_number
 from pipeline.tabular.sheets import Table

@@ -8,12 +8,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from pipeline.analysis.records import Event, Series
 from pipeline.analysis.results import Analysis, Idf
+from pipeline.analysis.samples import Event, Series
 from pipeline.report.language import Language
-from pipeline.stats.comparison import ModelResult
-from pipeline.stats.diagnostics import Observed
 from pipeline.stats.fitting import ReturnLevel
+from pipeline.stats.inference.comparison import ModelResult
+from pipeline.stats.inference.diagnostics import Observed
 
 _PERIOD_TICKS = (1, 2, 5, 10, 25, 50, 100, 200, 500, 1000, 10_000)
 

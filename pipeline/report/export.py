@@ -9,8 +9,8 @@ from pipeline.cleaning.flags import RULES, STATUSES
 from pipeline.cleaning.station import Checked
 from pipeline.errors import PipelineError
 from pipeline.files import replacing, write_file
-from pipeline.report.gridded import file_attributes, netcdf_bytes, position_coordinates
-from pipeline.store.records import Station
+from pipeline.report.gis import file_attributes, netcdf_bytes, position_coordinates
+from pipeline.store.descriptions import Station
 
 _FLAG_MEANINGS = {"status": STATUSES, "rule": ("none", *RULES[1:])}
 

@@ -13,7 +13,7 @@ from babel.dates import format_date, get_month_names
 from babel.lists import format_list
 from babel.numbers import get_decimal_symbol
 
-from pipeline.analysis.records import Notice
+from pipeline.analysis.samples import Notice
 
 _LOCALES = {"en": "en_GB", "pt": "pt_BR"}
 _NO_VALUE = "–"
@@ -37,8 +37,10 @@ class Language(string.Formatter):
         self._locale = _LOCALES[code]
         self.tag = self._locale.replace("_", "-")
         self.decimal = get_decimal_symbol(self._locale)
-        catalogue = Path(__file__).with_name("messages") / f"{code}.toml"
-        self.messages = _flattened(tomllib.loads(catalogue.read_text(encoding="utf-8")))
+        # A catalogue is a folder with a file for each topic. Every language has the same keys and fields.
+        self.messages: dict[str, str] = {}
+        for topic in sorted((Path(__file__).with_name("messages") / code).glob("*.toml")):
+            self.messages |= _flattened(tomllib.loads(topic.read_text(encoding="utf-8")))
         self._months = get_month_names("wide", locale=self._locale)
         self._dates: dict[str, str] = {}
 

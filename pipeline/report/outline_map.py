@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeline.geography import MACRO_REGIONS, STATES, outlines
-from pipeline.store.records import Station
+from pipeline.store.descriptions import Station
 from pipeline.store.selection import Region
 
 _SIZE = 640

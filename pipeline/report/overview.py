@@ -5,23 +5,23 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 
-from pipeline.analysis import cache
-from pipeline.analysis.failures import open_failures
 from pipeline.analysis.results import StationAnalysis
 from pipeline.analysis.summary import StationSummary, summaries
 from pipeline.errors import Failure, attempt
 from pipeline.files import Workspace, write_file
-from pipeline.records import digest
-from pipeline.report.gridded import levels_dataset, levels_feature, netcdf_bytes, station_levels
+from pipeline.report.gis import levels_dataset, levels_feature, netcdf_bytes, station_levels
 from pipeline.report.language import language
 from pipeline.report.pages import look, write_assets, write_page
 from pipeline.report.region import region_pages, region_title
 from pipeline.report.rows import TABLES
 from pipeline.report.station import station_path
 from pipeline.report.tables import csv_table, workbook
+from pipeline.runs import cache
+from pipeline.runs.failures import open_failures
+from pipeline.serialise import digest
 from pipeline.settings import Reporting
 from pipeline.store.catalogue import stored_stations
-from pipeline.store.records import Station
+from pipeline.store.descriptions import Station
 
 _FOLDER = "overview"
 _WORKBOOK, _NETCDF, _GEOJSON = "results.xlsx", "return_levels.nc", "return_levels.geojson"

@@ -13,10 +13,10 @@ from markupsafe import Markup
 
 from pipeline._version import __version__
 from pipeline.files import write_file
-from pipeline.records import code_digest, digest
 from pipeline.report.charts import chart_data
 from pipeline.report.language import language
 from pipeline.report.sparkline import sparkline
+from pipeline.serialise import code_digest, digest
 from pipeline.settings import Reporting, Settings
 
 _HERE = Path(__file__).parent
@@ -54,7 +54,7 @@ def write_assets(folder: Path) -> None:
 @cache
 def look(report: Reporting) -> str:
     """A key for everything besides the results that decides how a page comes out."""
-    texts = [path.read_bytes() for path in sorted([*_HERE.glob("templates/*"), *_HERE.glob("messages/*")])]
+    texts = [path.read_bytes() for path in sorted([*_HERE.glob("templates/*"), *_HERE.glob("messages/*/*")])]
     return digest(code_digest(), report, texts, [asset.name for asset in _assets()])
 
 

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pipeline.analysis import cache
 from pipeline.analysis.region import RegionAnalysis, RegionVariable, analyse_region
 from pipeline.analysis.summary import StationSummary, summaries
 from pipeline.errors import Failure, attempt
 from pipeline.files import Workspace
 from pipeline.geography import MACRO_REGIONS, STATES
-from pipeline.records import digest
 from pipeline.report.language import Language, language
 from pipeline.report.outline_map import outline_map
 from pipeline.report.pages import look, settings_used, write_page
+from pipeline.runs import cache
+from pipeline.serialise import digest
 from pipeline.settings import Settings
 from pipeline.store.selection import COUNTRY, Region
 from pipeline.variables import DAILY

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pipeline.analysis.records import Review
+from pipeline.analysis.samples import Review
 
 _LEFT, _WIDTH, _TOP, _HEIGHT = 44, 210, 8, 56
 

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 from urllib.parse import urlsplit
 
-from pipeline.analysis import cache
-from pipeline.analysis.records import Series
 from pipeline.analysis.results import REVIEW_PERIOD, Analysis, StationAnalysis
+from pipeline.analysis.samples import Series
 from pipeline.errors import Failure, PipelineError, each
 from pipeline.files import Workspace
-from pipeline.records import digest
 from pipeline.report.charts import Chart, idf_charts, model_charts, series_chart
 from pipeline.report.language import Language, language
 from pipeline.report.pages import look, settings_used, write_page
+from pipeline.runs import cache
+from pipeline.serialise import digest
 from pipeline.settings import Settings, is_url
-from pipeline.store.records import Source
+from pipeline.store.descriptions import Source
 from pipeline.variables import DAILY
 
 

@@ -9,11 +9,12 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pipeline.stats import intervals, lmoments
-from pipeline.stats.estimate import Estimate, information_criteria
+from pipeline.stats.estimation import lmoments
+from pipeline.stats.estimation.estimate import Estimate, information_criteria
+from pipeline.stats.estimation.screening import REASONS, FitError, screen
+from pipeline.stats.inference import intervals
 from pipeline.stats.kernel import Array, dense
 from pipeline.stats.models import MODELS, Interval, Model, reduced_variates, return_periods
-from pipeline.stats.screening import REASONS, FitError, screen
 
 __all__ = ["Fit", "FitError", "Fits", "ReturnLevel", "fit", "fit_many"]
 

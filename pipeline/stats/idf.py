@@ -20,7 +20,7 @@ class Equation:
 
 def fit_equation(durations: Array, periods: Array, intensities: Array) -> Equation:
     """Least squares on the logarithms, which is linear once b is given. `intensities` has a row for each duration."""
-    from scipy import optimize  # On first use: see pipeline.stats.series.
+    from scipy import optimize  # On first use: see pipeline.stats.inference.classical_tests.
 
     t, years = (grid.ravel() for grid in np.meshgrid(durations, periods, indexing="ij"))
     target = np.log(intensities).ravel()

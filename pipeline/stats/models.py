@@ -10,7 +10,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from pipeline.stats import bg_likelihood, bg_search, bg_tails, gev_search, profile
+from pipeline.stats.distributions import bg_likelihood, bg_tails
+from pipeline.stats.estimation import bg_search, gev_search
+from pipeline.stats.inference import profile
 from pipeline.stats.kernel import Array, dense
 
 Interval = Literal["delta", "profile", "bootstrap"]
@@ -74,13 +76,13 @@ def _bg_information(x: Array, theta: Array) -> Array:
 
 
 def _freeze_gev(theta: Array) -> Any:
-    from scipy import stats  # On first use: see pipeline.stats.series.
+    from scipy import stats  # On first use: see pipeline.stats.inference.classical_tests.
 
     return stats.genextreme(-theta[2], theta[0], theta[1]) if theta[2] else stats.gumbel_r(theta[0], theta[1])
 
 
 def _freeze_bg(theta: Array) -> Any:
-    from pipeline.stats.bgumbel import bgumbel
+    from pipeline.stats.distributions.bgumbel import bgumbel
 
     return bgumbel(*theta[:3], loc=theta[3])
 

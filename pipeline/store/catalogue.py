@@ -9,10 +9,10 @@ from pathlib import Path
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace, write_file
 from pipeline.geography import distance_km, state_at
-from pipeline.inmet.records import Site
-from pipeline.records import digest, from_json, to_json
+from pipeline.inmet.observations import Site
+from pipeline.serialise import digest, from_json, to_json
+from pipeline.store.descriptions import Move, Source, Station
 from pipeline.store.pieces import FORMAT_VERSION, check_version, piece_paths, read_source
-from pipeline.store.records import Move, Source, Station
 
 # Smaller changes are roundings and new surveys of the same spot. Five metres shift the pressure by 0.6 hPa.
 _MOVE_KM = 1.0

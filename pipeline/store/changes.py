@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.inmet.records import Observations
+from pipeline.inmet.observations import Observations
 
 SENTINEL = -9999.0
 

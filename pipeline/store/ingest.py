@@ -9,8 +9,8 @@ from pathlib import Path, PurePosixPath
 from pipeline.errors import Failure, NotTableError, PipelineError, describe
 from pipeline.files import Workspace
 from pipeline.inmet.archive import latest_members, open_zip, portal_member, read_member
+from pipeline.inmet.observations import Observations, Site
 from pipeline.inmet.reader import read_inmet
-from pipeline.inmet.records import Observations, Site
 from pipeline.store.catalogue import add_listed_sites
 from pipeline.store.pieces import describe_source, station_folder, write_piece
 from pipeline.tabular.limits import MAX_MEMBERS, MAX_UNPACKED_BYTES, MAX_ZIP_BYTES, check_size, read_file

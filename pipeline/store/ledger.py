@@ -9,7 +9,7 @@ from pathlib import Path
 from pipeline.files import Workspace, write_file
 from pipeline.inmet.archive import Member
 from pipeline.inmet.http import Version
-from pipeline.records import from_json, to_json
+from pipeline.serialise import from_json, to_json
 from pipeline.store.pieces import check_version, station_folder
 
 

@@ -17,9 +17,9 @@ import pyarrow.parquet as pq
 
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace, replacing
-from pipeline.inmet.records import Observations
-from pipeline.records import from_json, to_json
-from pipeline.store.records import Source
+from pipeline.inmet.observations import Observations
+from pipeline.serialise import from_json, to_json
+from pipeline.store.descriptions import Source
 
 FORMAT_VERSION = 1
 _KEY = b"inmet_extremes"
@@ -93,3 +93,7 @@ def read_piece(path: Path) -> tuple[Source, Observations]:
         time = table["time"].to_numpy().astype("datetime64[s]")
         columns = {name: np.asarray(table[name].to_numpy()) for name in table.column_names if name != "time"}
     return source, Observations(source.site, source.format, source.step, time, columns)
+
+
+def read_pieces(workspace: Workspace, code: str) -> list[tuple[Source, Observations]]:
+    return [read_piece(path) for path in piece_paths(workspace, code)]

@@ -11,9 +11,9 @@ from pipeline.errors import Failure, PipelineError, describe
 from pipeline.files import Workspace
 from pipeline.inmet.archive import DamagedError, Member
 from pipeline.inmet.http import ReplacedError, UnreachableError
+from pipeline.inmet.observations import Observations
 from pipeline.inmet.portal import FIRST_YEAR, YearZip, folder_years
 from pipeline.inmet.reader import read_inmet
-from pipeline.inmet.records import Observations
 from pipeline.settings import Settings, is_url
 from pipeline.store.changes import Change, compare, first_load
 from pipeline.store.ledger import Ledger, pending, portal_piece, read_ledger, write_ledger

@@ -10,8 +10,8 @@ from pipeline.files import Workspace
 from pipeline.geography import MACRO_REGIONS, STATES
 from pipeline.settings import Settings
 from pipeline.store.catalogue import stored_stations
+from pipeline.store.descriptions import is_synthetic
 from pipeline.store.ledger import offered_stations
-from pipeline.store.records import is_synthetic
 from pipeline.text import fold
 
 COUNTRY = "BR"

@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from pipeline.analysis.new_records import new_records
 from pipeline.analysis.region import analyse_region
-from pipeline.analysis.stations import analyse_batch, extract_batch, plan
 from pipeline.analysis.summary import summaries
+from pipeline.runs.news import new_records
+from pipeline.runs.stations import analyse_batch, extract_batch, plan
 from pipeline.store.catalogue import stored_stations
 from pipeline.store.pieces import piece_paths
 from pipeline.synthetic.portal_files import portal_zip

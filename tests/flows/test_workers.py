@@ -61,7 +61,7 @@ def test_a_dask_cluster_gives_the_local_tables_even_if_a_worker_is_killed(tables
         (killer := Thread(target=kill_one_at_work)).start()
         with pytest.MonkeyPatch.context() as patch:
             # The cluster itself must recover: doing the work in this process would hide it.
-            patch.setattr("pipeline.analysis.stations.fit_station", None)
+            patch.setattr("pipeline.runs.stations.fit_station", None)
             assert tables_of("killed", "--scheduler", address) == local
         killer.join()
         assert [worker["name"] for worker in client.scheduler_info()["workers"].values()] == ["b"]

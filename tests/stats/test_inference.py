@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 from pipeline import bgumbel, fit
-from pipeline.stats.calibrated import against_gumbel, goodness_of_fit
-from pipeline.stats.comparison import Options, compare
-from pipeline.stats.series import false_discovery_rates, ljung_box, mann_kendall, plain_ks_p
+from pipeline.stats.inference.calibrated import against_gumbel, goodness_of_fit
+from pipeline.stats.inference.classical_tests import false_discovery_rates, ljung_box, mann_kendall, plain_ks_p
+from pipeline.stats.inference.comparison import Options, compare
 
 TRUTHS = {"gumbel": stats.gumbel_r(), "bg": bgumbel(-3.486, 2.33, -0.461), "gev": stats.genextreme(-0.1)}
 

@@ -3,10 +3,10 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import special, stats
 
-from pipeline.stats import kappa
+from pipeline.stats.distributions import kappa
+from pipeline.stats.estimation.pooling import Record, discordancy, fit_pool, pooled_interval
 from pipeline.stats.idf import fit_equation
 from pipeline.stats.models import gev_quantile, reduced_variates
-from pipeline.stats.pooling import Record, discordancy, fit_pool, pooled_interval
 
 FIFTY_YEARS = reduced_variates([50], 1)
 

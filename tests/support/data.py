@@ -5,20 +5,20 @@ from functools import cache
 
 import numpy as np
 
-from pipeline.analysis import cache as results
 from pipeline.analysis.results import StationAnalysis
-from pipeline.analysis.stations import analyse_batch, extract_batch, plan
 from pipeline.cleaning.station import clean_station
 from pipeline.errors import Failure
-from pipeline.inmet.records import Site
+from pipeline.inmet.observations import Site
 from pipeline.report.overview import write_index, write_tables
 from pipeline.report.region import write_region_page
 from pipeline.report.station import write_station_pages
+from pipeline.runs import cache as results
+from pipeline.runs.stations import analyse_batch, extract_batch, plan
 from pipeline.settings import load_settings
 from pipeline.store.catalogue import stored_stations
 from pipeline.store.changes import combine
 from pipeline.store.ingest import ingest
-from pipeline.store.pieces import read_piece
+from pipeline.store.pieces import read_piece, read_pieces
 from pipeline.store.refresh import fetch_years, list_years, remove_downloads, years_to_fetch
 from pipeline.store.selection import choose_stored
 from pipeline.synthetic.portal_files import member_name, portal_csv, portal_zip
@@ -102,7 +102,9 @@ def contents(workspace):
 
 
 def cleaned(workspace, code="Z001", **quality):
-    return clean_station(workspace, stored_stations(workspace)[code], load_settings(quality=quality).quality)
+    return clean_station(
+        read_pieces(workspace, code), stored_stations(workspace)[code], load_settings(quality=quality).quality
+    )
 
 
 def analyse(workspace, settings, *codes):

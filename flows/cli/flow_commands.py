@@ -1,0 +1,143 @@
+"""The commands that run flows. Each checks what it can before it starts Prefect."""
+
+import os
+import shutil
+import signal
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Context, Exit, Option, echo
+
+import flows
+from flows.cli import options
+from flows.cli.options import Request, settings_from, with_request, workspace_root
+from pipeline.errors import PipelineError
+
+if TYPE_CHECKING:
+    from pipeline.settings import Settings
+
+
+_FULL_DISK_BYTES = 5_000_000
+
+
+def _check_source(settings: "Settings", workspace: Path, offline: bool) -> None:
+    from pipeline.files import Workspace
+    from pipeline.inmet.portal import folder_years
+    from pipeline.settings import is_url
+    from pipeline.store.selection import choose_stored
+
+    if offline:
+        choose_stored(Workspace(workspace), settings)
+    elif not is_url(settings.source) and not (workspace / "reports" / "index.html").exists():
+        folder_years(settings.source)  # With an index, the failure goes through the flow so that it shows there.
+
+
+def _run_flow(name: str, settings: "Settings", workspace: Path, **parameters: Any) -> None:
+    from flows.progress import say_waiting, showing_progress, stage
+    from pipeline.runs.outcome import IncompleteError, summary_lines
+
+    _check_source(settings, workspace, parameters.get("offline", False))
+    with showing_progress(), ExitStack() as stack:
+        with stage("Start Prefect"):
+            stack.enter_context(flows.prefect_api(workspace, on_wait=say_waiting))
+            flow = getattr(flows, name)
+        try:
+            outcome = flow(settings, workspace, **parameters)
+        except IncompleteError as error:
+            outcome = error.outcome
+        except Exception as error:
+            # A full disk also stops Prefect's own server, whose errors do not say why.
+            if workspace.is_dir() and shutil.disk_usage(workspace).free < _FULL_DISK_BYTES:
+                raise PipelineError(
+                    f"the disk of {workspace} is full; free some space, and the next run goes on"
+                ) from error
+            raise
+    echo("\n".join(summary_lines(outcome)))
+    if outcome.failures:
+        raise Exit(1)
+
+
+@with_request
+def run(request: Request, offline: options.Offline = False) -> None:
+    """Refresh the data, analyse them and write the reports."""
+    select = request.settings.select
+    # The portal has no conventional stations, whose codes are all digits.
+    conventional = all(map(str.isdigit, select.stations)) and not (select.states or select.regions or select.all)
+    _run_flow("run", request.settings, request.workspace, offline=offline or conventional)
+
+
+@with_request
+def refresh(request: Request) -> None:
+    """Download and store what has changed, without analysing it."""
+    _run_flow("refresh", request.settings, request.workspace)
+
+
+def demo(
+    context: Context,
+    lang: options.Lang = None,
+    self_contained: options.SelfContained = False,
+    workspace: options.WorkspaceOption = None,
+) -> None:
+    """Run everything offline, on synthetic stations."""
+    from flows.progress import showing_progress, stage
+    from pipeline.files import Workspace
+    from pipeline.synthetic.demo import SITES, YEARS, write_demo_year
+
+    root = workspace_root(context, workspace)
+    folder = Workspace(root).data / "synthetic"
+    settings = settings_from(
+        source=str(folder),
+        years=(YEARS[0], YEARS[-1]),
+        select={"regions": ["Synthetic"]},
+        regions={"Synthetic": [site.code for site in SITES]},
+        report={"language": lang, "self_contained": self_contained},
+    )
+    with showing_progress(), stage("Write synthetic zips", len(YEARS)) as advance:
+        for year in YEARS:
+            write_demo_year(folder, year)
+            advance(1)
+    echo("The demo's stations are synthetic: their figures are not observations.")
+    _run_flow("run", settings, root)
+
+
+def reproduce(
+    context: Context,
+    source: options.Source = None,
+    offline: options.Offline = False,
+    config: options.Config = None,
+    lang: options.Lang = None,
+    self_contained: options.SelfContained = False,
+    workspace: options.WorkspaceOption = None,
+) -> None:
+    """Reproduce the Corumbá study of the bimodal Gumbel paper."""
+    from pipeline.settings import shipped_config
+
+    report = {"language": lang, "self_contained": self_contained or None}
+    settings = settings_from(shipped_config("corumba"), config, source=source, report=report)
+    _run_flow("reproduce", settings, workspace_root(context, workspace), offline=offline)
+
+
+@with_request
+def serve(
+    request: Request,
+    cron: Annotated[str, Option(metavar="SCHEDULE", help='When to run, such as "0 6 * * *".')],
+    timezone: Annotated[str, Option(metavar="ZONE", help="Of the schedule, such as America/Sao_Paulo.")] = "UTC",
+    name: Annotated[str, Option(help="The deployment's name on the Prefect server.")] = "scheduled",
+    port: Annotated[int, Option(min=0, max=65535, help="Of the server on loopback. Default: any free one.")] = 0,
+    offline: options.Offline = False,
+) -> None:
+    """Do `run` on a schedule, as a Prefect deployment, until stopped."""
+
+    def refuse() -> None:
+        raise PipelineError(f"another `serve` is running in {request.workspace}; stop it first")
+
+    _check_source(request.settings, request.workspace, offline)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # A service manager stops it as Ctrl+C would.
+    os.environ["PYTHONIOENCODING"] = ":replace"  # The runs print their summaries from processes of their own.
+    with flows.prefect_api(request.workspace, scheduling=True, port=port, on_wait=refuse) as url:
+        from flows.schedule import cron_schedule, serve_runs
+
+        schedule = cron_schedule(cron, timezone)
+        echo(f'Serving "{cron}" ({timezone}) with the Prefect server at {url}. Press Ctrl+C to stop.')
+        serve_runs(name, schedule, request.settings, request.workspace, offline)

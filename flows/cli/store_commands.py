@@ -1,0 +1,109 @@
+"""The commands that work on the store directly, with no flow."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Context, Exit, Option, echo
+
+from flows.cli import options
+from flows.cli.options import settings_from, workspace_root
+from pipeline.errors import Failure, PipelineError
+
+
+def ingest(
+    context: Context,
+    paths: Annotated[list[Path], Argument(metavar="PATH...", help="Files, folders or zips.")],
+    station: Annotated[str | None, Option(metavar="CODE", help="For files that name no station.")] = None,
+    workspace: options.WorkspaceOption = None,
+) -> None:
+    """Store INMET files that you already have: portal files, BDMEP exports or station tables."""
+    from flows.progress import say_waiting, showing_progress, stage
+    from pipeline.files import Workspace, locked
+    from pipeline.runs.outcome import counted, failure_lines
+    from pipeline.store.ingest import Ingested, ingest
+
+    place = Workspace(workspace_root(context, workspace))
+    with showing_progress(), locked(place, say_waiting), stage("Read and store"):
+        outcomes = list(ingest(place, paths, station))
+    read = [outcome for outcome in outcomes if isinstance(outcome, Ingested)]
+    if codes := sorted({file.code for file in read if file.code}):
+        files = [file for file in read if file.code]
+        where = ", ".join(codes) if len(codes) <= 8 else counted(len(codes), "station")
+        held = f" ({held:,} stored before)" if (held := sum(not file.new for file in files)) else ""
+        echo(f"Read {counted(len(files), 'file')}{held}: {counted(sum(f.rows for f in files), 'row')} of {where}.")
+        if station and (others := [code for code in codes if code != station.strip().upper()]):
+            echo(f"Files that name their own station kept it, whatever --station says: {', '.join(others[:8])}.")
+        echo(f"Next: inmet-extremes run {codes[0] if len(codes) == 1 else '--all'} --offline")
+    for catalogue in (file for file in read if not file.code):
+        echo(f"Read a catalogue of {counted(catalogue.rows, 'station')}, which has names and places but no data.")
+    if failures := [outcome for outcome in outcomes if isinstance(outcome, Failure)]:
+        echo("\n".join(failure_lines(failures, most=None)), err=True)
+        raise Exit(1)
+
+
+def stations(
+    context: Context,
+    text: Annotated[str, Argument(metavar="[TEXT]", help="Part of a name or code, or a state.")] = "",
+    source: Annotated[str | None, Option(metavar="URL|FOLDER", help="Also list what this source offers.")] = None,
+    workspace: options.WorkspaceOption = None,
+) -> None:
+    """Find a station among those stored, those seen at a source, and those of an ingested catalogue."""
+    from flows.progress import say_waiting
+    from pipeline.files import Workspace, locked
+    from pipeline.runs.outcome import failure_lines
+    from pipeline.store.catalogue import listed_sites, stored_stations
+    from pipeline.store.refresh import list_years, remove_downloads
+    from pipeline.store.selection import Named, known_stations, search
+
+    place = Workspace(workspace_root(context, workspace))
+    failures: tuple[Failure, ...] = ()
+    if source:
+        with locked(place, say_waiting):
+            failures = list_years(place, settings_from(source=source)).failures
+            remove_downloads(place)
+    known: dict[str, Named] = {**listed_sites(place), **known_stations(place)}
+    stored = stored_stations(place)
+    for code in (found := search(text, known)):
+        span = f"{stored[code].first_day} to {stored[code].last_day}" if code in stored else "not stored"
+        echo(f"{code:6} {known[code].state or '--'}  {known[code].name:36} {span}")
+    if failures:
+        echo("\n".join(failure_lines(failures)), err=True)
+        raise Exit(1)
+    if not known:
+        raise PipelineError(f"no station is known here yet; add --source {settings_from().source}, or `ingest` files")
+    if not found:
+        raise PipelineError(f"none of the {len(known)} known stations matches {text!r}; try fewer letters or a state")
+
+
+def export(
+    context: Context,
+    station: Annotated[str, Argument(metavar="STATION", help="A code or a name.")],
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="Ends in .csv, .parquet or .nc.")],
+    daily: Annotated[bool, Option("--daily", help="Daily values, by INMET's windows.")] = False,
+    hourly: Annotated[bool, Option("--hourly", help="Hourly values.")] = False,
+    raw: Annotated[bool, Option("--raw", help="Skip the quality checks. Otherwise rejected values are empty.")] = False,
+    flags: Annotated[bool, Option("--flags", help="Add each value's status and the rule that decided it.")] = False,
+    config: options.Config = None,
+    workspace: options.WorkspaceOption = None,
+) -> None:
+    """Write a stored station's observations to a file."""
+    from pipeline.cleaning.station import clean_station
+    from pipeline.files import Workspace
+    from pipeline.report.export import check_suffix, export
+    from pipeline.runs.outcome import counted
+    from pipeline.store.catalogue import stored_stations
+    from pipeline.store.pieces import read_pieces
+    from pipeline.store.selection import find_station
+
+    if daily == hourly:
+        raise PipelineError("choose one of --daily and --hourly")
+    check_suffix(output)
+    settings = settings_from(config, quality={"enabled": False, "overrides": []} if raw else None)
+    place = Workspace(workspace_root(context, workspace))
+    stored = stored_stations(place)
+    found = stored[find_station(station, stored)]
+    clean = clean_station(read_pieces(place, found.code), found, settings.quality)
+    data = clean.daily if daily else clean.hourly
+    if not data.values.data_vars:
+        raise PipelineError(f"{found.code} has no such data in the store; try {'--hourly' if daily else '--daily'}")
+    echo(f"Wrote {counted(export(data, found, output, daily=daily, flags=flags), 'row')} to {output}")

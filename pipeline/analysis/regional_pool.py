@@ -1,0 +1,123 @@
+"""A station's pooled estimate, from the nearest stations in the store."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline.analysis.at_site import in_years, options, used_values
+from pipeline.analysis.results import Pooled, PoolMember
+from pipeline.analysis.samples import Notice, Series, StationExtremes
+from pipeline.geography import distance_km
+from pipeline.settings import Pooling, Settings
+from pipeline.stats.estimation.gev_search import SHAPE_BOUND
+from pipeline.stats.estimation.pooling import Pool, Record, fit_pool, pooled_interval
+from pipeline.stats.estimation.screening import screen
+from pipeline.stats.fitting import ReturnLevel
+from pipeline.stats.inference import diagnostics
+from pipeline.stats.inference.comparison import ModelResult, Options
+from pipeline.stats.models import MODELS, reduced_variates, return_periods
+from pipeline.store.descriptions import Station
+from pipeline.variables import DAILY, Variable
+
+# Many stations are too short to pool, so several are looked at for each that is wanted.
+_CANDIDATES_PER_NEIGHBOUR = 4
+
+
+@dataclass(frozen=True)
+class Maxima:
+    """All that a station's neighbours need of it: for each variable that can be fitted, values by block start."""
+
+    code: str
+    name: str
+    by_variable: dict[str, dict[str, float]]
+
+
+def maxima_of(extremes: StationExtremes) -> Maxima:
+    blocks = {series.variable: series.sample for series in extremes.series if not screen(used_values(series)[None])[0]}
+    return Maxima(extremes.station.code, extremes.station.name, blocks)
+
+
+def candidates(codes: Iterable[str], stations: Mapping[str, Station], pooling: Pooling) -> dict[str, dict[str, float]]:
+    """For each station, the nearest others with their distances in km. Synthetic and real never mix."""
+    others = list(stations.values())
+    places = np.array([(other.latitude, other.longitude) for other in others], dtype=float).reshape(-1, 2)
+    synthetic = np.array([other.synthetic for other in others])
+    order = {other.code: index for index, other in enumerate(others)}
+    found = {}
+    for code in codes:
+        distances = distance_km(*places[order[code]], *places.T)
+        distances[order[code]] = np.nan
+        near = np.flatnonzero((distances <= pooling.max_distance_km) & (synthetic == stations[code].synthetic))
+        near = near[np.argsort(distances[near], kind="stable")][: _CANDIDATES_PER_NEIGHBOUR * pooling.neighbours]
+        found[code] = {others[index].code: round(float(distances[index]), 1) for index in near}
+    return found
+
+
+def shared_years(starts: Iterable[str], anchor: float) -> NDArray[np.int64]:
+    """Neighbours may start their years in other months: the blocks that overlap most get the same number."""
+    return np.floor(in_years(starts) - anchor + 0.54).astype(np.int64)
+
+
+def _poolable(site: Maxima, variable: Variable, pooling: Pooling) -> bool:
+    return len(site.by_variable.get(variable.name, ())) >= pooling.min_blocks
+
+
+def _model(pool: Pool, variable: Variable, series: Series, chosen: Options) -> ModelResult:
+    gev, sign, theta = MODELS["gev"], variable.sign, pool.theta
+    reduced = reduced_variates(chosen.curve_periods, 1)
+    levels = sign * gev.quantile(reduced[None], theta[None])[0]
+    # The true level never falls as the period grows, so what bounds it at one period bounds it at the next.
+    bounds = np.maximum.accumulate(pooled_interval(pool, reduced, 0.95, chosen.replicates, chosen.seed), axis=1)
+    lower, upper = np.sort(sign * bounds, axis=0)
+    rows = zip(chosen.curve_periods, levels.tolist(), lower.tolist(), upper.tolist(), strict=True)
+    curve = tuple(ReturnLevel(*row, "simulation") for row in rows)
+    record = np.array([[sign * series.record.value if series.record else math.nan]])
+    return ModelResult(
+        name="regional",
+        n=len(series.used),
+        params=dict(zip(gev.parameters, theta.tolist(), strict=False)),
+        se=dict.fromkeys(gev.parameters, math.nan),
+        origin=None,
+        loglik=float(gev.log_density(pool.records[0].values, theta).sum()),
+        aic=math.nan,
+        aicc=math.nan,
+        bic=math.nan,
+        at_bound=bool(abs(theta[2]) >= SHAPE_BOUND),
+        goodness=None,
+        against_gumbel=None,
+        levels=tuple(level for level in curve if level.period_years in chosen.periods),
+        curve=curve,
+        record_period=float(return_periods(gev.reduced(record, theta[None]), 1)[0, 0]),
+        fitted=diagnostics.fitted(gev, theta, sign, diagnostics.observed(used_values(series), sign, 1)),
+    )
+
+
+def pool_series(
+    series: Series, own: Maxima, nearest: Iterable[tuple[Maxima, float]], settings: Settings
+) -> Pooled | Notice | None:
+    """The pooled estimate, or why there is none. None where the reason is that of the at-site fit as well."""
+    pooling, variable = settings.pooling, DAILY[series.variable]
+    if not pooling.enabled or not _poolable(own, variable, pooling):
+        return None
+    if settings.blocks.length != "year":
+        return Notice("pool_needs_years")
+    usable = (pair for pair in nearest if _poolable(pair[0], variable, pooling))
+    sites = [(own, 0.0), *islice(usable, pooling.neighbours)]
+    if len(sites) - 1 < (needed := min(pooling.min_neighbours, pooling.neighbours)):
+        return Notice("few_neighbours", {"n": len(sites) - 1, "needed": needed, "km": round(pooling.max_distance_km)})
+    anchor = in_years(series.sample)[0]
+    records = [
+        Record(shared_years(blocks, anchor), variable.sign * np.array(list(blocks.values())))
+        for blocks in (site.by_variable[variable.name] for site, _ in sites)
+    ]
+    pool = fit_pool(records, variable.true_zero, settings.fit.seed)
+    members = tuple(
+        PoolMember(site.code, site.name, distance, record.values.size, measure, measure > pool.discordancy_limit)
+        for (site, distance), record, measure in zip(sites, records, pool.discordancy.tolist(), strict=True)
+    )
+    model = _model(pool, variable, series, options(settings.fit))
+    return Pooled(model, members, pool.heterogeneity, pool.correlation, pool.effective_years)

@@ -1,0 +1,1 @@
+"""The Corumbá study of the bimodal Gumbel paper."""

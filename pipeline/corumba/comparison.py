@@ -1,0 +1,145 @@
+"""The Corumbá study: our figures beside the paper's, and how they move with its unstated choices."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from pipeline.analysis.at_site import in_years, options, used_values
+from pipeline.analysis.extremes import daily_series, extract_series, year_of
+from pipeline.analysis.results import REVIEW_PERIOD, Analysis, StationAnalysis
+from pipeline.analysis.samples import Series
+from pipeline.cleaning.station import CleanStation, clean_station
+from pipeline.corumba.illustrations import DensityFamily, Figure, density_families, simulation_table
+from pipeline.corumba.paper import CORUMBA
+from pipeline.errors import PipelineError
+from pipeline.files import Workspace
+from pipeline.runs import cache
+from pipeline.settings import Settings
+from pipeline.stats.estimation.screening import screen
+from pipeline.stats.inference import diagnostics
+from pipeline.stats.inference.comparison import Comparison, ModelResult, compare
+from pipeline.store.descriptions import Station
+from pipeline.store.pieces import read_pieces
+from pipeline.variables import DAILY
+
+_DEFINITIONS = ("pressure_max", "pressure_mean", "pressure_min")
+_LENGTHS = ("30obs", "45obs", "90obs", "120obs", "60d", "month")
+
+
+@dataclass(frozen=True)
+class Variant:
+    """The study with one choice changed: `kind` says which, and `value` to what."""
+
+    kind: str
+    value: str
+    blocks: int
+    comparison: Comparison | None
+
+
+@dataclass(frozen=True)
+class Study:
+    station: Station
+    series: Series
+    analysis: Analysis
+    # For the daily maximum and the daily mean, the observed days of each year.
+    days: dict[str, dict[int, int]]
+    figures: dict[str, Figure]
+    # The maxima minus their mean, with the paper's two models.
+    centred: tuple[diagnostics.Observed, dict[str, ModelResult]] | None
+    variants: tuple[Variant, ...]
+    densities: tuple[DensityFamily, ...]
+    simulation: dict[tuple[float, float, float], tuple[Figure, ...]]
+
+    @property
+    def agreeing(self) -> int:
+        return sum(bool(figure.agrees) for figure in self.figures.values())
+
+    @property
+    def preferences(self) -> list[str]:
+        """The preferred model under each other choice that could be fitted."""
+        return [variant.comparison.preferred for variant in self.variants[1:] if variant.comparison]
+
+    def missing_years(self, variable: str) -> list[int]:
+        return [year for year, days in self.days[variable].items() if not days]
+
+
+def _days_by_year(clean: CleanStation, name: str, station: Station, settings: Settings) -> dict[int, int]:
+    series, _ = daily_series(clean, DAILY[name], settings.years)
+    years = year_of(series.days[series.observed])
+    first, last = settings.years or (int(station.first_day[:4]), int(station.last_day[:4]))
+    return {year: int(np.sum(years == year)) for year in range(first, last + 1)}
+
+
+def with_best_definition(workspace: Workspace, settings: Settings, station: Station) -> Settings:
+    """The daily maximum needs hourly data. Where the daily mean covers more years, the study uses that."""
+    clean = clean_station(read_pieces(workspace, station.code), station, settings.quality)
+    names = [settings.variables[0], "pressure_mean"]
+    covered = {name: sum(map(bool, _days_by_year(clean, name, station, settings).values())) for name in names}
+    if not any(covered.values()):
+        advice = "run without --offline, or `ingest` its BDMEP daily export"
+        raise PipelineError(f"the store has no pressure at {station.code} for the study's years; {advice}")
+    return settings.model_copy(update={"variables": (max(names, key=covered.__getitem__),)})
+
+
+def _compare(series: Series, settings: Settings, values: Any) -> Comparison | None:
+    if values.size < settings.blocks.min_blocks or screen(values[None])[0]:
+        return None
+    chosen = replace(options(settings.fit), models=("gumbel", "bg"), periods=(REVIEW_PERIOD,))
+    return compare(values, in_years(series.used), chosen, blocks_per_year=series.blocks_per_year)
+
+
+def _figures(days: int, maxima: Any, centred: Comparison | None) -> dict[str, Figure]:
+    ours: dict[str, float] = {"days": days, "blocks": maxima.size}
+    if maxima.size > 1:
+        ours |= {"mean": maxima.mean(), "median": np.median(maxima), "max": maxima.max(), "min": maxima.min()}
+        ours |= {f"centred_{name}": ours[name] - ours["mean"] for name in ("median", "max", "min")}
+        ours["sd"] = maxima.std(ddof=1)
+    for name, model in centred.models.items() if centred else ():
+        ours |= {f"{name}_{key}": value for key, value in model.params.items()}
+        ours |= {f"{name}_{key}_se": value for key, value in model.se.items()}
+        ours |= {f"{name}_aic": model.aic, f"{name}_bic": model.bic, f"{name}_ks_p": model.ks_plain_p}
+    return {name: Figure(text, float(ours[name]) if name in ours else None) for name, text in CORUMBA.items()}
+
+
+def _variants(workspace: Workspace, settings: Settings, station: Station, clean: CleanStation) -> Iterator[Variant]:
+    own = settings.variables[0]
+
+    def variant(kind: str, value: str, name: str = own, data: CleanStation = clean, **blocks: Any) -> Variant:
+        changed = settings.model_copy(update={"blocks": settings.blocks.model_copy(update=blocks)})
+        series = extract_series(data, replace(DAILY[name], tail="max"), changed)
+        return Variant(kind, value, len(series.used), _compare(series, settings, used_values(series)))
+
+    yield variant("base", own)
+    yield from (variant("definition", name, name) for name in _DEFINITIONS if name != own)
+    partial, checked = not settings.blocks.keep_partial, not settings.quality.enabled
+    yield variant("partial_kept" if partial else "partial_dropped", "", keep_partial=partial)
+    yield from (variant("length", length, length=length) for length in _LENGTHS if length != settings.blocks.length)
+    other = clean_station(
+        read_pieces(workspace, station.code), station, settings.quality.model_copy(update={"enabled": checked})
+    )
+    yield variant("checks_on" if checked else "checks_off", "", data=other)
+
+
+def analyse_study(workspace: Workspace, settings: Settings, station: Station) -> Study:
+    """Builds on the station's ordinary analysis under the same settings."""
+    if (result := cache.load(workspace, station.code, StationAnalysis)) is None:
+        raise PipelineError(f"the results for {station.code} are missing; run `reproduce` again")
+    series, analysis = result.pairs[0]
+    clean = clean_station(read_pieces(workspace, station.code), station, settings.quality)
+    days = {name: _days_by_year(clean, name, station, settings) for name in (*_DEFINITIONS[:2], series.variable)}
+    maxima = used_values(series)
+    deviations = maxima - (maxima.mean() if maxima.size else 0)
+    centred = _compare(series, settings, deviations)
+    return Study(
+        station=station,
+        series=series,
+        analysis=analysis,
+        days=days,
+        figures=_figures(sum(days[series.variable].values()), maxima, centred),
+        centred=(diagnostics.observed(deviations, 1.0, series.blocks_per_year), centred.models) if centred else None,
+        variants=tuple(_variants(workspace, settings, station, clean)),
+        densities=density_families(),
+        simulation=simulation_table(settings.fit.seed),
+    )

@@ -1,0 +1,129 @@
+"""The return levels of many stations as a CF Dataset and as GeoJSON."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from pipeline._version import __version__
+from pipeline.analysis.results import StationAnalysis
+from pipeline.report.language import language
+from pipeline.stats.models import MODELS
+from pipeline.store.descriptions import Station
+from pipeline.variables import DAILY, cf_unit
+
+_MODELS = (*MODELS, "regional")
+_ENDS = {"level": "return level", "lower": "lower 95% limit", "upper": "upper 95% limit"}
+
+
+@dataclass(frozen=True, eq=False)
+class _Estimates:
+    blocks: int
+    advised: str
+    trusted_years: float
+    # For each model, rows of (period, level, lower, upper).
+    levels: dict[str, NDArray[np.float64]]
+
+
+@dataclass(frozen=True)
+class StationLevels:
+    """The little that is kept in memory of each station while all of them are read."""
+
+    station: Station
+    block: str
+    by_variable: dict[str, _Estimates]
+
+
+def station_levels(result: StationAnalysis) -> StationLevels:
+    by_variable = {}
+    for series, analysis in result.pairs:
+        if advice := analysis.advice:
+            levels = {
+                name: np.array([(x.period_years, x.level, x.lower, x.upper) for x in model.levels])
+                for name, model in analysis.models.items()
+            }
+            by_variable[series.variable] = _Estimates(len(series.used), advice.model, advice.trusted_years, levels)
+    return StationLevels(result.extremes.station, result.extremes.block, by_variable)
+
+
+def file_attributes(title: str, stations: Sequence[Station]) -> dict[str, str]:
+    synthetic = ", ".join(station.code for station in stations if station.synthetic)
+    return {
+        "Conventions": "CF-1.8",
+        "title": f"{title} (SYNTHETIC data at {synthetic})" if synthetic else title,
+        "source": "Station observations by the Instituto Nacional de Meteorologia (INMET), Brazil",
+        "history": f"Written by inmet-extremes {__version__}",
+    }
+
+
+def position_coordinates(stations: Sequence[Station]) -> dict[str, Any]:
+    def column(name: str, kind: type, **attributes: str) -> Any:
+        values = [getattr(station, name) for station in stations]
+        return "station", np.array([value or "" for value in values] if kind is str else values, kind), attributes
+
+    return {
+        "station_code": column("code", str, long_name="INMET station code"),
+        "station_name": column("name", str, long_name="station name"),
+        "latitude": column("latitude", float, standard_name="latitude", units="degrees_north"),
+        "longitude": column("longitude", float, standard_name="longitude", units="degrees_east"),
+        "altitude": column("altitude", float, standard_name="altitude", units="m", positive="up"),
+    }
+
+
+def _variable(name: str, found: Sequence[_Estimates | None], periods: NDArray[np.float64]) -> dict[str, Any]:
+    cube = np.full((len(_ENDS), len(found), len(_MODELS), periods.size), np.nan)
+    for index, estimates in enumerate(found):
+        for model, rows in estimates.levels.items() if estimates else ():
+            cube[:, index, _MODELS.index(model), np.searchsorted(periods, rows[:, 0])] = rows[:, 1:].T
+    title, unit = language("en")(f"variable.{name}"), cf_unit(DAILY[name].unit)
+    dims = ("station", "model", "period_years")
+    arrays: dict[str, Any] = {
+        f"{name}_{end}": (dims, values, {"long_name": f"{title}: {meaning}", "units": unit})
+        for (end, meaning), values in zip(_ENDS.items(), cube, strict=True)
+    }
+    blocks = np.array([estimates.blocks if estimates else 0 for estimates in found], np.int32)
+    advised = np.array([estimates.advised if estimates else "" for estimates in found], str)
+    arrays[f"{name}_blocks"] = "station", blocks, {"long_name": f"{title}: blocks fitted", "units": "1"}
+    arrays[f"{name}_advised_model"] = "station", advised, {"long_name": f"{title}: the model to use"}
+    return arrays
+
+
+def levels_dataset(results: Sequence[StationLevels]) -> xr.Dataset:
+    tables = [rows for result in results for found in result.by_variable.values() for rows in found.levels.values()]
+    periods = np.unique(np.concatenate([[], *(rows[:, 0] for rows in tables)]))
+    arrays: dict[str, Any] = {"block": ("station", np.array([r.block for r in results], str), {"long_name": "block"})}
+    for name in DAILY:
+        if any(found := [result.by_variable.get(name) for result in results]):
+            arrays |= _variable(name, found, periods)
+    stations = [result.station for result in results]
+    coordinates = position_coordinates(stations) | {
+        "model_name": ("model", np.array(_MODELS), {"long_name": "model"}),
+        "period_years": ("period_years", periods, {"long_name": "return period", "units": "year"}),
+    }
+    dataset = xr.Dataset(arrays, coordinates, file_attributes("Return levels of weather extremes", stations))
+    dataset["period_years"].encoding["_FillValue"] = None  # CF allows none on a coordinate.
+    return dataset
+
+
+def netcdf_bytes(dataset: xr.Dataset) -> bytes:
+    """Built in memory, because HDF5 does not survive a full disk."""
+    return bytes(dataset.to_netcdf(engine="h5netcdf"))
+
+
+def levels_feature(result: StationLevels) -> dict[str, Any]:
+    """The advised model's levels as flat properties, which any GIS can style."""
+    s = result.station
+    properties: dict[str, Any] = {"station": s.code, "name": s.name, "state": s.state, "altitude": s.altitude}
+    properties |= {"synthetic": s.synthetic, "block": result.block}
+    for name, found in result.by_variable.items():
+        properties |= {f"{name}_unit": DAILY[name].unit, f"{name}_model": found.advised}
+        properties |= {f"{name}_blocks": found.blocks, f"{name}_trusted_years": round(found.trusted_years)}
+        for period, *values in found.levels[found.advised].tolist():
+            for suffix, value in zip(("", "_lower", "_upper"), values, strict=True):
+                properties[f"{name}_{period:g}y{suffix}"] = round(value, 2) if math.isfinite(value) else None
+    point = None if s.latitude is None else {"type": "Point", "coordinates": [s.longitude, s.latitude]}
+    return {"type": "Feature", "id": s.code, "geometry": point, "properties": properties}

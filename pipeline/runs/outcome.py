@@ -1,0 +1,91 @@
+"""What a flow did, and its summary in words."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, fields
+from itertools import groupby
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pipeline.errors import Failure, PipelineError
+from pipeline.variables import DAILY
+
+if TYPE_CHECKING:
+    from pipeline.runs.news import NewRecord
+    from pipeline.store.changes import Change
+
+_MOST_LINES = 8
+
+
+@dataclass(frozen=True)
+class Outcome:
+    checked_years: tuple[int, ...] = ()
+    absent_years: tuple[int, ...] = ()
+    changes: tuple["Change", ...] = ()
+    records: tuple["NewRecord", ...] = ()
+    analysed: tuple[str, ...] = ()
+    unchanged: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    pages: tuple[Path, ...] = ()
+    failures: tuple[Failure, ...] = ()
+
+    def __add__(self, other: "Outcome") -> "Outcome":
+        return Outcome(*(getattr(self, field.name) + getattr(other, field.name) for field in fields(self)))
+
+
+class IncompleteError(PipelineError):
+    """Part of the work failed. The rest was done, and `outcome` tells of both."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        super().__init__(outcome)
+        self.outcome = outcome
+
+    def __str__(self) -> str:
+        return "\n".join(failure_lines(self.outcome.failures))
+
+
+def counted(n: int, noun: str) -> str:
+    return f"{n:,} {noun}{'' if n == 1 else 's'}"
+
+
+def year_spans(years: Iterable[int]) -> str:
+    runs = [[year for _, year in run] for _, run in groupby(enumerate(years), lambda pair: pair[1] - pair[0])]
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+
+
+def _some(lines: list[str], most: int | None) -> list[str]:
+    return lines if most is None or len(lines) <= most + 1 else [*lines[:most], f"  and {len(lines) - most} more"]
+
+
+def failure_lines(failures: Iterable[Failure], most: int | None = _MOST_LINES) -> list[str]:
+    return _some([f"Failed: {failure.subject}: {failure.message}" for failure in failures], most)
+
+
+def _refresh_lines(outcome: Outcome, most: int | None) -> Iterator[str]:
+    def amounts(changes: Iterable["Change"]) -> str:
+        days, values = map(sum, zip(*((change.new_days, change.revised_values) for change in changes), strict=True))
+        return f"{counted(days, 'new day')}, {counted(values, 'revised value')}"
+
+    news = "nothing new"
+    if outcome.changes:
+        news = f"{amounts(outcome.changes)}, {counted(len(outcome.records), 'new record')}"
+    yield f"Checked {year_spans(outcome.checked_years)}: {news}."
+    if len(outcome.changes) > 1 or outcome.records:
+        yield from _some([f"  {change.code}: {amounts([change])}" for change in outcome.changes], most)
+    records = [
+        f"  New record at {r.code}: {r.variable} {r.event.value:g} {DAILY[r.variable].unit} on {r.event.day}"
+        f" (was {r.previous.value:g}, on {r.previous.day})"
+        for r in outcome.records
+    ]
+    yield from _some(records, most)
+    if outcome.absent_years:
+        yield f"The source has no zip for {year_spans(outcome.absent_years)}."
+
+
+def summary_lines(outcome: Outcome, most: int | None = _MOST_LINES) -> list[str]:
+    """`most` shortens each list; None keeps them whole."""
+    lines = list(_refresh_lines(outcome, most)) if outcome.checked_years else []
+    if outcome.analysed or outcome.unchanged:
+        kept = f"; {len(outcome.unchanged):,} unchanged" if outcome.unchanged else ""
+        lines.append(f"Analysed {counted(len(outcome.analysed), 'station')}{kept}.")
+    pages = [f"Report: {path}" for path in outcome.pages]
+    return [*lines, *_some(list(outcome.notes), most), *pages, *failure_lines(outcome.failures, most)]

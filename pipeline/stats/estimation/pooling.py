@@ -1,0 +1,153 @@
+"""Regional frequency analysis by L-moments (Hosking and Wallis), for the first site of a pool.
+
+The site keeps its own mean, and takes its dispersion and its GEV shape from the whole pool. Where the
+variable has a true zero, the dispersion is the L-CV, λ₂/λ₁. Otherwise it is λ₂ itself, since a ratio
+to the mean would change between °C and kelvin.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from pipeline.stats.distributions import kappa
+from pipeline.stats.estimation.lmoments import gev_parameters, gev_shape, l_moments
+from pipeline.stats.inference.intervals import percentile
+from pipeline.stats.kernel import Array
+from pipeline.stats.models import gev_quantile
+
+_HETEROGENEITY_DRAWS = 500
+# Sites always differ somewhat, even where a short record cannot show it.
+_LEAST_SITE_VARIATION = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """One site's maxima. Equal `years` at two sites mean the same season's weather."""
+
+    years: NDArray[np.int64]
+    values: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    records: Sequence[Record]
+    by_scale: bool
+    # (μ, σ, ξ, 0) of the first site's GEV.
+    theta: Array
+    # H: below 1 the sites are alike, and from 2 on they are not.
+    heterogeneity: float
+    discordancy: Array
+    discordancy_limit: float
+    # The mean correlation between two sites' maxima of the same year.
+    correlation: float
+    # How far a site's true dispersion and L-skewness stray from the pool's, as standard deviations.
+    site_variation: tuple[float, float]
+
+    @property
+    def effective_years(self) -> float:
+        """The length of one record that would pin down a mean as well as the pool does."""
+        sites = np.unique(np.concatenate([record.years for record in self.records]), return_counts=True)[1]
+        return float(np.sum(sites / (1 + (sites - 1) * self.correlation)))
+
+
+def _ratios(samples: Sequence[Array], by_scale: bool) -> Array:
+    """(λ₁, dispersion, τ₃, τ₄) in the last axis, with the sites in the one before."""
+    moments = np.stack([l_moments(sample) for sample in samples], axis=-2)
+    if by_scale:
+        moments[..., 1] /= moments[..., 0]
+    return moments
+
+
+def _weights(samples: Sequence[Array]) -> Array:
+    lengths = np.array([sample.shape[-1] for sample in samples])
+    return lengths / lengths.sum()
+
+
+def _average(by_site: Array, weights: Array) -> Array:
+    return np.sum(by_site * weights[:, None], axis=-2)
+
+
+def _variance(ratios: Array, weights: Array) -> Array:
+    return _average((ratios - _average(ratios, weights)[..., None, :]) ** 2, weights)
+
+
+def pooled_parameters(samples: Sequence[Array], by_scale: bool) -> Array:
+    """The first site's GEV. Each sample may have leading axes of replicates."""
+    ratios = _ratios(samples, by_scale)
+    mean, pooled = ratios[..., 0, 0], _average(ratios, _weights(samples))
+    return gev_parameters(mean, pooled[..., 1] * (mean if by_scale else 1), gev_shape(pooled[..., 2]))
+
+
+def discordancy(points: Array) -> tuple[Array, float]:
+    """Each site's D, and the value above which the largest D of so many sites is unusual at the 10% level."""
+    n = len(points)
+    if n < 5:
+        return np.zeros(n), 3.0
+    centred = (points - points.mean(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-300)
+    measure = n / 3 * np.einsum("ij,jk,ik->i", centred, np.linalg.pinv(centred.T @ centred), centred)
+    f = special.fdtri(3, n - 4, 1 - 0.1 / n)
+    return measure, min(3.0, float((n - 1) * f / (n - 4 + 3 * f)))
+
+
+def _mean_ranks(values: Array) -> Array:
+    """As scipy's rankdata, whose overhead would be a tenth of a national run."""
+    ordered = np.sort(values)
+    return (np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right") + 1) / 2
+
+
+def _correlation(records: Sequence[Record]) -> float:
+    """From normal scores, over all the pairs of values that share a year."""
+    years = np.unique(np.concatenate([record.years for record in records]), return_inverse=True)[1]
+    scores = [special.ndtri(_mean_ranks(record.values) / (record.values.size + 1)) for record in records]
+    score = np.concatenate([site / site.std() for site in scores])
+    count, total, squares = (np.bincount(years, score**power) for power in (0, 1, 2))
+    return float(np.clip(np.sum(total**2 - squares) / max(np.sum(count * (count - 1)), 1), 0, 0.99))
+
+
+def fit_pool(records: Sequence[Record], by_scale: bool, seed: int) -> Pool:
+    samples = [record.values for record in records]
+    ratios, weights = _ratios(samples, by_scale), _weights(samples)
+    _, dispersion, skewness, kurtosis = _average(ratios, weights)
+    lengths = [sample.size for sample in samples]
+    uniform = np.random.default_rng([seed, 1]).uniform(1e-12, 1, (_HETEROGENEITY_DRAWS, sum(lengths)))
+    alike = 1 + dispersion * kappa.standard_quantile(uniform, skewness, kurtosis)
+    simulated = _variance(_ratios(np.split(alike, np.cumsum(lengths)[:-1], axis=1), by_scale), weights)
+    observed, spreads = _variance(ratios, weights), np.sqrt(simulated[:, 1])
+    correlation = _correlation(records)
+    # Shared weather makes the sites' ratios agree more than independent ones would, by about ρ².
+    excess = np.sqrt(np.maximum(observed - (1 - correlation**2) * simulated.mean(axis=0), 0))
+    measure, limit = discordancy(ratios[:, 1:])
+    return Pool(
+        records=records,
+        by_scale=by_scale,
+        theta=pooled_parameters(samples, by_scale),
+        heterogeneity=float((np.sqrt(observed[1]) - spreads.mean()) / spreads.std(ddof=1)),
+        discordancy=measure,
+        discordancy_limit=limit,
+        correlation=correlation,
+        site_variation=(max(float(excess[1] / dispersion), _LEAST_SITE_VARIATION), float(excess[2])),
+    )
+
+
+def pooled_interval(pool: Pool, reduced: Array, confidence: float, replicates: int, seed: int) -> Array:
+    """Bounds from the errors made on simulated pools with the same years, correlation and differences of sites."""
+    rng = np.random.default_rng([seed, 2])
+    samples = [record.values for record in pool.records]
+    ratios = _ratios(samples, pool.by_scale)
+    _, dispersion, skewness, _ = _average(ratios, _weights(samples))
+    all_years = np.unique(np.concatenate([record.years for record in pool.records]))
+    shared = np.sqrt(pool.correlation) * rng.standard_normal((replicates, all_years.size))
+    truths, simulated = [], []
+    for record, mean in zip(pool.records, ratios[:, 0], strict=True):
+        stray = rng.standard_normal((2, replicates)) * np.array(pool.site_variation)[:, None]
+        spread = dispersion * np.exp(stray[0]) * (mean if pool.by_scale else 1)
+        truths.append(gev_parameters(mean, spread, gev_shape(skewness + stray[1])))
+        own = np.sqrt(1 - pool.correlation) * rng.standard_normal((replicates, record.years.size))
+        normal = np.clip(shared[:, np.searchsorted(all_years, record.years)] + own, -7, 7)
+        simulated.append(gev_quantile(-np.log(-np.log(special.ndtr(normal))), truths[-1]))
+    estimates = pooled_parameters(simulated, pool.by_scale)
+    errors = (gev_quantile(reduced[None], truths[0]) - gev_quantile(reduced[None], estimates)) / estimates[:, 1:2]
+    return gev_quantile(reduced[None], pool.theta[None]) + pool.theta[1] * percentile(errors, confidence)

@@ -1,0 +1,63 @@
+"""What the store says of a source file and of a station."""
+
+from dataclasses import dataclass
+
+from pipeline.inmet.observations import Format, Site, Step
+
+
+@dataclass(frozen=True)
+class Source:
+    format_version: int
+    name: str
+    origin: str
+    sha256: str
+    stored_at: str
+    format: Format
+    step: Step
+    first: str
+    last: str
+    site: Site
+
+    @property
+    def edition(self) -> tuple[str, str]:
+        """Sorts later editions after earlier ones."""
+        return self.last, self.stored_at
+
+
+@dataclass(frozen=True)
+class Move:
+    """A change of the published position from one year's file to the next."""
+
+    year: int
+    distance_km: float
+    old_altitude: float | None
+    new_altitude: float | None
+
+
+@dataclass(frozen=True)
+class Station:
+    code: str
+    name: str
+    state: str | None
+    latitude: float | None
+    longitude: float | None
+    altitude: float | None
+    first_day: str
+    last_day: str
+    moves: tuple[Move, ...]
+    # Changes whenever the station's stored data do.
+    fingerprint: str
+
+    @property
+    def conventional(self) -> bool:
+        """Read by an observer, as opposed to automatic."""
+        return self.code.isdigit()
+
+    @property
+    def synthetic(self) -> bool:
+        return is_synthetic(self.name)
+
+
+def is_synthetic(name: str) -> bool:
+    """The label travels in the name, so that it stays with the files wherever they are copied."""
+    return "SYNTHETIC" in name.upper()
