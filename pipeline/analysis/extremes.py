@@ -8,14 +8,13 @@ import numpy as np
 from pipeline.analysis.blocks import DailySeries, blocks_per_year, cut, find_season
 from pipeline.analysis.reviews import find_reviews
 from pipeline.analysis.samples import Block, Notice, Series, StationExtremes
-from pipeline.cleaning.daily import windows
+from pipeline.cleaning.days import DayColumn, StationDays
 from pipeline.cleaning.flags import REJECTED, SUSPECT
 from pipeline.cleaning.station import CleanStation
-from pipeline.settings import Settings
+from pipeline.settings import Blocks, Settings
 from pipeline.store.descriptions import Station
 from pipeline.variables import DAILY, Variable
 
-DURATIONS = (1, 2, 3, 6, 12, 24)
 # Whole years of weather move a station's mean pressure by about 1 hPa.
 _LEVEL_SHIFT_HPA = 4.0
 
@@ -24,19 +23,23 @@ def year_of(days: np.ndarray) -> np.ndarray:
     return days.astype("datetime64[Y]").astype(int) + 1970
 
 
-def daily_series(clean: CleanStation, variable: Variable, years: tuple[int, int] | None) -> tuple[DailySeries, slice]:
+def _days(record: StationDays | CleanStation) -> StationDays:
+    return record.days if isinstance(record, CleanStation) else record
+
+
+def daily_series(
+    record: StationDays | CleanStation, variable: Variable, years: tuple[int, int] | None
+) -> tuple[DailySeries, slice]:
     """The variable from its first published day in these years to its last, and where that lies among all days."""
-    days = clean.daily.values["time"].to_numpy().astype("datetime64[D]")
-    if variable.name not in clean.daily.values:
+    record = _days(record)
+    days, column = record.days, record.columns.get(variable.name)
+    if column is None:
         return DailySeries(days[:0], np.zeros(0, bool), np.zeros(0), variable.sign), slice(0)
-    values, partial, published = (
-        part[variable.name].to_numpy() for part in (clean.daily.values, clean.partial, clean.daily.published)
-    )
-    held = ~np.isnan(published)
+    held = ~np.isnan(column.published)
     if years:
         held &= (year_of(days) >= years[0]) & (year_of(days) <= years[1])
     rows = slice(held.argmax(), held.size - held[::-1].argmax()) if held.any() else slice(0)
-    return DailySeries(days[rows], ~np.isnan(values[rows]), np.fmax(values, partial)[rows], variable.sign), rows
+    return DailySeries(days[rows], ~np.isnan(column.values[rows]), column.reached[rows], variable.sign), rows
 
 
 def _weekly(series: DailySeries) -> tuple[float | None, ...]:
@@ -68,9 +71,8 @@ def _level_shift(series: DailySeries) -> list[Notice]:
     return [Notice("level_shift", {"change": shift, "year": str(year)})] if abs(shift) >= _LEVEL_SHIFT_HPA else []
 
 
-def _counts(clean: CleanStation, variable: Variable, series: DailySeries, rows: slice) -> tuple[int, int, int]:
-    status = clean.daily.status[variable.name].to_numpy()[rows]
-    published = clean.daily.published[variable.name].to_numpy()[rows]
+def _counts(column: DayColumn, series: DailySeries, rows: slice) -> tuple[int, int, int]:
+    status, published = column.status[rows], column.published[rows]
     withheld = ~np.isnan(published) & (published != series.reached)
     return (
         int(np.sum(~np.isnan(published))),
@@ -79,17 +81,15 @@ def _counts(clean: CleanStation, variable: Variable, series: DailySeries, rows: 
     )
 
 
-def extract_series(clean: CleanStation, variable: Variable, settings: Settings) -> Series:
-    series, rows = daily_series(clean, variable, settings.years)
-    rules = settings.blocks
+def cut_series(name: str, series: DailySeries, rules: Blocks) -> Series:
+    """The blocks of any daily series, with no station or quality decisions behind it."""
     if not series.days.size:
-        return Series(variable.name, (), blocks_per_year(rules.length), None, (), None, "", (), {}, (0, 0, 0), (), ())
+        return Series(name, (), blocks_per_year(rules.length), None, (), None, "", (), {}, (0, 0, 0), (), ())
     farthest, season = find_season(series, rules.season_share)
     start_month = rules.start_month or farthest
-    blocks = cut(series, rules, start_month, season)
     return Series(
-        variable=variable.name,
-        blocks=blocks,
+        variable=name,
+        blocks=cut(series, rules, start_month, season),
         blocks_per_year=blocks_per_year(rules.length),
         start_month=start_month if rules.length == "year" else None,
         season=season,
@@ -97,52 +97,59 @@ def extract_series(clean: CleanStation, variable: Variable, settings: Settings) 
         first_day=str(series.days[0]),
         weekly=_weekly(series),
         coverage_by_year=_coverage_by_year(series),
-        counts=_counts(clean, variable, series, rows),
-        reviews=find_reviews(clean, variable, series, rows, blocks),
+        counts=(int(np.sum(~np.isnan(series.reached))), 0, 0),
+        reviews=(),
+        notices=(),
+    )
+
+
+def extract_series(record: StationDays | CleanStation, variable: Variable, settings: Settings) -> Series:
+    record = _days(record)
+    series, rows = daily_series(record, variable, settings.years)
+    plain = cut_series(variable.name, series, settings.blocks)
+    if not series.days.size:
+        return plain
+    return replace(
+        plain,
+        counts=_counts(record.columns[variable.name], series, rows),
+        reviews=find_reviews(record, variable, series, rows, plain.blocks),
         notices=tuple(_level_shift(series) if variable.source.startswith("pressure") else ()),
     )
 
 
-def _with_stand_in(clean: CleanStation, variable: Variable, settings: Settings) -> list[Series]:
-    series = extract_series(clean, variable, settings)
+def _with_stand_in(record: StationDays, variable: Variable, settings: Settings) -> list[Series]:
+    series = extract_series(record, variable, settings)
     if (
         not variable.stand_in
         or variable.stand_in in settings.variables
         or len(series.used) >= settings.blocks.min_blocks
     ):
         return [series]
-    other = extract_series(clean, DAILY[variable.stand_in], settings)
+    other = extract_series(record, DAILY[variable.stand_in], settings)
     if other.counts[0] <= 1.1 * series.counts[0]:
         return [series]
     other = replace(other, notices=(Notice("stand_in", {"variable": variable.name}), *other.notices))
     return [series, other] if series.blocks else [other]
 
 
-def sliding_maxima(clean: CleanStation, settings: Settings) -> dict[int, tuple[Block, ...]]:
-    """Yearly maxima of rain over each duration. A window with missing hours counts as the lower bound that it is."""
-    variable = DAILY["rain"]
-    series, rows = daily_series(clean, variable, settings.years)
-    if "rain" not in clean.hourly.values or not series.days.size:
+def _sliding_maxima(record: StationDays, settings: Settings) -> dict[int, tuple[Block, ...]]:
+    """Yearly maxima of rain over each duration."""
+    series, rows = daily_series(record, DAILY["rain"], settings.years)
+    if record.sliding is None or not series.days.size:
         return {}
-    rain, first_stamp = clean.hourly.values["rain"].to_numpy(), clean.hourly.values["time"].to_numpy()[0]
-    days = clean.daily.values["time"].to_numpy().astype("datetime64[D]")
-    observed = windows(~np.isnan(rain), first_stamp, days, variable, False)[rows].sum(axis=1) >= variable.min_hours
     rules = settings.blocks.model_copy(update={"length": "year"})
     farthest, season = find_season(series, rules.season_share)
-    total = np.cumsum(np.r_[np.zeros(max(DURATIONS)), np.nan_to_num(rain)])
-    maxima = {}
-    for hours in DURATIONS:
-        depth = np.where(np.isnan(rain), np.nan, np.round(total[-rain.size :] - total[-rain.size - hours : -hours], 4))
-        daily = np.fmax.reduce(windows(depth, first_stamp, days, variable, np.nan)[rows], axis=1)
-        maxima[hours] = cut(
-            DailySeries(series.days, observed, daily, 1.0), rules, rules.start_month or farthest, season
-        )
-    return maxima
+    observed, start_month = record.sliding.observed[rows], rules.start_month or farthest
+    return {
+        hours: cut(DailySeries(series.days, observed, depths[rows], 1.0), rules, start_month, season)
+        for hours, depths in record.sliding.depths.items()
+    }
 
 
-def extract(clean: CleanStation, station: Station, settings: Settings) -> StationExtremes:
-    series = [one for name in settings.variables for one in _with_stand_in(clean, DAILY[name], settings)]
-    durations = sliding_maxima(clean, settings) if "rain" in settings.variables and not station.conventional else {}
+def extract(record: StationDays | CleanStation, station: Station, settings: Settings) -> StationExtremes:
+    record = _days(record)
+    series = [one for name in settings.variables for one in _with_stand_in(record, DAILY[name], settings)]
+    durations = _sliding_maxima(record, settings) if "rain" in settings.variables else {}
     first, last = settings.years or (0, 9999)
-    sources = tuple(s for s in clean.sources if int(s.first[:4]) <= last and int(s.last[:4]) >= first)
+    sources = tuple(s for s in record.sources if int(s.first[:4]) <= last and int(s.last[:4]) >= first)
     return StationExtremes(station, settings.blocks.length, tuple(series), durations, sources)

@@ -6,30 +6,30 @@ import numpy as np
 
 from pipeline.analysis.blocks import DailySeries
 from pipeline.analysis.samples import Block, Event, Review
+from pipeline.cleaning.daily import EXCERPT_MARGIN
+from pipeline.cleaning.days import StationDays
 from pipeline.cleaning.flags import GOOD, REJECTED, RULES, STATUSES, SUSPECT
-from pipeline.cleaning.station import Checked, CleanStation
 from pipeline.variables import Variable
 
 
-def _window(data: Checked, name: str, first: np.datetime64, last: np.datetime64) -> tuple[np.ndarray, ...]:
-    time = data.published["time"].to_numpy()
-    rows = slice(np.searchsorted(time, first), np.searchsorted(time, last, side="right"))
-    return time[rows], data.published[name].to_numpy()[rows], data.status[name].to_numpy()[rows]
+def _around(record: StationDays, variable: Variable, day: np.datetime64) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The day's own hours and some on each side, or a week on each side where there are no hours."""
+    if hours := record.excerpts.get(variable.source):
+        start = day + np.timedelta64(variable.first_hour, "h")
+        first, begin, end, stop = np.searchsorted(
+            hours.time, start + np.array([-EXCERPT_MARGIN, 0, 24, 24 + EXCERPT_MARGIN])
+        )
+        if not np.isnan(hours.published[begin:end]).all():
+            rows = slice(first, stop)
+            return np.datetime_as_string(hours.time[rows], "m"), hours.published[rows], hours.status[rows]
+    column, rows = record.columns[variable.name], slice(*np.searchsorted(record.days, [day - 7, day + 8]))
+    return np.datetime_as_string(record.days[rows], "D"), column.published[rows], column.status[rows]
 
 
 def _review(
-    clean: CleanStation, variable: Variable, block: Block, event: Event, mark: tuple[int, int], rest: Event | None
+    record: StationDays, variable: Variable, block: Block, event: Event, mark: tuple[int, int], rest: Event | None
 ) -> Review:
-    """Shown with the day's own hours and twelve on each side, or with a week on each side where there are no hours."""
-    day, hour = np.datetime64(event.day), np.timedelta64(1, "h")
-    start = day + variable.first_hour * hour
-    has_hours = variable.source in clean.hourly.published
-    if has_hours and not np.isnan(_window(clean.hourly, variable.source, start, start + 23 * hour)[1]).all():
-        time, values, status = _window(clean.hourly, variable.source, start - 12 * hour, start + 35 * hour)
-        times = np.datetime_as_string(time, "m")
-    else:
-        time, values, status = _window(clean.daily, variable.name, day - 7, day + 7)
-        times = np.datetime_as_string(time, "D")
+    times, values, status = _around(record, variable, np.datetime64(event.day))
     return Review(
         block_start=block.start,
         event=event,
@@ -43,11 +43,12 @@ def _review(
 
 
 def find_reviews(
-    clean: CleanStation, variable: Variable, series: DailySeries, rows: slice, blocks: tuple[Block, ...]
+    record: StationDays, variable: Variable, series: DailySeries, rows: slice, blocks: tuple[Block, ...]
 ) -> tuple[Review, ...]:
     """`rows` are the series' days within the station's."""
-    status, rule = (marks[variable.name].to_numpy()[rows] for marks in (clean.daily.status, clean.daily.rule))
-    published = replace(series, reached=clean.daily.published[variable.name].to_numpy()[rows])
+    column = record.columns[variable.name]
+    status, rule = column.status[rows], column.rule[rows]
+    published = replace(series, reached=column.published[rows])
     undoubted = replace(series, reached=np.where(status == SUSPECT, np.nan, series.reached))
 
     def mark(event: Event) -> tuple[int, int]:
@@ -61,10 +62,10 @@ def find_reviews(
             continue
         raw, kept = published.extreme(span), block.extreme
         if raw and mark(raw)[0] == REJECTED and (kept is None or raw.value != kept.value):
-            reviews.append(_review(clean, variable, block, raw, mark(raw), kept))
+            reviews.append(_review(record, variable, block, raw, mark(raw), kept))
         if kept and not block.dropped and mark(kept)[1] and mark(kept)[0] != REJECTED:
             others = replace(
                 series, reached=np.where(series.days == np.datetime64(kept.day), np.nan, undoubted.reached)
             )
-            reviews.append(_review(clean, variable, block, kept, mark(kept), others.extreme(span)))
+            reviews.append(_review(record, variable, block, kept, mark(kept), others.extreme(span)))
     return tuple(reviews)

@@ -5,20 +5,33 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.variables import Variable
+from pipeline.cleaning.days import CUT_SHORT, HOLED, WHOLE, Codes, Dates, DayColumn, HourExcerpts, SlidingRain
+from pipeline.cleaning.flags import Inspection, Mask, Values
+from pipeline.variables import DAILY, Variable
+
+DURATIONS = (1, 2, 3, 6, 12, 24)
+# A page shows this many hours on each side of a day that it explains.
+EXCERPT_MARGIN = 12
+# An extreme seldom moves much in a shorter gap.
+_HOLE_HOURS = 3
+# The change over the two hours next to a gap that shows a value still on its way, by unit.
+_STILL_MOVING = {"°C": 0.5, "%": 3.0, "hPa": 0.8}
 
 
-def windows(
-    values: Any, first_stamp: np.datetime64, days: NDArray[np.datetime64], variable: Variable, fill: Any
-) -> Any:
+def _lead(first_stamp: np.datetime64, days: Dates, variable: Variable) -> int:
+    """How many hours of the first day's window come before the first stamp."""
+    return int((first_stamp - days[0]) / np.timedelta64(1, "h")) - variable.first_hour
+
+
+def windows(values: Any, first_stamp: np.datetime64, days: Dates, variable: Variable, fill: Any) -> Any:
     """The hourly values of each of these consecutive days, 24 to a row. The days must span all the values."""
-    offset = int((first_stamp - days[0]) / np.timedelta64(1, "h")) - variable.first_hour
+    offset = _lead(first_stamp, days, variable)
     padded = np.full(24 * days.size, fill, dtype=values.dtype)
     padded[offset : offset + values.size] = values
     return padded.reshape(-1, 24)
 
 
-def summarise(hours: NDArray[np.float64], variable: Variable) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def _summarise(hours: NDArray[np.float64], variable: Variable) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Each day's value where INMET would publish one, and what the other days' hours still show.
 
     A partly observed day bounds a sum or an extreme from one side, but says nothing sure of a mean.
@@ -32,3 +45,75 @@ def summarise(hours: NDArray[np.float64], variable: Variable) -> tuple[NDArray[n
         value = np.round(total / np.maximum(count, 1) if variable.rule == "mean" else total, 6)
     enough = count >= variable.min_hours
     return np.where(enough, value, np.nan), np.where(~enough & (count > 0) & (variable.rule != "mean"), value, np.nan)
+
+
+def _gaps(hours: Values, rows: Values, extreme: Values, lead: int, variable: Variable) -> Codes:
+    """`rows` are the `hours` a day to a row, after `lead` empty places."""
+    missing = np.isnan(rows).sum(axis=1)
+    gap = np.where(missing >= _HOLE_HOURS, HOLED, WHOLE).astype(np.uint8)
+    if variable.rule in ("max", "min") and variable.unit in _STILL_MOVING:
+        days = np.flatnonzero((missing > 0) & (missing < 24))
+        day, hour = np.nonzero(rows[days] == extreme[days, None])
+        # Before the first hour and after the last, the record has no gap: it has an end.
+        at = 24 * days[day] + hour - lead
+        inside = (at >= _HOLE_HOURS) & (at < hours.size - _HOLE_HOURS)
+        day, hour, at = day[inside], hour[inside], at[inside]
+        for side in (1, -1):
+            silent = np.isnan(hours[at[:, None] + side * np.arange(1, _HOLE_HOURS + 1)]).all(axis=1)
+            moving = variable.sign * (hours[at] - hours[at - 2 * side]) >= _STILL_MOVING[variable.unit]
+            same_day = (hour + side >= 0) & (hour + side < 24)
+            gap[days[day[silent & moving & same_day]]] = CUT_SHORT
+    return gap
+
+
+def from_hours(hours: Inspection, days: Dates, variable: Variable) -> DayColumn:
+    """A day takes the mark of the hour that decided its value, or would have."""
+
+    def by_day(layer: dict[str, Any], fill: Any) -> Any:
+        return windows(layer[variable.source], hours.time[0], days, variable, fill)
+
+    kept, rule = by_day(hours.kept, np.nan), by_day(hours.rule, 0)
+    value, partial = _summarise(kept, variable)
+    raw = np.fmax(value, partial)
+    gap = _gaps(hours.kept[variable.source], kept, raw, _lead(hours.time[0], days, variable), variable)
+    day_status, day_rule = np.zeros((2, days.size), np.uint8)
+    if (marked := np.flatnonzero(rule.any(axis=1))).size:
+        published, status, rule = by_day(hours.published, np.nan)[marked], by_day(hours.status, 0)[marked], rule[marked]
+        raw[marked] = np.fmax(*_summarise(published, variable))
+        if variable.rule in ("max", "min"):
+            decisive = np.nan_to_num(published * (1 if variable.rule == "max" else -1), nan=-np.inf).argmax(axis=1)
+        else:
+            decisive = (2 * status + (rule > 0)).argmax(axis=1)
+        each = np.arange(marked.size)
+        day_status[marked], day_rule[marked] = status[each, decisive], rule[each, decisive]
+    return DayColumn(value, partial, raw, day_status, day_rule, gap)
+
+
+def hours_of(chosen: Mask, days: Dates, time: Dates, variable: Variable) -> Mask:
+    """Which of the consecutive hours `time` make up the chosen days."""
+    lead = _lead(time[0], days, variable)
+    return np.repeat(chosen, 24)[lead : lead + time.size]
+
+
+def excerpts(hours: Inspection, days: Dates, column: DayColumn, variable: Variable) -> HourExcerpts:
+    """The hours of the days that were marked or cut short, with a margin."""
+    starts = 24 * np.flatnonzero((column.rule > 0) | (column.gap == CUT_SHORT)) - _lead(hours.time[0], days, variable)
+    rows = (starts[:, None] + np.arange(-EXCERPT_MARGIN, 24 + EXCERPT_MARGIN)).ravel()
+    wanted = np.zeros(hours.time.size, bool)
+    wanted[rows[(rows >= 0) & (rows < wanted.size)]] = True
+    rows, name = np.flatnonzero(wanted), variable.source
+    return HourExcerpts(hours.time[rows].astype("datetime64[h]"), hours.published[name][rows], hours.status[name][rows])
+
+
+def sliding_rain(hours: Inspection, days: Dates) -> SlidingRain:
+    """A window with missing hours counts as the lower bound that it is."""
+    variable, rain = DAILY["rain"], hours.kept["rain"]
+    missing = np.isnan(rain)
+    total = np.cumsum(np.r_[np.zeros(max(DURATIONS)), np.where(missing, 0, rain)])
+    ends = np.where(missing, np.nan, total[-rain.size :])
+    depths = {}
+    for duration in DURATIONS:
+        depth = windows(ends - total[-rain.size - duration : -duration], hours.time[0], days, variable, np.nan)
+        depths[duration] = np.round(np.fmax.reduce(depth, axis=1), 4)
+    observed = windows(~missing, hours.time[0], days, variable, False).sum(axis=1) >= variable.min_hours
+    return SlidingRain(depths, observed)

@@ -12,7 +12,9 @@ Mask = NDArray[np.bool_]
 
 GOOD, SUSPECT, REJECTED = 0, 1, 2
 STATUSES = ("good", "suspect", "rejected")
+NEIGHBOUR_RULES = ("neighbours", "dry_gauge", "calm_around")
 # docs/quality.md explains each rule, and the message catalogues name it for the reports.
+# NetCDF exports hold a rule's place in this list, so a further one goes last.
 RULES = (
     "",
     "range",
@@ -31,6 +33,7 @@ RULES = (
     "dead_gauge",
     "dry_air",
     "override",
+    *NEIGHBOUR_RULES,
 )
 
 
@@ -59,12 +62,12 @@ class Inspection:
         return self.kept[name] if name in self.kept else np.full(self.time.size, np.nan)
 
     def reject(self, names: Iterable[str], where: Mask, rule: str) -> None:
-        self._mark(names, where, REJECTED, rule)
+        self.mark(names, where, REJECTED, rule)
 
     def doubt(self, names: Iterable[str], where: Mask, rule: str) -> None:
-        self._mark(names, where, SUSPECT, rule)
+        self.mark(names, where, SUSPECT, rule)
 
-    def _mark(self, names: Iterable[str], where: Mask, status: int, rule: str) -> None:
+    def mark(self, names: Iterable[str], where: Mask, status: int, rule: str) -> None:
         rows = np.flatnonzero(where)
         for name in filter(self.kept.__contains__, names):
             worsened = rows[(self.status[name][rows] < status) & ~np.isnan(self.kept[name][rows])]

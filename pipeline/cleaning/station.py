@@ -1,14 +1,17 @@
-"""One station's stored files in, checked hourly and daily Datasets out."""
+"""One station's stored files in, its checked hours and days out."""
 
+from copy import deepcopy
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from pipeline.cleaning.assemble import assemble, dataset
-from pipeline.cleaning.daily import summarise, windows
-from pipeline.cleaning.flags import Inspection
+from pipeline.cleaning.daily import excerpts, from_hours, hours_of, sliding_rain, windows
+from pipeline.cleaning.days import HOLED, WHOLE, Dates, DayColumn, StationDays
+from pipeline.cleaning.flags import NEIGHBOUR_RULES, REJECTED, RULES, SUSPECT, Inspection, Mask
 from pipeline.cleaning.quality import inspect
 from pipeline.inmet.observations import Observations, Step
 from pipeline.settings import Quality
@@ -26,85 +29,42 @@ class Checked:
     rule: xr.Dataset
 
 
-@dataclass(frozen=True, eq=False)
-class CleanStation:
-    hourly: Checked
-    daily: Checked
-    # What a day with too few hours for a daily value still shows: a bound that the true value reached.
-    partial: xr.Dataset
-    sources: tuple[Source, ...]
-
-
 def _checked(time: Any, step: Step, values: Any, published: Any, status: Any, rule: Any) -> Checked:
     marks = (xr.Dataset({name: ("time", codes) for name, codes in part.items()}) for part in (status, rule))
     return Checked(dataset(time, values, step), dataset(time, published, step), *marks)
 
 
-def _from_hours(hours: Inspection, days: Any, variable: Variable) -> dict[str, Any]:
-    """A day takes the mark of the hour that decided its value, or would have."""
-    layers = ((hours.kept, np.nan), (hours.published, np.nan), (hours.status, 0), (hours.rule, 0))
-    kept, published, status, rule = (
-        windows(part[variable.source], hours.time[0], days, variable, fill) for part, fill in layers
-    )
-    value, partial = summarise(kept, variable)
-    marked = np.flatnonzero(rule.any(axis=1))
-    raw = np.fmax(value, partial)
-    raw[marked] = np.fmax(*summarise(published[marked], variable))
-    if variable.rule in ("max", "min"):
-        decisive = np.nan_to_num(published[marked] * (1 if variable.rule == "max" else -1), nan=-np.inf).argmax(axis=1)
-    else:
-        decisive = (2 * status[marked] + (rule[marked] > 0)).argmax(axis=1)
-    day_status, day_rule = np.zeros((2, days.size), np.uint8)
-    day_status[marked], day_rule[marked] = status[marked, decisive], rule[marked, decisive]
-    has_hours = ~np.isnan(published).all(axis=1)
-    return {
-        "values": value,
-        "partial": partial,
-        "published": raw,
-        "status": day_status,
-        "rule": day_rule,
-        "has_hours": has_hours,
-    }
+def _layer(record: StationDays, layer: str) -> dict[str, Any]:
+    return {name: getattr(column, layer) for name, column in record.columns.items()}
 
 
-def _daily_columns(hours: Inspection, exports: Inspection, days: Any, variable: Variable) -> dict[str, Any] | None:
-    """Exports fill only the days with no published hour at all, so a rejected value cannot come back."""
-    if variable.source in hours.published:
-        columns = _from_hours(hours, days, variable)
-    elif variable.name in exports.published:
-        columns = {name: np.full(days.size, np.nan) for name in ("values", "partial", "published")}
-        columns |= {name: np.zeros(days.size, np.uint8) for name in ("status", "rule")} | {
-            "has_hours": np.zeros(days.size, bool)
-        }
-    else:
-        return None
-    if variable.name in exports.published:
-        rows = np.searchsorted(days, exports.time.astype("datetime64[D]"))
-        free = ~columns["has_hours"][rows]
-        layers = {
-            "values": exports.kept,
-            "published": exports.published,
-            "status": exports.status,
-            "rule": exports.rule,
-        }
-        for name, layer in layers.items():
-            columns[name][rows[free]] = layer[variable.name][free]
-    return columns
+def daily_datasets(record: StationDays) -> Checked:
+    return _checked(record.days, "daily", *(_layer(record, name) for name in ("values", "published", "status", "rule")))
 
 
-def clean_station(pieces: list[tuple[Source, Observations]], station: Station, quality: Quality) -> CleanStation:
-    """By the station's own rules alone."""
-    sources = tuple(sorted((source for source, _ in pieces), key=lambda source: source.first))
-    hours = Inspection(assemble(pieces, "hourly"), 24, station.latitude, station.altitude)
-    exports = Inspection(assemble(pieces, "daily"), 1, station.latitude, station.altitude)
-    overrides = [override for override in quality.overrides if override.station == station.code]
-    for data in (hours, exports):
-        inspect(data, overrides, rules=quality.enabled)
-    hourly = _checked(hours.time, "hourly", hours.kept, hours.published, hours.status, hours.rule)
+@dataclass(frozen=True, eq=False)
+class CleanStation:
+    days: StationDays
+    hours: Inspection
+    # False at a conventional station, whose three readings make no day by the hourly rules.
+    days_from_hours: bool
 
-    # An observer at a conventional station reads three times a day, which makes no day by the hourly rules.
-    if station.conventional:
-        hours = Inspection(assemble([], "hourly"), 24, None, None)
+    @cached_property
+    def hourly(self) -> Checked:
+        hours = self.hours
+        return _checked(hours.time, "hourly", hours.kept, hours.published, hours.status, hours.rule)
+
+    @cached_property
+    def daily(self) -> Checked:
+        return daily_datasets(self.days)
+
+    @cached_property
+    def partial(self) -> xr.Dataset:
+        """What the days with too few hours for a daily value still show."""
+        return dataset(self.days.days, _layer(self.days, "partial"), "daily")
+
+
+def _all_days(hours: Inspection, exports: Inspection) -> Dates:
     # A window can put the first hour in the day before, and the last in the day after.
     ends = [
         *exports.time[:1],
@@ -113,14 +73,70 @@ def clean_station(pieces: list[tuple[Source, Observations]], station: Station, q
         *(hours.time[-1:] + np.timedelta64(11, "h")),
     ]
     dates = np.array(ends, dtype="datetime64[s]").astype("datetime64[D]")
-    days = np.arange(dates.min(), dates.max() + 1) if ends else dates
+    return np.arange(dates.min(), dates.max() + 1) if ends else dates
+
+
+def _fill_from_exports(column: DayColumn, without_hours: Mask, exports: Inspection, days: Dates, name: str) -> None:
+    """Exports fill only the days with no published hour at all, so a rejected value cannot come back."""
+    rows = np.searchsorted(days, exports.time[0].astype("datetime64[D]")) + np.arange(exports.time.size)
+    free = without_hours[rows]
+    layers = (column.values, column.published, column.status, column.rule)
+    for layer, given in zip(layers, (exports.kept, exports.published, exports.status, exports.rule), strict=True):
+        layer[rows[free]] = given[name][free]
+    # An export does not count its hours. But a mean needs 22 of them, so its absence betrays a day with holes.
+    mean = exports.published.get("tmean")
+    holed = np.isnan(mean) if mean is not None and DAILY[name].rule in ("max", "min") else False
+    column.gap[rows[free]] = np.where(holed | np.isnan(exports.kept[name]), HOLED, WHOLE)[free]
+
+
+def _column(hours: Inspection, exports: Inspection, days: Dates, variable: Variable) -> DayColumn:
+    if variable.source in hours.published:
+        column = from_hours(hours, days, variable)
+    else:
+        column = DayColumn(*np.full((3, days.size), np.nan), *np.zeros((3, days.size), np.uint8))
+        column.gap[:] = HOLED
+    if variable.name in exports.published:
+        free = np.ones(days.size, bool)
+        if variable.source in hours.published:
+            held = ~np.isnan(hours.published[variable.source])
+            free = ~windows(held, hours.time[0], days, variable, False).any(axis=1)
+        _fill_from_exports(column, free, exports, days, variable.name)
+    return column
+
+
+def clean_station(pieces: list[tuple[Source, Observations]], station: Station, quality: Quality) -> CleanStation:
+    """By the station's own rules alone."""
+    sources = tuple(sorted((source for source, _ in pieces), key=lambda source: source.first))
+    readings = Inspection(assemble(pieces, "hourly"), 24, station.latitude, station.altitude)
+    exports = Inspection(assemble(pieces, "daily"), 1, station.latitude, station.altitude)
+    overrides = [override for override in quality.overrides if override.station == station.code]
+    for data in (readings, exports):
+        inspect(data, overrides, rules=quality.enabled)
+    hours = Inspection(assemble([], "hourly"), 24, None, None) if station.conventional else readings
+    days = _all_days(hours, exports)
     columns = {
-        name: found for name, variable in DAILY.items() if (found := _daily_columns(hours, exports, days, variable))
+        name: _column(hours, exports, days, variable)
+        for name, variable in DAILY.items()
+        if variable.source in hours.published or name in exports.published
     }
-    values, published, status, rule, partial = (
-        {name: column[layer] for name, column in columns.items()}
-        for layer in ("values", "published", "status", "rule", "partial")
-    )
-    return CleanStation(
-        hourly, _checked(days, "daily", values, published, status, rule), dataset(days, partial, "daily"), sources
-    )
+    around = {
+        DAILY[name].source: excerpts(hours, days, column, DAILY[name])
+        for name, column in columns.items()
+        if DAILY[name].source in hours.published
+    }
+    sliding = sliding_rain(hours, days) if "rain" in hours.published else None
+    return CleanStation(StationDays(days, columns, around, sliding, sources), readings, not station.conventional)
+
+
+def with_decisions(clean: CleanStation, checked: StationDays) -> CleanStation:
+    """The station after the neighbours' check. Each hour of a day that they marked takes that day's mark."""
+    hours, override = deepcopy(clean.hours), RULES.index("override")
+    for name, column in checked.columns.items() if clean.days_from_hours else ():
+        source = DAILY[name].source
+        for rule in NEIGHBOUR_RULES if source in hours.published else ():
+            for status in (SUSPECT, REJECTED):
+                marked = (column.rule == RULES.index(rule)) & (column.status == status)
+                if marked.any():
+                    rows = hours_of(marked, checked.days, hours.time, DAILY[name])
+                    hours.mark([source], rows & (hours.rule[source] != override), status, rule)
+    return CleanStation(checked, hours, clean.days_from_hours)
