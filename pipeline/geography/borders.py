@@ -1,0 +1,68 @@
+"""The states' outlines, and which state a point is in."""
+
+import json
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike, NDArray
+from shapely.geometry import shape
+
+from pipeline.geography.distance import KM_PER_DEGREE, distance_km
+from pipeline.geography.names import towns_named_in
+from pipeline.geography.towns import nearest_town
+
+# The outlines are drawn for a map of the world, and stray this far from coasts and borders.
+_OUTLINE_ERROR_KM = 22.0
+# A station that bears a town's name stands within its municipality, which can be this wide.
+_NAMESAKE_KM = 50.0
+# Closer than this, a point is in the town.
+_IN_TOWN_KM = 3.0
+# The oceanic islands lie up to 1,200 km offshore. Anything farther, such as Antarctica, is in no state.
+_FARTHEST_ISLAND_KM = 1500.0
+
+
+@cache
+def _shapes() -> dict[str, shapely.MultiPolygon]:
+    """The smallest first, so that the Federal District is found before the state around it."""
+    features = json.loads(Path(__file__).with_name("states.geojson").read_bytes())["features"]
+    shapes = {feature["id"]: shape(feature["geometry"]) for feature in features}
+    shapely.prepare(list(shapes.values()))
+    return dict(sorted(shapes.items(), key=lambda item: item[1].area))
+
+
+@cache
+def outlines() -> dict[str, list[NDArray[np.float64]]]:
+    """Each state's closed rings of (longitude, latitude), holes included."""
+    return {
+        state: [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(area))]
+        for state, area in sorted(_shapes().items())
+    }
+
+
+def near_state(state: str, latitudes: ArrayLike, longitudes: ArrayLike) -> NDArray[np.bool_]:
+    """Which points are in the state, or closer to it than its outline can tell."""
+    return shapely.dwithin(_shapes()[state], shapely.points(longitudes, latitudes), _OUTLINE_ERROR_KM / KM_PER_DEGREE)
+
+
+def in_brazil(latitude: float, longitude: float) -> bool:
+    """The towns vouch for the islands that the outlines lack."""
+    on_outlines = any(near_state(state, latitude, longitude) for state in _shapes())
+    return on_outlines or nearest_town(latitude, longitude)[1] < _OUTLINE_ERROR_KM
+
+
+def state_at(latitude: float, longitude: float, name: str = "") -> str | None:
+    """The state that holds the point, or the nearest one for a point on the coast or an island.
+
+    Towns grow on the rivers that divide states, closer to them than the outlines are exact. So a nearby town with
+    the station's `name` decides first, then a town at the point itself, and only then the outlines.
+    """
+    away = {t: distance_km(latitude, longitude, t.latitude, t.longitude) for t in towns_named_in(name)}
+    if away and min(away.values()) < _NAMESAKE_KM:
+        return min(away, key=away.__getitem__).state
+    town, town_km = nearest_town(latitude, longitude)
+    if town_km < _IN_TOWN_KM:
+        return town.state
+    distances = KM_PER_DEGREE * shapely.distance(list(_shapes().values()), shapely.Point(longitude, latitude))
+    return list(_shapes())[distances.argmin()] if distances.min() < _FARTHEST_ISLAND_KM else None

@@ -1,0 +1,61 @@
+"""From what the user typed to one town."""
+
+import difflib
+import re
+from collections.abc import Iterator, Sequence
+
+from pipeline.errors import PipelineError
+from pipeline.geography.divisions import STATES
+from pipeline.geography.towns import Town, towns_by_name
+from pipeline.text import fold
+
+_STATE_NAMED = {fold(text): code for code, name in STATES.items() for text in (code, name)}
+_COUNTRY = re.compile(r"\s*[,/-]\s*(bra[sz]il|br)\s*$", re.I)
+_SUGGESTIONS = 6
+
+
+def _readings(text: str) -> Iterator[tuple[str, str | None]]:
+    """Each way to take the text as a folded name and a state, the likeliest first."""
+    splits = [(fold(text[: gap.start()]), fold(text[gap.end() :]), gap[0]) for gap in re.finditer(r"[\s,/(–-]+", text)]
+    stated = [(name, _STATE_NAMED[rest], gap) for name, rest, gap in splits if name and rest in _STATE_NAMED]
+    # After a comma comes a state, even if the letters run together into another town's name.
+    yield from ((name, state) for name, state, gap in stated if gap != " ")
+    yield fold(text), None
+    yield from ((name, state) for name, state, gap in stated if gap == " ")
+
+
+def _choices(found: Sequence[Town]) -> str:
+    """Namesakes within one state can only be told apart by their positions."""
+    labels = [town.label for town in found]
+    return "".join(
+        f'\n  "{town.label}"' + (f" at --lat={town.latitude} --lon={town.longitude}" * (labels.count(town.label) > 1))
+        for town in found
+    )
+
+
+def _similar(name: str, state: str | None) -> list[Town]:
+    """Namesakes in other states, or else longer names and other spellings."""
+    named = towns_by_name()
+    if name in named:
+        return named[name]
+    keys = [key for key, namesakes in named.items() if any(state in (None, town.state) for town in namesakes)]
+    longer = sorted((key for key in keys if len(name) > 2 and name in key), key=lambda key: -named[key][0].population)
+    close = dict.fromkeys([*longer[: _SUGGESTIONS // 2], *difflib.get_close_matches(name, keys, cutoff=0.8)])
+    return [town for key in close for town in named[key] if state in (None, town.state)][:_SUGGESTIONS]
+
+
+def find_town(text: str) -> Town:
+    """In any case, with or without accents, and with the state after it where the name is not enough."""
+    readings = list(_readings(_COUNTRY.sub("", text.strip())))
+    for name, state in readings:
+        found = [town for town in towns_by_name().get(name, ()) if state in (None, town.state)]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            raise PipelineError(f"{text!r} is the name of {len(found)} places; choose one:{_choices(found)}")
+    if re.search(r"\d", text):
+        raise PipelineError(f"{text!r} is not a town's name; give coordinates as --lat=-22.5 --lon=-43.2")
+    name, state = next((reading for reading in readings if reading[1]), readings[0])
+    unknown = f"no town in Brazil is listed as {text!r}; check the name, or give --lat and --lon"
+    similar = _similar(name, state)
+    raise PipelineError(f"{unknown}. Did you mean:{_choices(similar)}" if similar else unknown)
