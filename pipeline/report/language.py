@@ -7,13 +7,14 @@ import tomllib
 from datetime import date
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from babel.dates import format_date, get_month_names
 from babel.lists import format_list
 from babel.numbers import get_decimal_symbol
 
-from pipeline.analysis.samples import Notice
+if TYPE_CHECKING:
+    from pipeline.analysis.samples import Notice
 
 _LOCALES = {"en": "en_GB", "pt": "pt_BR"}
 _NO_VALUE = "–"
@@ -45,6 +46,8 @@ class Language(string.Formatter):
         self._dates: dict[str, str] = {}
 
     def __call__(self, key: str, /, **values: Any) -> str:
+        if key.startswith("model.") and key not in self.messages:  # A model needs no entry in the catalogues.
+            return key.removeprefix("model.").replace("_", " ").capitalize()
         message = (values.get("n") == 1 and self.messages.get(f"{key}_one")) or self.messages[key]
         if not values:
             return message
@@ -61,7 +64,7 @@ class Language(string.Formatter):
             return self.p_value(value) if value < 0.001 else f"= {self.p_value(value)}"
         return value if isinstance(value, str) else self.number(value, format_spec or "g")
 
-    def notice(self, notice: Notice, unit: str = "", group: str = "notice") -> str:
+    def notice(self, notice: "Notice", unit: str = "", group: str = "notice") -> str:
         return self(f"{group}.{notice.code}", unit=unit, **notice.values)
 
     def number(self, value: float | None, spec: str | int = 1) -> str:

@@ -1,10 +1,9 @@
-"""The intensity-duration-frequency equation i = K·T^a / (t + b)^c."""
+"""The intensity-duration-frequency equation i = K·T^a / (t + b)^c. It needs numpy alone, since `at` must be quick."""
 
 from dataclasses import dataclass
 
 import numpy as np
-
-from pipeline.stats.kernel import Array
+from numpy.typing import NDArray
 
 
 @dataclass(frozen=True)
@@ -18,24 +17,24 @@ class Equation:
     max_error: float
 
 
-def fit_equation(durations: Array, periods: Array, intensities: Array) -> Equation:
-    """Least squares on the logarithms, which is linear once b is given. `intensities` has a row for each duration."""
-    from scipy import optimize  # On first use: see pipeline.stats.inference.classical_tests.
+def fit_equation(
+    durations: NDArray[np.float64], periods: NDArray[np.float64], intensities: NDArray[np.float64]
+) -> Equation:
+    """Least squares on the logarithms. `intensities` has a row for each duration, in minutes.
 
-    t, years = (grid.ravel() for grid in np.meshgrid(durations, periods, indexing="ij"))
-    target = np.log(intensities).ravel()
-
-    def solve(b: float) -> tuple[Array, Array]:
-        design = np.stack([np.ones(t.size), np.log(years), -np.log(t + b)], axis=1)
-        coefficients = np.linalg.lstsq(design, target)[0]
-        return coefficients, design @ coefficients - target
-
-    search = optimize.minimize_scalar(
-        lambda b: np.sum(solve(b)[1] ** 2), bounds=(0, 4 * durations.min()), method="bounded"
-    )
+    In a full table the period's term and the duration's are independent, and each is a straight line once b is
+    given. So every b that can be printed, in tenths of a minute, is simply tried.
+    """
+    target, log_periods = np.log(intensities), np.log(periods)
+    a = float(np.polyfit(log_periods, target.mean(axis=0), 1)[0])
+    offsets = np.arange(40 * durations.min() + 1) / 10
+    shifted = np.log(durations + offsets[:, None])
+    centred = shifted - shifted.mean(axis=1, keepdims=True)
+    products, squares = centred @ target.mean(axis=1), np.sum(centred**2, axis=1)
+    best = np.argmax(products**2 / squares)
+    b, c = float(offsets[best]), float(-products[best] / squares[best])
+    k = float(np.exp(target.mean() - a * log_periods.mean() + c * shifted[best].mean()))
     # The errors are those of the rounded coefficients, since these are what an engineer will type in.
-    b = round(float(search.x), 1)
-    log_k, a, c = solve(b)[0].tolist()
-    k, a, c = round(float(np.exp(log_k)), 1), round(a, 4), round(c, 4)
-    errors = k * years**a / (t + b) ** c / intensities.ravel() - 1
+    k, a, c = round(k, 1), round(a, 4), round(c, 4)
+    errors = k * periods**a / (durations[:, None] + b) ** c / intensities - 1
     return Equation(k, a, b, c, float(np.sqrt(np.mean(errors**2))), float(np.abs(errors).max()))

@@ -22,8 +22,10 @@ def opened(browser, path, width=1280, scripts=True):
 
 
 def charts_are_drawn(page):
-    """How many there are, once each shows some data."""
+    """How many there are, once each shows some data. It opens every fold that holds one."""
     page.wait_for_selector("html[data-drawn]", timeout=90_000)
+    page.eval_on_selector_all("details:has(.chart)", "all => all.forEach(one => one.open = true)")
+    page.wait_for_function("[...document.querySelectorAll('.chart')].every(one => one.querySelector('.data'))")
     marks = page.eval_on_selector_all(
         ".chart", "all => all.map(one => one.querySelector('.data').getBBox().width > 50)"
     )

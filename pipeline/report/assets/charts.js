@@ -106,7 +106,9 @@
     follow(plot, area, traces, placed, x, y);
   }
 
-  function redraw(some) {
+  // A chart that is folded away or hidden waits until it is shown.
+  function redraw(wanted) {
+    const some = wanted.filter((figure) => !figure.closest("details:not([open])") && figure.offsetParent);
     // Every size is read before anything is drawn, so that the page is laid out once.
     const sizes = some.map((figure) => figure.querySelector(".plot")).map((plot) => [plot.clientWidth, plot.clientHeight]);
     some.forEach((figure, i) => draw(figure, ...sizes[i]));
@@ -148,5 +150,8 @@
 
   let timer;
   addEventListener("resize", () => (clearTimeout(timer), (timer = setTimeout(redraw, 100, figures))));
+  document.addEventListener("toggle", (event) => redraw(figures.filter((figure) => event.target.contains(figure))), true);
+  // page.js says when it has unfolded everything, since paper does not wait for the toggles.
+  addEventListener("unfolded", () => redraw(figures));
   matchMedia("print").addEventListener("change", () => redraw(figures));
 })();

@@ -67,6 +67,10 @@
   }
 
   let opened = [];
-  addEventListener("beforeprint", () => (opened = all("details:not([open])")).forEach((item) => (item.open = true)));
+  addEventListener("beforeprint", () => {
+    opened = all("details:not([open])");
+    opened.forEach((item) => (item.open = true));
+    dispatchEvent(new Event("unfolded"));
+  });
   addEventListener("afterprint", () => opened.forEach((item) => (item.open = false)));
 })();

@@ -1,0 +1,73 @@
+"""Rainfall curves as charts, as JSON and as rows of the tables."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+from pipeline.analysis.rain_curves import Curves, Depth
+
+if TYPE_CHECKING:
+    from pipeline.report.charts import Chart
+    from pipeline.report.language import Language
+
+_INTENSITY_TICKS = (1, 2, 3, 5, 10, 20, 30, 50, 100, 200)
+# The ramp of report.css runs from 0 to this.
+_DARKEST = 5
+
+
+def rain_charts(t: "Language", curves: Curves) -> dict[str, "Chart"]:
+    from pipeline.report.charts import Chart, Trace  # On first use: `at --json` has no time to load the models.
+
+    hours, columns = list(curves.depths), list(zip(*curves.depths.values(), strict=True))
+
+    def traces(divisors: list[int]) -> list[Trace]:
+        drawn = []
+        for index, column in enumerate(columns):
+            points = [(x.level / by, x.lower / by, x.upper / by) for x, by in zip(column, divisors, strict=True)]
+            name, shade = t("unit.years", n=column[0].period_years), round(_DARKEST * index / max(len(columns) - 1, 1))
+            drawn.append(Trace(name, "line", shade, hours, *zip(*points, strict=True)))
+        return drawn
+
+    across = t("idf.duration_hours")
+    return {
+        "intensity": Chart(t("idf.intensity"), across, "mm/h", traces(hours), hours, _INTENSITY_TICKS),
+        "depth": Chart(t("idf.depth"), across, "mm", traces([1] * len(hours)), hours),
+    }
+
+
+def _rows(table: dict[int, tuple[Depth, ...]], scale: int = 1) -> Iterator[tuple[float, ...]]:
+    return ((scale * key, x.period_years, x.level, x.lower, x.upper) for key, row in table.items() for x in row)
+
+
+def observed_rows(curves: Curves | None) -> Iterator[tuple[Any, ...]]:
+    """For idf.csv: maxima over clock hours that rest on hourly observations, whatever the settings."""
+    return _rows(curves.clock_depths if curves and not curves.customary else {})
+
+
+def convention_rows(curves: Curves | None) -> Iterator[tuple[Any, ...]]:
+    """For idf_convention.csv, by minutes: every depth that rests on a convention, and on which."""
+    if curves:
+        yield from ((*row, "short_ratios", curves.true_maxima) for row in _rows(curves.short_depths))
+    if curves and (curves.customary or curves.true_maxima):
+        basis = "customary_ratios" if curves.customary else "hourly_gauges"
+        yield from ((*row, basis, curves.true_maxima) for row in _rows(curves.depths, 60))
+
+
+def curves_json(curves: Curves) -> dict[str, Any]:
+    def listed(duration: str, table: dict[int, tuple[Depth, ...]]) -> list[dict[str, float | None]]:
+        keys = (duration, "period_years", "depth_mm", "lower", "upper")
+        return [{k: v if math.isfinite(v) else None for k, v in zip(keys, row, strict=True)} for row in _rows(table)]
+
+    return {
+        "basis": "customary_ratios" if curves.customary else "hourly_gauges",
+        "gauges": curves.gauges,
+        "nearest_gauge_km": curves.nearest_km,
+        "true_maxima": curves.true_maxima,
+        "depths": listed("duration_hours", curves.depths),
+        "equation": asdict(curves.equation) if curves.equation else None,
+        "short_durations": {
+            "basis": "convention, not observation: the ratios of DAEE/CETESB (1980)",
+            "depths": listed("duration_minutes", curves.short_depths),
+        },
+    }
