@@ -14,7 +14,7 @@ from pipeline.inmet.reader import read_inmet
 from pipeline.store.catalogue import add_listed_sites
 from pipeline.store.pieces import describe_source, station_folder, write_piece
 from pipeline.tabular.limits import MAX_MEMBERS, MAX_UNPACKED_BYTES, MAX_ZIP_BYTES, check_size, read_file
-from pipeline.tabular.sheets import is_workbook
+from pipeline.tabular.workbooks import is_workbook
 
 # Among other files, only these are expected to hold data. The rest are tried and passed over in silence.
 _DATA_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".zip")

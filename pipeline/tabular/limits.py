@@ -13,7 +13,10 @@ MAX_MEMBERS = 10_000  # and has 600 members.
 
 def check_size(size: int, limit: int, what: str) -> None:
     if size > limit:
-        raise PipelineError(f"{what} is {size / 1e6:,.0f} MB, over the limit of {limit / 1e6:,.0f} MB")
+        figures = [f"{count / 1e6:,.0f} MB" for count in (size, limit)]
+        if figures[0] == figures[1]:
+            figures = [f"{count:,} bytes" for count in (size, limit)]
+        raise PipelineError(f"{what} is {figures[0]}, over the limit of {figures[1]}")
 
 
 def check_zip(archive: zipfile.ZipFile, unpacked_limit: int = MAX_UNPACKED_BYTES) -> None:

@@ -2,20 +2,18 @@
 
 import csv
 import io
-import warnings
-import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from datetime import datetime, time, timedelta
-from typing import Any
 
 from pipeline.errors import NotTableError, PipelineError
-from pipeline.tabular.limits import MAX_FILE_BYTES, check_zip
+from pipeline.tabular.markup import is_markup, page_text
+from pipeline.tabular.workbooks import may_be_workbook, workbook_texts
 from pipeline.text import decode
 
 SEPARATORS = (";", "\t", ",", "|")
-_HEADER_WITHIN_LINES = 60
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+HEADER_WITHIN_LINES = 60
+# Text copied from a web page or a word processor has no-break, narrow and invisible spaces.
+_ODD_SPACES = dict.fromkeys("\xa0\u2007\u2009\u202f", " ") | dict.fromkeys("\u200b\u200e\u2060", "")
 
 
 @dataclass(frozen=True)
@@ -24,13 +22,15 @@ class Table:
     header: list[str]
     body: str
     separator: str
+    # In a file of several tables, how many lines come before this one's `above`.
+    lines_before: int = 0
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each row that holds anything, trimmed, with its line number. Repeats of the header are skipped."""
-        first_line = len(self.above) + 1
+        first_line = self.lines_before + len(self.above) + 1
         reader = csv.reader(io.StringIO(self.body), delimiter=self.separator, skipinitialspace=True, strict=False)
         try:
-            for raw in reader:
+            for raw in filter(None, reader):
                 cells = [cell.strip() for cell in raw]
                 if any(cells) and cells != self.header:
                     yield first_line + reader.line_num, cells
@@ -38,56 +38,18 @@ class Table:
             raise PipelineError(f"line {first_line + reader.line_num}: {error}; is a quote left open?") from None
 
 
-def is_workbook(archive: zipfile.ZipFile) -> bool:
-    return "xl/workbook.xml" in archive.namelist()
-
-
-def _cell_text(value: Any) -> str:
-    if isinstance(value, timedelta):
-        return f"{value / timedelta(hours=1):g}:00"
-    if isinstance(value, datetime | time):
-        return value.isoformat()
-    if isinstance(value, float):  # An exponent keeps 1.234 from being taken for a thousand and more.
-        return str(int(value)) if value.is_integer() else f"{value:.16e}"
-    return "" if value is None else " ".join(str(value).split("\n"))
-
-
-def _workbook_texts(data: bytes) -> list[str]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if not is_workbook(archive):
-                raise PipelineError("this is a zip but not an .xlsx workbook; save the table as .xlsx or .csv")
-            check_zip(archive, 2 * MAX_FILE_BYTES)
-        texts = []
-        with warnings.catch_warnings(action="ignore"):
-            for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
-                sheet.reset_dimensions()  # Some programs record a wrong size.
-                rows = [[_cell_text(value) for value in row] for row in sheet.iter_rows(values_only=True)]
-                width = max(map(len, rows), default=0)
-                if width == 1:  # A CSV opened with the wrong separator: each line sits whole in one cell.
-                    texts.append("".join(f"{''.join(row)}\n" for row in rows))
-                    continue
-                out = io.StringIO()
-                csv.writer(out, delimiter=";", lineterminator="\n").writerows(
-                    row + [""] * (width - len(row)) for row in rows
-                )
-                texts.append(out.getvalue())
-        return texts
-    except PipelineError:
-        raise
-    except Exception as error:  # openpyxl has no single error for a damaged workbook.
-        raise PipelineError(f"the workbook is damaged ({error})") from None
+def _plain_spaces(text: str) -> str:
+    for odd, plain in _ODD_SPACES.items():
+        text = text.replace(odd, plain) if odd in text else text
+    return text
 
 
 def texts(data: bytes) -> list[str]:
     """The file as delimited text: one text for each sheet of a workbook."""
-    if not data.strip():
+    if not data or data.isspace():
         raise NotTableError("the file is empty")
-    if data.startswith(_OLD_EXCEL):
-        raise PipelineError("this is an old .xls or a password-protected workbook; save it as .xlsx or .csv")
-    return _workbook_texts(data) if data.startswith(b"PK\x03\x04") else [decode(data)]
+    found = workbook_texts(data) if may_be_workbook(data) else [decode(data)]
+    return [_plain_spaces(page_text(text) if is_markup(text) else text) for text in found]
 
 
 def split_line(line: str, separator: str) -> list[str]:
@@ -100,7 +62,7 @@ def candidate_tables(
     """Every way of reading the text in which one of its first lines passes as the header, top first."""
     above: list[str] = []
     start = 0
-    while len(above) < _HEADER_WITHIN_LINES and start < len(text):
+    while len(above) < HEADER_WITHIN_LINES and start < len(text):
         end = text.find("\n", start)
         end = len(text) if end < 0 else end
         line = text[start:end]

@@ -1,0 +1,130 @@
+"""The sheets of an Excel workbook as delimited text, at the cost of their filled cells alone.
+
+Readers that build a sheet's whole rectangle are avoided: one cell in the far corner makes it 17 billion cells.
+"""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from datetime import datetime, time, timedelta
+from itertools import islice
+from typing import Any
+
+from pipeline.errors import NotTableError, PipelineError
+from pipeline.tabular.limits import MAX_FILE_BYTES, check_zip
+
+_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_LAST_ROW = 1_048_576  # Excel has no more.
+_EMPTY_CELLS = re.compile(rb'(?:<c r="[A-Z]{1,3}\d+"[^<>]{0,80}/>)+(?=<c r=|</row>)')
+_EMPTY_ROWS = re.compile(rb'(?:<row r="\d+"[^<>]{0,400}(?:/>|></row>))+(?=<row r=|</sheetData>)')
+# Rows are padded to one width unless that takes more cells than this for each filled cell.
+_MOST_PADDING = 200
+
+# The text of each filled cell, by row and then by column, both counted from 0.
+_Sheet = dict[int, dict[int, str]]
+
+
+def is_workbook(archive: zipfile.ZipFile) -> bool:
+    return "xl/workbook.xml" in archive.namelist()
+
+
+def may_be_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _OLD_OFFICE))
+
+
+def _cell_text(value: Any) -> str:
+    if isinstance(value, timedelta):
+        return f"{value / timedelta(hours=1):g}:00"
+    if isinstance(value, datetime | time):
+        return value.isoformat()
+    if isinstance(value, float):  # An exponent keeps 1.234 from being taken for a thousand and more.
+        return str(int(value)) if value.is_integer() else f"{value:.16e}"
+    return re.sub("[\r\n\0]", " ", value) if isinstance(value, str) else str(value)
+
+
+def _without_empty_cells(data: bytes) -> io.BytesIO:
+    """Formatting a range writes each of its cells, and openpyxl would parse them one by one."""
+    out = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(out, "w") as lean:
+        if not is_workbook(archive):
+            raise PipelineError("this is a zip but not an .xlsx workbook; save the table as .xlsx or .csv")
+        check_zip(archive, 2 * MAX_FILE_BYTES)
+        for name, info in {info.filename: info for info in archive.infolist()}.items():
+            with archive.open(info) as member:
+                content = member.read(info.file_size + 1)
+            is_sheet = name.startswith("xl/worksheets/")
+            lean.writestr(name, _EMPTY_ROWS.sub(b"", _EMPTY_CELLS.sub(b"", content)) if is_sheet else content)
+    return out
+
+
+def _xlsx_sheets(data: bytes) -> Iterator[_Sheet]:
+    import openpyxl
+
+    for sheet in openpyxl.load_workbook(_without_empty_cells(data), read_only=True, data_only=True).worksheets:
+        sheet.reset_dimensions()  # Some programs record a wrong size.
+        yield {
+            index: {column: _cell_text(value) for column, value in enumerate(row) if value is not None and value != ""}
+            for index, row in enumerate(islice(sheet.iter_rows(values_only=True), _LAST_ROW))
+            if row
+        }
+
+
+def _xls_sheets(data: bytes) -> Iterator[_Sheet]:
+    import xlrd  # type: ignore[import-untyped]
+
+    if "EncryptedPackage".encode("utf-16-le") in data:
+        raise PipelineError("the workbook is protected by a password; save it without one")
+    if not any(name.encode("utf-16-le") in data for name in ("Workbook", "WORKBOOK", "Book")):
+        raise NotTableError("this is a damaged .xls workbook, or an Office file of another kind")
+    book = xlrd.open_workbook(file_contents=data, ragged_rows=True, logfile=io.StringIO())
+
+    def text(cell: Any) -> str:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            # A time of day has no days in it, but for 24:00.
+            return _cell_text(timedelta(days=cell.value) if 0 <= cell.value <= 1 else moment)
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return str(xlrd.error_text_from_code[cell.value])
+        return _cell_text(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
+
+    for sheet in book.sheets():
+        yield {
+            index: {column: text(cell) for column, cell in enumerate(sheet.row(index)) if cell.value != ""}
+            for index in range(sheet.nrows)
+            if sheet.row_len(index)
+        }
+
+
+def _delimited(sheet: _Sheet) -> str:
+    """Empty columns are left out. Empty rows stay as empty lines, so that a line's number is its row's."""
+    place = {column: i for i, column in enumerate(sorted({column for row in sheet.values() for column in row}))}
+    padded = len(place) * len(sheet) <= _MOST_PADDING * sum(map(len, sheet.values()))
+    out, written = io.StringIO(), 0
+    writer = csv.writer(out, delimiter=";", lineterminator="\n")
+    for index, row in sheet.items():
+        if not row:
+            continue
+        out.write("\n" * (index - written))
+        written = index + 1
+        if len(place) == 1:  # A CSV opened with the wrong separator: each line sits whole in one cell.
+            out.write("".join(row.values()) + "\n")
+            continue
+        cells = [""] * (len(place) if padded else place[max(row)] + 1)
+        for column, text in row.items():
+            cells[place[column]] = text
+        writer.writerow(cells)
+    return out.getvalue()
+
+
+def workbook_texts(data: bytes) -> list[str]:
+    """One text for each sheet of an .xlsx or .xls file."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return [_delimited(sheet) for sheet in (_xlsx_sheets if data.startswith(_ZIP) else _xls_sheets)(data)]
+    except PipelineError:
+        raise
+    except Exception as error:  # Neither library has a single error for a damaged workbook.
+        raise PipelineError(f"the workbook is damaged or protected by a password ({str(error)[:200]})") from None
