@@ -1,0 +1,167 @@
+"""One variable's spatial model, ready to answer for any place. Importing this loads numpy and nothing heavier."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pipeline.stats.spatial.model import Local, SpatialModel
+from pipeline.stats.spatial.places import Places
+from pipeline.stats.spatial.predictive import Posterior
+from pipeline.stats.spatial.scale import Array
+from pipeline.stats.spatial.storage import pack, unpack
+
+# From this `ignorance` on, less than one year of nearby data speaks for a place: maps hatch it.
+LITTLE_KNOWN = 0.5
+
+
+@dataclass(frozen=True)
+class Change:
+    """The trend of the yearly extreme's mean, in the variable's unit per decade, with its 95% interval."""
+
+    per_decade: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True)
+class Contributor:
+    code: str
+    name: str
+    distance_km: float
+    # Its share in the place's mean, and its data in whole years' worth.
+    weight: float
+    years: float
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """A row for each place and a column for each period."""
+
+    level: Array
+    lower: Array
+    upper: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """What a network says of some places. Each array has an entry or a row for each place."""
+
+    local: Local
+    # The year whose climate is described unless another is asked for. It matters only where there is a trend.
+    year: int
+
+    @property
+    def altitude(self) -> Array:
+        """As given, or else guessed from the nearest stations. At a station it is the station's own."""
+        return self.local.altitude
+
+    @property
+    def nearest_km(self) -> Array:
+        return self.local.nearest_km
+
+    @property
+    def ignorance(self) -> Array:
+        """How little the stations say: near 0 among long records, and 1 far from any. See `LITTLE_KNOWN`."""
+        return 1 / (1 + self.local.support)
+
+    def posterior(self, year: float | None = None) -> Posterior:
+        return self.local.posterior((self.year if year is None else year) + 0.5)
+
+    def level(self, periods: ArrayLike, year: float | None = None) -> Array:
+        """The levels without their intervals, in half the time."""
+        return self.posterior(year).levels(_checked(periods))
+
+    def levels(self, periods: ArrayLike, year: float | None = None, confidence: float = 0.95) -> Levels:
+        if not 0 < confidence < 1:
+            raise ValueError("the confidence must lie between 0 and 1")
+        level = self.level(periods, year)
+        lower, upper = self.posterior(year).intervals(_checked(periods), confidence)
+        # Where next to nothing is known, the allowance for that can carry a rare level past the interval's end.
+        return Levels(level, np.minimum(lower, level), np.maximum(upper, level))
+
+    def return_period(self, values: ArrayLike, year: float | None = None) -> Any:
+        """In years, at the first place; infinite for a value beyond the model's reach."""
+        chance, _ = self.posterior(year).tail(np.asarray(values, dtype=float))
+        return np.where(chance < 1e-300, np.inf, 1 / np.maximum(chance, 1e-300))[()]
+
+    def change(self, place: int = 0) -> Change | None:
+        """None for a variable without a trend."""
+        if not self.local.assumptions.trend:
+            return None
+        per_decade = 10 * (np.exp(self.local.means[0, place]) if self.local.assumptions.by_ratio else 1.0)
+        trend, reach = self.local.trend[place], NormalDist().inv_cdf(0.975) * np.sqrt(self.local.trend_variance[place])
+        return Change(*(float(per_decade * value) for value in (trend, trend - reach, trend + reach)))
+
+
+def _checked(periods: ArrayLike) -> Array:
+    years = np.asarray(periods, dtype=float).ravel()
+    if not np.all((years > 1) & np.isfinite(years)):
+        raise ValueError("a return period must be a finite number of years above 1")
+    return years
+
+
+def _places(latitude: Any, longitude: Any, altitude: Any) -> Places:
+    parts = np.broadcast_arrays(*(np.asarray(part, dtype=float) for part in (latitude, longitude, altitude)))
+    places = Places(*(part.flatten() for part in parts))
+    if not np.all((np.abs(places.latitude) <= 90) & (np.abs(places.longitude) <= 360)):
+        raise ValueError("a place needs a latitude and a longitude in degrees")
+    if np.any(np.abs(places.altitude) > 9000):
+        raise ValueError("an altitude is in metres above the sea, and under 9,000")
+    return places
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    variable: str
+    # The stations that have data, in the order of the model's sites.
+    codes: Sequence[str]
+    names: Sequence[str]
+    first_year: int
+    last_year: int
+    # None for a variable without a trend.
+    climate_year: int | None
+    model: SpatialModel
+
+    def _site(self, code: str | None) -> Any:
+        return None if code is None else np.array([self.codes.index(code) if code in self.codes else -1])
+
+    def at(self, latitude: Any, longitude: Any, altitude: Any = None, code: str | None = None) -> Estimates:
+        """Numbers or arrays, which are flattened. A missing altitude is None or NaN.
+
+        A place within 100 m of a station is that station. `code` says outright which station a single place is.
+        """
+        local = self.model.at(_places(latitude, longitude, altitude), self._site(code))
+        return Estimates(local, self.climate_year or self.last_year)
+
+    def at_station(self, code: str) -> Estimates:
+        """For one of `codes`."""
+        site = self.model.sites[self._site(code)] if code in self.codes else None
+        if site is None:
+            raise KeyError(f"{code} has no {self.variable} data in the network")
+        return self.at(site.latitude, site.longitude, site.altitude, code)
+
+    def contributors(
+        self, latitude: float, longitude: float, altitude: float | None = None, code: str | None = None, count: int = 5
+    ) -> tuple[Contributor, ...]:
+        """The stations that weigh most at one place, the weightiest first."""
+        weights, distances = self.model.weights(_places(latitude, longitude, altitude), self._site(code))
+        columns = distances.round(1), weights.round(4), self.model.years.round(1)
+        return tuple(
+            Contributor(self.codes[i], self.names[i], *(float(column[i]) for column in columns))
+            for i in np.argsort(-weights, kind="stable")[:count]
+        )
+
+    def to_bytes(self) -> bytes:
+        return pack(vars(self))
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "Network":
+        """Raises ValueError for damaged bytes."""
+        try:
+            return cls(**unpack(data))
+        except TypeError as error:
+            raise ValueError("not a stored network") from error

@@ -1,0 +1,71 @@
+"""One quantity over the map, as a fitted Gaussian process: a regression, smooth variation and each site's own part."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline.stats.spatial.scale import Array
+
+# The distances over which relief and coast, and then climate zones, change a quantity.
+RANGES_KM = (60.0, 700.0)
+
+
+def kernels(distances: Array) -> list[Array]:
+    return [np.exp(distances / -reach) for reach in RANGES_KM]
+
+
+@dataclass(frozen=True, eq=False)
+class Targets:
+    """The places at which fields are wanted."""
+
+    kernels: list[Array]
+    covariates: Array
+    # The site that each place is, or −1.
+    site: NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    # One for each of `RANGES_KM`, and last that of a site's own part.
+    variances: Array
+    # What each site adds to the variance of its own part, since it is unlike the others.
+    oddness: Array
+    coefficients: Array
+    coefficient_covariance: Array
+    # With C = LLᵀ the covariance of the sites' estimates: C⁻¹ times their residuals, L⁻¹ times the covariates,
+    # and the lower triangle of L⁻¹, which is nearly all of a stored model and so has single precision.
+    pulls: Array
+    whitened_covariates: Array
+    packed_whitener: NDArray[np.float32]
+
+    @cached_property
+    def _whitener(self) -> Array:
+        matrix = np.zeros((self.pulls.size, self.pulls.size))
+        matrix[np.tri(self.pulls.size, dtype=bool)] = self.packed_whitener
+        return matrix
+
+    def _covariances(self, targets: Targets) -> Array:
+        shared = sum(v * kernel for v, kernel in zip(self.variances, targets.kernels, strict=False))
+        rows = np.flatnonzero(targets.site >= 0)
+        shared[rows, targets.site[rows]] += self.variances[-1] + self.oddness[targets.site[rows]]
+        return shared
+
+    def mean(self, targets: Targets) -> Array:
+        return targets.covariates @ self.coefficients + self._covariances(targets) @ self.pulls
+
+    def _projections(self, targets: Targets) -> tuple[Array, Array]:
+        whitened = self._covariances(targets) @ self._whitener.T
+        return whitened, targets.covariates - whitened @ self.whitened_covariates
+
+    def variance(self, targets: Targets) -> Array:
+        whitened, unexplained = self._projections(targets)
+        prior = self.variances.sum() + np.where(targets.site >= 0, self.oddness[targets.site], 0)
+        from_regression = np.sum(unexplained @ self.coefficient_covariance * unexplained, axis=1)
+        return np.maximum(prior - np.einsum("ij,ij->i", whitened, whitened), 0) + from_regression
+
+    def weights(self, targets: Targets) -> Array:
+        """How much each site's estimate counts at each place."""
+        whitened, unexplained = self._projections(targets)
+        return (whitened + unexplained @ self.coefficient_covariance @ self.whitened_covariates.T) @ self._whitener

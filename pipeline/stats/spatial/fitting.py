@@ -1,0 +1,205 @@
+"""Fitting the spatial model.
+
+Each pass standardises the extremes by the current fields, takes every site's L-moments of the result as a noisy
+correction to them, and smooths the corrected values over the map. Sample L-moments are unbiased at any length, so
+the corrections need no allowance for short records, and a site with tied values needs no special case.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pipeline.stats.spatial.completion import Completed, complete
+from pipeline.stats.spatial.field import Field, Targets, kernels
+from pipeline.stats.spatial.growth import influences
+from pipeline.stats.spatial.model import SpatialModel, covariates
+from pipeline.stats.spatial.places import guess_altitudes
+from pipeline.stats.spatial.sample import Assumptions, Sample
+from pipeline.stats.spatial.scale import Array
+from pipeline.stats.spatial.shared_weather import weather_correlation
+from pipeline.stats.spatial.smoothing import Belief, Layout, compact_groups, smooth
+from pipeline.stats.spatial.thinning import published_shares
+
+_PASSES = 4
+# Between the normal's L-skewness, 0, and the Gumbel's, 0.17.
+_USUAL_SKEWNESS = 0.1
+# The years given to an estimate that a site is too short to make.
+_NO_YEARS = 1e-6
+# The three estimates' errors are correlated at a site, but what is borrowed from other sites dilutes that.
+_DILUTION = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class _State:
+    """The fields' current values at the sites."""
+
+    mean: Array
+    dispersion: Array
+    skewness: Array
+    trend: Array
+
+
+def _l_moments(versions: Array) -> tuple[Array, Array]:
+    """Each site's unbiased λ₂ and λ₃, averaged over the versions. Meaningless with fewer than 2 and 3 values."""
+    ordered = np.sort(versions, axis=-1)
+    n, rank = np.sum(~np.isnan(ordered[0]), axis=-1, keepdims=True), np.arange(ordered.shape[-1])
+    first = rank / np.maximum(n - 1, 1)
+    second = first * (rank - 1) / np.maximum(n - 2, 1)
+    typical = np.nan_to_num(ordered.mean(axis=0)) / n
+    return np.sum(typical * (2 * first - 1), axis=1), np.sum(typical * (6 * second - 6 * first + 1), axis=1)
+
+
+def _start(working: Array, shares: Array, assumptions: Assumptions) -> _State:
+    """Each site's own median, and one dispersion for all."""
+    mean, n = np.nanmedian(working, axis=1), np.sum(~np.isnan(working), axis=1)
+    if assumptions.by_ratio:
+        mean = np.maximum(mean, 0.05 * np.abs(mean).mean())
+    spreads = (_l_moments(working[None])[0] / (mean if assumptions.by_ratio else 1))[n > 1]
+    if not np.any(spreads > 1e-12 * np.abs(working[~np.isnan(working)]).max()):
+        raise ValueError("no station's values vary from year to year")
+    dispersion, ones = np.log(np.median(spreads[spreads > 0])), np.ones(n.size)
+    trend = assumptions.trend.mean if assumptions.trend else 0.0
+    return _State(
+        np.log(mean) if assumptions.by_ratio else mean, dispersion * ones, _USUAL_SKEWNESS * ones, trend * ones
+    )
+
+
+def _beliefs(start: _State, assumptions: Assumptions) -> dict[str, Belief]:
+    """Weak enough for a few dozen sites to overrule. The mean's are in units of the yearly dispersion."""
+    unit = float(np.exp(start.dispersion[0]))
+    vague = 10 * unit + float(start.mean.std())
+    lapse_sd = abs(assumptions.lapse) / 4 or 2 * unit
+    beliefs = {
+        "mean": Belief(
+            np.array([np.median(start.mean), assumptions.lapse, 0]),
+            np.array([vague, lapse_sd, 3 * unit]),
+            unit * np.array([0.5, 1.0, 0.5]),
+            doubt=2.0,
+            has_odd_sites=True,
+        ),
+        "dispersion": Belief(
+            np.array([start.dispersion[0], 0, 0]), np.array([1, 0.15, 0.15]), np.array([0.08, 0.15, 0.08]), doubt=1.5
+        ),
+        "skewness": Belief(
+            np.array([_USUAL_SKEWNESS, 0, 0]), np.array([0.1, 0.02, 0.02]), np.array([0.02, 0.03, 0.02]), doubt=1.0
+        ),
+    }
+    if prior := assumptions.trend:
+        # A trend has as many independent data as there are years: too few to estimate its variances as well.
+        beliefs["trend"] = Belief(
+            np.array([prior.mean, 0, 0]),
+            prior.network_sd * np.array([1, 1e-3, 1e-3]),
+            prior.regional_sd * np.array([0.25, 1, 0.25]),
+            doubt=0.0,
+        )
+    return beliefs
+
+
+def _standardised(working: Array | float, state: _State, elapsed: Array, assumptions: Assumptions) -> Array:
+    centre = state.mean[:, None] + state.trend[:, None] * elapsed
+    departure = working / np.exp(centre) - 1 if assumptions.by_ratio else working - centre
+    return assumptions.sign * departure / np.exp(state.dispersion[:, None])
+
+
+def _noise(loadings: Array, correlation: Array, variances: Array) -> Array:
+    """The covariance of estimates that weigh the years by `loadings`: sites share errors as they share years."""
+    lengths = np.sqrt(np.sum(loadings**2, axis=1, keepdims=True))
+    scaled = loadings / np.maximum(lengths, 1e-300) * np.sqrt(variances)[:, None]
+    noise = scaled @ scaled.T * correlation
+    np.fill_diagonal(noise, variances)
+    return noise
+
+
+class _Fitter:
+    def __init__(self, sample: Sample, assumptions: Assumptions) -> None:
+        self.sample, self.assumptions, sites = sample, assumptions, sample.places
+        self.working = assumptions.scale.stretch(sample.values)
+        self.held = ~np.isnan(sample.values)
+        self.reference_time = float(sample.times[self.held].mean())
+        self.elapsed = np.where(self.held, sample.times - self.reference_time, 0)
+        self.distances = sites.distances(sites)
+        altitude, _ = guess_altitudes(sites.altitude, self.distances, sites.altitude)
+        self.origin, rows = np.array([altitude.mean(), sites.latitude.mean()]), np.arange(len(sites))
+        self.targets = Targets(kernels(self.distances), covariates(sites.latitude, altitude, self.origin), rows)
+        self.layout = Layout(self.targets.kernels, self.targets.covariates, list(compact_groups(sites.vectors, rows)))
+        self.state = _start(self.working, sample.shares, assumptions)
+        self.beliefs = _beliefs(self.state, assumptions)
+        self.fields: dict[str, Field] = {}
+        self.published = np.ones(sample.values.shape[1])
+        if (cut := assumptions.screened_at) is not None:
+            self.published = published_shares(assumptions.sign * (sample.values - cut))
+
+    def completed(self) -> Completed:
+        def scores(working: Array) -> Array:
+            return _standardised(working, self.state, self.elapsed, self.assumptions)
+
+        cut = self.assumptions.screened_at
+        cut_scores = None if cut is None else scores(self.assumptions.scale.stretch(np.array(float(cut))))
+        return complete(scores(self.working), self.state.skewness, self.sample, cut_scores, self.published)
+
+    def update(self, name: str, estimates: Array, noise: Array) -> None:
+        self.fields[name] = smooth(estimates, noise, self.layout, self.beliefs[name], self.fields.get(name))
+        self.state = replace(self.state, **{name: self.fields[name].mean(self.targets)})
+
+    def covariance(self) -> Array:
+        """Of one year's contributions to the three corrections, at the network's typical shape."""
+        rows = influences(float(np.median(self.state.skewness)))
+        if self.assumptions.by_ratio:
+            rows[1] -= self.assumptions.sign * np.exp(np.median(self.state.dispersion)) * rows[0]
+        return np.cov(rows)
+
+    def improve(self) -> None:
+        completed, state, sign = self.completed(), self.state, self.assumptions.sign
+        weights, per_year = completed.information, np.diag(self.covariance())
+        years, count = weights.sum(axis=1), self.held.sum(axis=1)
+        scores, unit = np.nan_to_num(completed.versions.mean(axis=0)), np.exp(state.dispersion)
+        shift = scores.sum(axis=1) / years
+        anomalies = (scores - shift[:, None] * weights) / np.maximum(weights, 1e-9)
+        shared = weather_correlation(anomalies, weights, self.distances)
+
+        middle = np.sum(weights * self.elapsed, axis=1) / years
+        if self.assumptions.trend:
+            lever = self.elapsed - middle[:, None]
+            leverage = np.maximum(np.sum(weights * lever**2, axis=1), _NO_YEARS)
+            slope = state.trend + sign * unit * np.sum(weights * lever * anomalies, axis=1) / leverage
+            self.update("trend", slope, _noise(weights * lever, shared, per_year[0] * unit**2 / leverage))
+        mean = state.mean + sign * unit * shift - (self.state.trend - state.trend) * middle
+        self.update("mean", mean, _noise(weights, shared, per_year[0] * unit**2 / years))
+
+        spread, third = _l_moments(completed.versions)
+        # Completed years partly repeat the current fields, so the correction is scaled up to the real information.
+        gain = count / years
+        if self.assumptions.by_ratio:
+            rescale = np.exp(state.mean - self.state.mean)
+            spread, third = spread * rescale, third * rescale
+        # An estimate of order r needs r values, and its errors are correlated as the r-th power of the weather.
+        for name, order, step in (("dispersion", 2, spread - 1), ("skewness", 3, third - state.skewness * spread)):
+            enough = count >= order
+            worth = np.where(enough, (count - order + 1) / gain, _NO_YEARS)
+            estimates = getattr(state, name) + np.where(enough, gain * step, 0)
+            self.update(name, estimates, _noise(weights * enough[:, None], shared**order, per_year[order - 1] / worth))
+        self.years, self.times = years, self.reference_time + middle
+
+
+def fit_spatial(sample: Sample, assumptions: Assumptions) -> SpatialModel:
+    """Raises ValueError if no site's values vary."""
+    fitter = _Fitter(sample, assumptions)
+    for _ in range(_PASSES):
+        fitter.improve()
+    covariance = fitter.covariance()
+    correlation = covariance / np.sqrt(np.outer(np.diag(covariance), np.diag(covariance)))
+    signs = np.array([assumptions.sign, 1, 1])
+    return SpatialModel(
+        assumptions=assumptions,
+        sites=sample.places,
+        years=fitter.years,
+        times=fitter.times,
+        reference_time=fitter.reference_time,
+        origin=fitter.origin,
+        mean=fitter.fields["mean"],
+        dispersion=fitter.fields["dispersion"],
+        skewness=fitter.fields["skewness"],
+        trend=fitter.fields.get("trend"),
+        correlation=_DILUTION * correlation * np.outer(signs, signs) + (1 - _DILUTION) * np.eye(3),
+        published_share=float(fitter.published[-1]),
+    )

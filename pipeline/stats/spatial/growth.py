@@ -1,0 +1,68 @@
+"""The GEV with mean 0 and L-scale 1, indexed by its L-skewness."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pipeline.stats.spatial.scale import Array
+
+# An even count leaves out ξ = 0, where the formulas below are 0/0.
+_SHAPES = np.linspace(-0.6, 0.5, 552)
+_GAMMAS = np.array([math.gamma(1 - shape) for shape in _SHAPES])
+_SKEWNESSES = 2 * (3**_SHAPES - 1) / (2**_SHAPES - 1) - 3
+_SIGMAS = _SHAPES / (_GAMMAS * (2**_SHAPES - 1))
+_LOCATIONS = -_SIGMAS * (_GAMMAS - 1) / _SHAPES
+# Beyond these reduced variates a probability is 0 or 1 to the last digit.
+_LEAST_REDUCED, _MOST_REDUCED = -6.0, 700.0
+
+
+@dataclass(frozen=True, eq=False)
+class Gev:
+    """Any number of GEVs. Probabilities travel as Gumbel reduced variates, −log(−log F)."""
+
+    location: Array
+    sigma: Array
+    shape: Array
+
+    @classmethod
+    def of(cls, mean: Array | float, spread: Array | float, skewness: Array) -> "Gev":
+        """From λ₁, λ₂ and τ₃."""
+        location, sigma, shape = (np.interp(skewness, _SKEWNESSES, table) for table in (_LOCATIONS, _SIGMAS, _SHAPES))
+        return cls(mean + spread * location, spread * sigma, shape)
+
+    @cached_property
+    def _shape(self) -> Array:
+        return np.where(np.abs(self.shape) < 1e-12, 1e-12, self.shape)
+
+    def quantile(self, reduced: Array | float) -> Array:
+        return self.location + self.sigma / self._shape * np.expm1(self._shape * reduced)
+
+    def reduced(self, values: Array) -> Array:
+        inner = self._shape / self.sigma * (values - self.location)
+        with np.errstate(divide="ignore"):
+            return np.clip(np.log1p(np.maximum(inner, -1)) / self._shape, _LEAST_REDUCED, _MOST_REDUCED)
+
+    def tail(self, values: Array) -> tuple[Array, Array]:
+        """The probability of passing the values, and the density there."""
+        reduced = self.reduced(values)
+        rate = np.exp(-reduced)
+        return -np.expm1(-rate), np.exp(-rate - (1 + self._shape) * reduced) / self.sigma
+
+
+def reduced_variate(probability: Array) -> Array:
+    return -np.log(-np.log(probability))
+
+
+def influences(skewness: float) -> Array:
+    """How one value moves λ₁, λ₂ and λ₃ − τ₃λ₂, for values at evenly spaced probabilities.
+
+    The covariance of these rows, over n, is that of the estimates from n years.
+    """
+    u = (np.arange(2000) + 0.5) / 2000
+    steps = np.diff(Gev.of(0.0, 1.0, np.array(skewness)).quantile(reduced_variate(u)), prepend=np.nan)
+    steps[0] = 0
+    rows = np.cumsum(np.stack([np.ones_like(u), 2 * u - 1, 6 * u**2 - 6 * u + 1]) * steps, axis=1)
+    rows[2] -= skewness * rows[1]
+    return rows - rows.mean(axis=1, keepdims=True)

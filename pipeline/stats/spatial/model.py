@@ -1,0 +1,112 @@
+"""The fitted spatial model, and what it believes at any place."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline.stats.spatial.field import Field, Targets, kernels
+from pipeline.stats.spatial.places import Places, guess_altitudes
+from pipeline.stats.spatial.predictive import Posterior
+from pipeline.stats.spatial.sample import Assumptions
+from pipeline.stats.spatial.scale import Array
+
+# A place this near a site is that site, and shares what is peculiar to it.
+_SAME_SITE_KM = 0.1
+# A site's years count for a place with a weight that falls by e over this distance.
+_SUPPORT_KM = 100.0
+_PLACES_AT_A_TIME = 512
+
+
+def covariates(latitude: Array, altitude: Array, origin: Array) -> Array:
+    """A constant, km of altitude and tens of degrees of latitude, counted from the `origin`'s metres and degrees."""
+    return np.stack([np.ones(latitude.size), (altitude - origin[0]) / 1000, (latitude - origin[1]) / 10], axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Local:
+    """What the model says of some places, in the climate of any year."""
+
+    # As in `Posterior`, at `times`: the middle of the years that speak for each place.
+    means: Array
+    variances: Array
+    times: Array
+    # The change of the (log) mean in a year.
+    trend: Array
+    trend_variance: Array
+    altitude: Array
+    nearest_km: Array
+    # The years of data around each place, discounted by their distance.
+    support: Array
+    correlation: Array
+    assumptions: Assumptions
+
+    def posterior(self, time: float) -> Posterior:
+        means, variances = self.means.copy(), self.variances.copy()
+        means[0] += self.trend * (time - self.times)
+        variances[0] += self.trend_variance * (time - self.times) ** 2
+        return Posterior(means, np.sqrt(variances), self.correlation, self.assumptions)
+
+
+@dataclass(frozen=True, eq=False)
+class SpatialModel:
+    assumptions: Assumptions
+    sites: Places
+    # Each site's information in whole years, and the middle of those years.
+    years: Array
+    times: Array
+    # The time that `mean` describes, and the origin of the covariates.
+    reference_time: float
+    origin: Array
+    mean: Field
+    dispersion: Field
+    skewness: Field
+    trend: Field | None
+    correlation: Array
+    # The share of the values beyond `assumptions.screened_at` that were published.
+    published_share: float
+
+    def _targets(self, places: Places, site: NDArray[np.int64] | None) -> tuple[Targets, Array, Array, Array]:
+        distances = places.distances(self.sites)
+        if site is None:
+            site = np.where(distances.min(axis=1) <= _SAME_SITE_KM, distances.argmin(axis=1), -1)
+        altitude, error = guess_altitudes(places.altitude, distances, self.sites.altitude)
+        # A site's own record has shown what its altitude does, so the altitude that it was fitted with stands.
+        rows = np.flatnonzero(site >= 0)
+        own = self.sites[site[rows]]
+        altitude[rows], error[rows] = (
+            guess_altitudes(own.altitude, own.distances(self.sites), self.sites.altitude)[0],
+            0,
+        )
+        targets = Targets(kernels(distances), covariates(places.latitude, altitude, self.origin), site)
+        return targets, distances, altitude, error
+
+    def _rows(self, places: Places, site: NDArray[np.int64] | None) -> Iterator[Array]:
+        targets, distances, altitude, error = self._targets(places, site)
+        fields, nothing = (self.mean, self.dispersion, self.skewness), np.zeros(len(places))
+        trend, times = nothing, nothing + self.reference_time
+        if self.trend:
+            weights = np.maximum(self.mean.weights(targets), 0) + 1e-12
+            trend, times = self.trend.mean(targets), weights @ self.times / weights.sum(axis=1)
+        yield self.mean.mean(targets) + trend * (times - self.reference_time)
+        yield from (field.mean(targets) for field in fields[1:])
+        yield from (field.variance(targets) + (field.coefficients[1] * error / 1000) ** 2 for field in fields)
+        yield from (times, trend, self.trend.variance(targets) if self.trend else nothing)
+        yield from (altitude, distances.min(axis=1), np.exp(distances / -_SUPPORT_KM) @ self.years)
+
+    def at(self, places: Places, site: NDArray[np.int64] | None = None) -> Local:
+        """`site` says which site each place is, or −1 for none. Without it, the positions decide."""
+        chunks = (slice(i, i + _PLACES_AT_A_TIME) for i in range(0, max(len(places), 1), _PLACES_AT_A_TIME))
+        rows = np.hstack([list(self._rows(places[chunk], None if site is None else site[chunk])) for chunk in chunks])
+        times, trend, trend_variance, altitude, nearest, support = rows[6:]
+        return Local(
+            *(rows[:3], rows[3:6], times, trend, trend_variance, altitude, nearest, support),
+            correlation=self.correlation,
+            assumptions=self.assumptions,
+        )
+
+    def weights(self, place: Places, site: NDArray[np.int64] | None = None) -> tuple[Array, Array]:
+        """For one place: each site's weight in its mean, and each site's distance."""
+        targets, distances, _, _ = self._targets(place, site)
+        return self.mean.weights(targets)[0], distances[0]

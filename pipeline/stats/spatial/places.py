@@ -1,0 +1,46 @@
+"""Positions on the globe, and altitudes where none is known."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipeline.stats.spatial.scale import Array
+
+_EARTH_RADIUS_KM = 6371.0
+# Altitudes between sites, guessed from those around, are typically this far out.
+_ALTITUDE_ERROR_M = 200.0
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """Degrees, and metres or NaN."""
+
+    latitude: Array
+    longitude: Array
+    altitude: Array
+
+    def __len__(self) -> int:
+        return self.latitude.size
+
+    def __getitem__(self, rows: slice | np.ndarray) -> "Places":
+        return Places(self.latitude[rows], self.longitude[rows], self.altitude[rows])
+
+    @property
+    def vectors(self) -> Array:
+        north, east = np.radians(self.latitude), np.radians(self.longitude)
+        return np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+
+    def distances(self, others: "Places") -> Array:
+        """Great-circle km, with a row for each of these places."""
+        squares = sum((a[:, None] - b) ** 2 for a, b in zip(self.vectors, others.vectors, strict=True))
+        return 2 * _EARTH_RADIUS_KM * np.arcsin(np.minimum(np.sqrt(squares) / 2, 1))
+
+
+def guess_altitudes(altitude: Array, distances: Array, known: Array) -> tuple[Array, Array]:
+    """Altitudes with the gaps filled from the nearest of the `known` ones, and each one's standard error."""
+    missing, held = np.isnan(altitude), ~np.isnan(known)
+    filled = np.where(missing, 0.0, altitude)
+    if held.any():
+        weights = (distances[missing][:, held] + 1) ** -3.0
+        filled[missing] = np.sum(weights * known[held], axis=1) / weights.sum(axis=1)
+    return filled, np.where(missing & held.any(), _ALTITUDE_ERROR_M, 0.0)

@@ -1,0 +1,89 @@
+"""From the uncertain parameters at some places to levels, intervals and probabilities."""
+
+from dataclasses import dataclass
+from functools import cache
+from statistics import NormalDist
+
+import numpy as np
+
+from pipeline.stats.spatial.growth import Gev, reduced_variate
+from pipeline.stats.spatial.sample import Assumptions
+from pipeline.stats.spatial.scale import Array
+
+# Lattices (size, generator) that fill the cube evenly. A level is an average and needs few points; the ends of an
+# interval need more.
+_FOR_LEVELS, _FOR_INTERVALS = (89, (1, 23, 30)), (499, (1, 154, 191))
+_NEWTON_STEPS = 6
+# Places taken at a time, so that the work stays in the processor's cache.
+_CHUNK = 64
+
+
+@cache
+def _normal_points(size: int, generator: tuple[int, ...]) -> Array:
+    """Rows of fixed points that stand in for independent standard normal draws."""
+    scores = np.array([NormalDist().inv_cdf((rank + 0.5) / size) for rank in range(size)])
+    # Counting from the middle rank makes the set symmetric about zero.
+    points = scores[(np.outer(generator, np.arange(size)) + size // 2) % size]
+    return np.linalg.solve(np.linalg.cholesky(np.cov(points, bias=True)), points)
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """Normal beliefs on the (log) mean, log dispersion and L-skewness, in rows, with a column for each place."""
+
+    means: Array
+    sds: Array
+    # Between the three's errors, which come from the same years.
+    correlation: Array
+    assumptions: Assumptions
+
+    def gev(self, normal: Array, rows: slice = slice(None)) -> Gev:
+        """The GEVs of the stretched and signed extreme, by place and by column of standard `normal` points."""
+        points = np.linalg.cholesky(self.correlation) @ normal
+        centre, dispersion, skewness = self.means[:, rows, None] + self.sds[:, rows, None] * points[:, None]
+        if self.assumptions.by_ratio:
+            return Gev.of(self.assumptions.sign * np.exp(centre), np.exp(centre + dispersion), skewness)
+        return Gev.of(self.assumptions.sign * centre, np.exp(dispersion), skewness)
+
+    def _chunks(self) -> list[slice]:
+        return [slice(start, start + _CHUNK) for start in range(0, max(self.means.shape[1], 1), _CHUNK)]
+
+    def _published(self, values: Array) -> Array:
+        return self.assumptions.scale.squeeze(self.assumptions.sign * values)
+
+    def levels(self, periods: Array) -> Array:
+        """By place and period: what is passed with probability 1/period, the parameters' uncertainty included."""
+        points, chance = _normal_points(*_FOR_LEVELS), 1 / periods[:, None, None]
+        parts = [_mixture_quantile(self.gev(points, rows), chance) for rows in self._chunks()]
+        return self._published(np.concatenate(parts, axis=1).T)
+
+    def intervals(self, periods: Array, confidence: float) -> Array:
+        """The lower and the upper ends for the true level, by place and period."""
+        points, reduced = _normal_points(*_FOR_INTERVALS), reduced_variate(1 - 1 / periods)[:, None, None]
+        rank = max((1 - confidence) / 2 * points.shape[1] - 0.5, 0)
+        below, beyond, parts = int(rank), rank % 1, []
+        for rows in self._chunks():
+            ordered = np.sort(self.gev(points, rows).quantile(reduced), axis=-1)
+            parts.append(
+                (1 - beyond) * ordered[..., [below, -1 - below]] + beyond * ordered[..., [below + 1, -2 - below]]
+            )
+        return np.sort(self._published(np.concatenate(parts, axis=1).T), axis=0)
+
+    def tail(self, values: Array) -> tuple[Array, Array]:
+        """At the first place: the chance that a year passes each value, and the density per stretched unit."""
+        working = self.assumptions.sign * self.assumptions.scale.stretch(values)
+        chance, density = self.gev(_normal_points(*_FOR_LEVELS), slice(1)).tail(working.reshape(-1, 1))
+        return chance.mean(axis=-1).reshape(values.shape), density.mean(axis=-1).reshape(values.shape)
+
+
+def _mixture_quantile(gev: Gev, chance: Array) -> Array:
+    """Newton's method on the log of the chance, kept inside a bracket. A fixed count keeps places independent."""
+    each = gev.quantile(reduced_variate(1 - chance))
+    low, high, level = (reduce(each, axis=-1, keepdims=True) for reduce in (np.min, np.max, np.mean))
+    for _ in range(_NEWTON_STEPS):
+        passed, density = (part.mean(axis=-1, keepdims=True) for part in gev.tail(level))
+        low, high = np.where(passed > chance, level, low), np.where(passed > chance, high, level)
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            step = level + np.log(passed / chance) * passed / density
+        level = np.where((step >= low) & (step <= high), step, (low + high) / 2)
+    return level[..., 0]

@@ -1,0 +1,47 @@
+"""What the spatial model is given: the yearly extremes, and what is known beforehand."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline.stats.spatial.places import Places
+from pipeline.stats.spatial.scale import Array, Scale
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """A row for each site and a column for each year. Every site has a value, and NaN marks a year without one."""
+
+    places: Places
+    values: Array
+    # When each extreme's season fell, in years: 2020.5 is the middle of 2020.
+    times: Array
+    # The true extreme is at least as severe as the value.
+    censored: NDArray[np.bool_]
+    # The share of the year's chances of an extreme that the site saw.
+    shares: Array
+
+
+@dataclass(frozen=True)
+class TrendPrior:
+    """Normal, for a change per year: the whole network's, and how far a region's strays from that."""
+
+    mean: float
+    network_sd: float
+    regional_sd: float
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    # −1 for minima.
+    sign: float = 1.0
+    # Whether places and years differ by factors instead of by shifts. The mean is then modelled by its logarithm,
+    # and the dispersion is relative to it.
+    by_ratio: bool = False
+    scale: Scale = field(default_factory=Scale)
+    # The usual change of the (log) mean with a km of altitude.
+    lapse: float = 0.0
+    trend: TrendPrior | None = None
+    # Values beyond this may have been removed before publication.
+    screened_at: float | None = None

@@ -1,0 +1,35 @@
+"""How alike two sites' extremes of the same year are, by their distance."""
+
+import numpy as np
+from scipy import optimize
+
+from pipeline.stats.spatial.scale import Array
+
+# From one storm to an El Niño. Any positive mixture of these is a valid correlation.
+_RANGES_KM = np.array([30.0, 150.0, 600.0, 2500.0])
+_BIN_EDGES_KM = np.geomspace(10, 5000, 25)
+# Even two instruments side by side differ.
+_MOST_SHARED = 0.95
+
+
+def weather_correlation(scores: Array, information: Array, distances: Array) -> Array:
+    """The matrix between sites. `scores` are by site and year, with 0 wherever `information` is."""
+    weights = information * (information.sum(axis=1, keepdims=True) >= 3)
+    # Faulty values must not decide the correlation: 5 L-scales are nearly 3 standard deviations.
+    weighted = np.clip(scores, -5, 5) * np.sqrt(weights)
+    pairs = np.triu_indices(len(scores), 1)
+    products, overlap = (weighted @ weighted.T)[pairs], (np.sqrt(weights) @ np.sqrt(weights).T)[pairs]
+    bins = np.searchsorted(_BIN_EDGES_KM, distances[pairs])
+    count, product, distance = (np.bincount(bins, part) for part in (overlap, products, overlap * distances[pairs]))
+    used, mixture = count > 0, np.zeros(_RANGES_KM.size)
+    if used.any() and (variance := np.sum(weighted**2) / weights.sum()) > 0:
+        # Pairs in a bin share their years, so its error falls far more slowly than its count grows.
+        trust = count[used] ** 0.25
+        curves = np.exp(-(distance[used] / count[used])[:, None] / _RANGES_KM)
+        mixture = optimize.nnls(curves * trust[:, None], product[used] / count[used] / variance * trust)[0]
+        mixture *= _MOST_SHARED / max(mixture.sum(), _MOST_SHARED)
+    correlation = np.zeros_like(distances)
+    for share, reach in zip(mixture, _RANGES_KM, strict=True):
+        correlation += share * np.exp(distances / -reach)
+    np.fill_diagonal(correlation, 1)
+    return correlation
