@@ -1,0 +1,96 @@
+"""A workspace that the release wrote opens whole. The expected values come from its source files, read by pandas."""
+
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pipeline.store.catalogue import stored_stations
+from pipeline.store.ledger import pending, read_ledger
+from tests.release import interface
+
+YEARS = (2018, 2019, 2020)
+# In the order of the portal's columns.
+HOURLY = [
+    *("rain", "pressure", "pressure_max", "pressure_min", "radiation", "temperature", "dewpoint", "tmax", "tmin"),
+    *("dewpoint_max", "dewpoint_min", "rh_max", "rh_min", "rh", "wind_direction", "gust", "wind"),
+]
+
+
+def published_hours(workspace, code):
+    years = []
+    for year in YEARS:
+        with zipfile.ZipFile(workspace.root / "sources" / f"{year}.zip") as archive:
+            (name,) = (name for name in archive.namelist() if code in name)
+            rows = pd.read_csv(archive.open(name), sep=";", decimal=",", skiprows=8, encoding="latin-1")
+        hours = pd.date_range(f"{year}-01-01", periods=len(rows), freq="h", tz="UTC")
+        years.append(rows.iloc[:, 2:-1].set_axis(HOURLY, axis=1).set_axis(hours))
+    return pd.concat(years)
+
+
+def published_days(workspace):
+    rows = pd.read_csv(workspace.root / "sources" / "daily.csv", sep=";", skiprows=10, index_col=0)
+    return rows.iloc[:, :4].set_axis(["rain", "tmax", "tmin", "pressure_mean"], axis=1)
+
+
+def pieces(workspace):
+    return {path: path.read_bytes() for path in workspace.store.glob("stations/*/*")}
+
+
+@pytest.mark.parametrize("code", ["Z001", "Z002"])
+def test_every_hourly_value_is_there(old_workspace, command, code):
+    assert command("export", code, "--hourly", "--raw", "-o", "hours.parquet").code == 0
+    found = pd.read_parquet(old_workspace.root / "hours.parquet").set_index("time")[HOURLY].dropna(how="all")
+    expected = published_hours(old_workspace, code)
+    assert list(found.index) == list(expected.index)
+    np.testing.assert_array_equal(found, expected)
+
+
+def test_every_daily_value_is_there(old_workspace, command):
+    assert command("export", "Z003", "--daily", "--raw", "-o", "days.csv").code == 0
+    expected = published_days(old_workspace)
+    found = pd.read_csv(old_workspace.root / "days.csv", index_col="time")[expected.columns]
+    assert list(found.index) == list(expected.index)
+    np.testing.assert_array_equal(found, expected)
+
+
+def test_stations_keep_their_places_moves_and_catalogue(old_workspace, command):
+    stations = stored_stations(old_workspace)
+    assert [(s.code, s.name, s.state, s.latitude, s.longitude, s.altitude) for s in stations.values()] == [
+        ("Z001", "SYNTHETIC 1", "MS", -20.2, -54.9, 400),
+        ("Z002", "SYNTHETIC 2", "MS", -20.4, -54.8, 430),
+        ("Z003", "SYNTHETIC 3", "GO", -20.6, -54.7, 400),  # Only the catalogue says GO.
+    ]
+    assert [(move.year, move.old_altitude, move.new_altitude) for move in stations["Z002"].moves] == [(2020, 400, 430)]
+    assert "Z009" in command("stations", "listed").out
+
+
+@pytest.mark.parametrize("year", YEARS)
+def test_the_ledger_spares_fetching_again(old_workspace, year):
+    ledger = read_ledger(old_workspace, year)
+    assert list(ledger.members) == ["Z001", "Z002"]
+    assert pending(old_workspace, year, ledger, ("Z001", "Z002")) == []
+
+
+@pytest.mark.slow
+def test_a_run_over_the_old_caches_writes_the_same_columns_first(old_workspace, command, prefect_url, released):
+    before = pieces(old_workspace)
+    result = command("run", "--all", "--source", "sources")
+    assert result.code == 0, result.text
+    assert "nothing new" in result.out
+    assert pieces(old_workspace) == before
+
+    folder = old_workspace.reports / "tables"
+    current = interface.tables(folder)
+    for name, columns in released["tables"].items():
+        if name.endswith((".nc", ".geojson")):
+            assert set(columns) <= set(current[name]), name
+        else:
+            assert current[name][: len(columns)] == columns, name
+
+    rain = published_days(old_workspace)["rain"]
+    blocks = pd.read_csv(folder / "maxima.csv").query("station == 'Z003' and variable == 'rain' and used")
+    assert len(blocks) >= 11
+    assert list(blocks["value"]) == [rain[block.block_start : block.block_end].max() for block in blocks.itertuples()]
+    assert list(pd.read_csv(folder / "stations.csv")["station"]) == ["Z001", "Z002", "Z003"]
