@@ -17,7 +17,9 @@ from pipeline.runs import cache
 from pipeline.runs.stations import extract_batch
 from pipeline.settings import Settings, load_settings
 from pipeline.stats.estimation.pooling import pooled_parameters
-from pipeline.stats.models import MODELS, gev_quantile, reduced_variates
+from pipeline.stats.models import MODELS
+from pipeline.stats.models.gev import GEV
+from pipeline.stats.periods import reduced_variates
 from pipeline.store.catalogue import stored_stations
 from pipeline.store.ingest import ingest
 from pipeline.variables import DAILY
@@ -41,8 +43,8 @@ def _predictions(own: dict, neighbours: list[dict], name: str, settings: Setting
             levels = {model: fit(training[0], model).return_level(PERIODS) for model in MODELS}
         except FitError:
             continue
-        theta = pooled_parameters(pool, DAILY[name].true_zero)
-        levels["regional"] = gev_quantile(reduced_variates(PERIODS, 1)[None], theta[None])[0]
+        params = pooled_parameters(pool, DAILY[name].true_zero)
+        levels["regional"] = GEV.quantile(reduced_variates(PERIODS, 1), params)
         yield sites[0][1][sites[0][0] % FOLDS == fold], levels
 
 

@@ -8,10 +8,11 @@ from scipy import special, stats
 
 from benchmarks.measure import heading, row
 from pipeline import bgumbel, fit
-from pipeline.stats.estimation.pooling import Record, fit_pool, pooled_interval
+from pipeline.stats.estimation.pooling import SiteSample, fit_pool, pooled_interval
 from pipeline.stats.inference.calibrated import against_gumbel, goodness_of_fit
 from pipeline.stats.inference.classical_tests import ljung_box, mann_kendall, plain_ks_p
-from pipeline.stats.models import MODELS, reduced_variates
+from pipeline.stats.models import model_named
+from pipeline.stats.periods import reduced_variates
 from tests.support.dense_search import dense_loglik, varied_sample
 
 SIZES = (15, 30)
@@ -45,7 +46,7 @@ def _coverage(case: tuple[str, int]) -> list[str]:
         result = fit(sample, model, origin=0 if "true origin" in case[0] else None)
         found = (result.return_levels([50], interval=method, seed=seed)[0] for method in METHODS)
         hits += [x.lower <= level <= x.upper for x in found]
-    default = MODELS[model].default_interval
+    default = model_named(model).default_interval
     return [
         f"**{hit / 10:.1f}%**" if m == default else f"{hit / 10:.1f}%" for m, hit in zip(METHODS, hits, strict=True)
     ]
@@ -93,9 +94,9 @@ def _pooled_coverage(case: tuple[int, float, float]) -> str:
         truth = stats.genextreme(-0.05, 70, 20 * np.exp(variation * rng.standard_normal((16, 1))))
         shared, own = rng.standard_normal(years), rng.standard_normal((16, years))
         maxima = truth.ppf(special.ndtr(np.sqrt(correlation) * shared + np.sqrt(1 - correlation) * own))
-        pool = fit_pool([Record(np.arange(years), site) for site in maxima], True, seed)
-        (lower,), (upper,) = pooled_interval(pool, reduced_variates([50], 1), 0.95, 1000, seed)
-        hits += lower <= truth.isf(1 / 50)[0, 0] <= upper
+        pool = fit_pool([SiteSample(np.arange(years), site) for site in maxima], True, seed)
+        bounds = pooled_interval(pool, reduced_variates([50], 1), 0.95, 1000, seed)
+        hits += bounds.lower[0] <= truth.isf(1 / 50)[0, 0] <= bounds.upper[0]
     return f"{hits / 10:.1f}%"
 
 

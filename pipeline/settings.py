@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from pipeline.errors import PipelineError
+from pipeline.stats.models import MODELS
 from pipeline.text import decode
 from pipeline.variables import DAILY, HOURLY
 
@@ -133,7 +134,7 @@ class Blocks(_Section):
 
 
 class Fitting(_Section):
-    models: Annotated[tuple[Annotated[str, _one_of(("gumbel", "bg", "gev"))], ...], AfterValidator(_distinct)]
+    models: Annotated[tuple[Annotated[str, _one_of(MODELS)], ...], AfterValidator(_distinct)]
     periods: Annotated[
         tuple[Annotated[float, Field(gt=1, le=10_000)], ...],
         Field(min_length=1, max_length=20),
@@ -144,6 +145,9 @@ class Fitting(_Section):
     seed: Annotated[int, Field(ge=0)]
     significance: Annotated[float, Field(gt=0, lt=1)]
     origin: dict[VariableName, float]
+    shape_bound: Annotated[float, Field(gt=0, le=3)] = 0.5
+    # For one's own series only, so no config file may set it: stations' pages and tables are labelled 95%.
+    confidence: Annotated[float, Field(gt=0, lt=1)] = 0.95
 
 
 class Pooling(_Section):
@@ -270,4 +274,6 @@ def load_settings(*files: Path, **changes: Any) -> Settings:
     for path in files:
         values = _merged(values, _read(path))
         _validated(values, f" in {path}")
+        if "confidence" in values["fit"]:
+            raise PipelineError(f"wrong setting fit.confidence in {path}: use the --confidence option of `fit`")
     return _validated(_merged(values, _with_absolute_source(changes, Path())), "")

@@ -62,7 +62,7 @@ def _print(t: "Language", column: "NumberColumn", analysis: "Analysis") -> None:
             name, *("" if x is None else f"{t.number(x, '.5g')} ± {t.number(e, '.3g')}" for x, e in estimates)
         )
     for name in ("loglik", "aic", "aicc", "bic"):
-        table.add_row(t(f"fits.{name}"), *(t.number(getattr(model, name), 2) for model in models))
+        table.add_row(t(f"fits.{name}"), *(t.number(getattr(model.likelihood, name), 2) for model in models))
     table.add_row(t("fits.ad_p"), *(t.p_value(m.goodness.ad_p) if m.goodness else "" for m in models))
     table.add_row(
         t("fits.gumbel_p"), *(t.p_value(m.against_gumbel.p_value) if m.against_gumbel else "" for m in models)

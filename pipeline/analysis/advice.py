@@ -7,8 +7,9 @@ from pipeline.analysis.results import REACH, Advice, Analysis, AtSite, Pooled
 from pipeline.analysis.samples import Notice, Series
 from pipeline.stats.estimation.screening import screen
 from pipeline.stats.inference import diagnostics
-from pipeline.stats.inference.comparison import Comparison, ModelResult
+from pipeline.stats.inference.comparison import Comparison
 from pipeline.stats.kernel import Array
+from pipeline.stats.results import ModelResult
 from pipeline.variables import DAILY, Variable
 
 # Hosking and Wallis call a region definitely heterogeneous from H = 2.
@@ -20,6 +21,8 @@ _SHORT_RECORD_YEARS = 20
 _SURPRISING_RECORD = 50
 # The site's own mean enters every pooled level, however large the pool.
 _POOLED_REACH = 3
+# These have a sentence of their own in the catalogues.
+_WORDED_RIVALS = ("bg", "gev")
 
 
 def _pool_fault(pooled: Pooled) -> Notice | None:
@@ -39,7 +42,8 @@ def _advise(comparison: Comparison | None, pooled: Pooled | None, years: float) 
     if comparison:
         test = comparison.models[comparison.preferred].against_gumbel
         alone = "use_gumbel" if len(comparison.models) > 1 else "use_only_gumbel"
-        why = Notice(f"use_{comparison.preferred}", {"p": test.p_value}) if test else Notice(alone)
+        code = f"use_{comparison.preferred}" if comparison.preferred in _WORDED_RIVALS else "use_rival"
+        why = Notice(code, {"p": test.p_value, "model": comparison.preferred}) if test else Notice(alone)
         return Advice(comparison.preferred, why, REACH * years)
     return Advice("regional", Notice("use_regional_roughly"), REACH * years) if pooled else None
 

@@ -6,19 +6,29 @@ from dataclasses import replace
 import numpy as np
 
 from pipeline.analysis.blocks import DAYS_PER_YEAR
-from pipeline.analysis.results import REACH, REVIEW_PERIOD, AtSite, Idf, StationFits
-from pipeline.analysis.samples import Block, Notice, Review, Series, StationExtremes
+from pipeline.analysis.influence import influence
+from pipeline.analysis.results import REACH, AtSite, Idf, StationFits
+from pipeline.analysis.samples import Block, Notice, Series, StationExtremes
 from pipeline.settings import Fitting, Settings
 from pipeline.stats.fitting import FitError, ReturnLevel, fit
 from pipeline.stats.idf import fit_equation
-from pipeline.stats.inference.comparison import Options, compare
+from pipeline.stats.inference.comparison import compare
 from pipeline.stats.kernel import Array
+from pipeline.stats.options import Options
 from pipeline.variables import DAILY
 
 
 def options(fitting: Fitting) -> Options:
-    interval = None if fitting.interval == "default" else fitting.interval
-    return Options(fitting.models, fitting.periods, interval, fitting.replicates, fitting.seed, fitting.significance)
+    return Options(
+        models=fitting.models,
+        periods=fitting.periods,
+        interval=None if fitting.interval == "default" else fitting.interval,
+        replicates=fitting.replicates,
+        seed=fitting.seed,
+        significance=fitting.significance,
+        confidence=fitting.confidence,
+        shape_bound=fitting.shape_bound,
+    )
 
 
 def used_values(series: Series) -> Array:
@@ -27,21 +37,6 @@ def used_values(series: Series) -> Array:
 
 def in_years(days: Iterable[str]) -> Array:
     return 1970 + np.array(list(days), dtype="datetime64[D]").astype(float) / DAYS_PER_YEAR
-
-
-def _influence(series: Series, review: Review, model: str, settings: Settings) -> tuple[float | None, float | None]:
-    others = [value for start, value in series.sample.items() if start != review.block_start]
-    replaced = [review.otherwise] if review.otherwise is not None and review.block_start in series.used else []
-
-    def level(values: list[float]) -> float | None:
-        minima, origin = DAILY[series.variable].tail == "min", settings.fit.origin.get(series.variable)
-        try:
-            result = fit(values, model, minima=minima, blocks_per_year=series.blocks_per_year, origin=origin)
-        except FitError:
-            return None
-        return float(result.return_level(REVIEW_PERIOD))
-
-    return level([*others, review.event.value]), level(others + replaced)
 
 
 def fit_series(series: Series, settings: Settings) -> AtSite:
@@ -63,9 +58,7 @@ def fit_series(series: Series, settings: Settings) -> AtSite:
         )
     except FitError as error:
         return AtSite(None, Notice(error.reason))
-    return AtSite(
-        comparison, None, tuple(_influence(series, r, comparison.preferred, settings) for r in series.reviews)
-    )
+    return AtSite(comparison, None, tuple(influence(series, r, comparison.preferred, settings) for r in series.reviews))
 
 
 def _fit_idf(durations: dict[int, tuple[Block, ...]], settings: Settings) -> Idf | Notice:
@@ -76,7 +69,7 @@ def _fit_idf(durations: dict[int, tuple[Block, ...]], settings: Settings) -> Idf
     chosen, hours = options(settings.fit), np.array(list(durations), dtype=float)
     try:
         rows = [
-            fit(sample).return_levels(
+            fit(sample, confidence=chosen.confidence).return_levels(
                 chosen.periods, interval=chosen.interval, replicates=chosen.replicates, seed=chosen.seed
             )
             for sample in samples

@@ -1,6 +1,5 @@
 """A station's pooled estimate, from the nearest stations in the store."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import islice
@@ -13,18 +12,18 @@ from pipeline.analysis.results import Pooled, PoolMember
 from pipeline.analysis.samples import Notice, Series, StationExtremes
 from pipeline.geography import distance_km
 from pipeline.settings import Pooling, Settings
-from pipeline.stats.estimation.gev_search import SHAPE_BOUND
-from pipeline.stats.estimation.pooling import Pool, Record, fit_pool, pooled_interval
+from pipeline.stats.estimation.pooling import Pool, SiteSample, fit_pool, pooled_interval
 from pipeline.stats.estimation.screening import screen
-from pipeline.stats.fitting import ReturnLevel
-from pipeline.stats.inference import diagnostics
-from pipeline.stats.inference.comparison import ModelResult, Options
-from pipeline.stats.models import MODELS, reduced_variates, return_periods
+from pipeline.stats.options import Options
+from pipeline.stats.results import BlockSample, ModelResult, model_result
 from pipeline.store.descriptions import Station
 from pipeline.variables import DAILY, Variable
 
 # Many stations are too short to pool, so several are looked at for each that is wanted.
 _CANDIDATES_PER_NEIGHBOUR = 4
+# Added to a block's start, in years, before rounding down. The half rounds to the nearest year. The 0.04 is half a
+# month: blocks that start six months apart tie, and months of unequal length would break the tie either way.
+_ROUNDING_OFFSET = 0.5 + 0.04
 
 
 @dataclass(frozen=True)
@@ -59,7 +58,7 @@ def candidates(codes: Iterable[str], stations: Mapping[str, Station], pooling: P
 
 def shared_years(starts: Iterable[str], anchor: float) -> NDArray[np.int64]:
     """Neighbours may start their years in other months: the blocks that overlap most get the same number."""
-    return np.floor(in_years(starts) - anchor + 0.54).astype(np.int64)
+    return np.floor(in_years(starts) - anchor + _ROUNDING_OFFSET).astype(np.int64)
 
 
 def _poolable(site: Maxima, variable: Variable, pooling: Pooling) -> bool:
@@ -67,39 +66,25 @@ def _poolable(site: Maxima, variable: Variable, pooling: Pooling) -> bool:
 
 
 def _model(pool: Pool, variable: Variable, series: Series, chosen: Options) -> ModelResult:
-    gev, sign, theta = MODELS["gev"], variable.sign, pool.theta
-    reduced = reduced_variates(chosen.curve_periods, 1)
-    levels = sign * gev.quantile(reduced[None], theta[None])[0]
-    # The true level never falls as the period grows, so what bounds it at one period bounds it at the next.
-    bounds = np.maximum.accumulate(pooled_interval(pool, reduced, 0.95, chosen.replicates, chosen.seed), axis=1)
-    lower, upper = np.sort(sign * bounds, axis=0)
-    rows = zip(chosen.curve_periods, levels.tolist(), lower.tolist(), upper.tolist(), strict=True)
-    curve = tuple(ReturnLevel(*row, "simulation") for row in rows)
-    record = np.array([[sign * series.record.value if series.record else math.nan]])
-    return ModelResult(
-        name="regional",
-        n=len(series.used),
-        params=dict(zip(gev.parameters, theta.tolist(), strict=False)),
-        se=dict.fromkeys(gev.parameters, math.nan),
-        origin=None,
-        loglik=float(gev.log_density(pool.records[0].values, theta).sum()),
-        aic=math.nan,
-        aicc=math.nan,
-        bic=math.nan,
-        at_bound=bool(abs(theta[2]) >= SHAPE_BOUND),
-        goodness=None,
-        against_gumbel=None,
-        levels=tuple(level for level in curve if level.period_years in chosen.periods),
-        curve=curve,
-        record_period=float(return_periods(gev.reduced(record, theta[None]), 1)[0, 0]),
-        fitted=diagnostics.fitted(gev, theta, sign, diagnostics.observed(used_values(series), sign, 1)),
+    record = series.record.value if series.record else None
+    sample = BlockSample(used_values(series), variable.tail == "min", record=record)
+    return model_result(
+        "regional",
+        pool.distribution,
+        lambda reduced: pooled_interval(pool, reduced, chosen.confidence, chosen.replicates, chosen.seed),
+        sample,
+        chosen,
+        at_bound=pool.at_bound,
     )
 
 
 def pool_series(
     series: Series, own: Maxima, nearest: Iterable[tuple[Maxima, float]], settings: Settings
 ) -> Pooled | Notice | None:
-    """The pooled estimate, or why there is none. None where the reason is that of the at-site fit as well."""
+    """The pooled estimate, or why there is none. None where the reason is that of the at-site fit as well.
+
+    `nearest` runs outward, and is read only until enough stations with this variable are found.
+    """
     pooling, variable = settings.pooling, DAILY[series.variable]
     if not pooling.enabled or not _poolable(own, variable, pooling):
         return None
@@ -110,14 +95,14 @@ def pool_series(
     if len(sites) - 1 < (needed := min(pooling.min_neighbours, pooling.neighbours)):
         return Notice("few_neighbours", {"n": len(sites) - 1, "needed": needed, "km": round(pooling.max_distance_km)})
     anchor = in_years(series.sample)[0]
-    records = [
-        Record(shared_years(blocks, anchor), variable.sign * np.array(list(blocks.values())))
+    samples = [
+        SiteSample(shared_years(blocks, anchor), variable.sign * np.array(list(blocks.values())))
         for blocks in (site.by_variable[variable.name] for site, _ in sites)
     ]
-    pool = fit_pool(records, variable.true_zero, settings.fit.seed)
+    pool = fit_pool(samples, variable.true_zero, settings.fit.seed, settings.fit.shape_bound)
     members = tuple(
-        PoolMember(site.code, site.name, distance, record.values.size, measure, measure > pool.discordancy_limit)
-        for (site, distance), record, measure in zip(sites, records, pool.discordancy.tolist(), strict=True)
+        PoolMember(site.code, site.name, distance, sample.values.size, measure, measure > pool.discordancy_limit)
+        for (site, distance), sample, measure in zip(sites, samples, pool.discordancy.tolist(), strict=True)
     )
     model = _model(pool, variable, series, options(settings.fit))
     return Pooled(model, members, pool.heterogeneity, pool.correlation, pool.effective_years)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from pipeline.analysis.samples import Notice, Series, StationExtremes
 from pipeline.stats.fitting import ReturnLevel
 from pipeline.stats.idf import Equation
-from pipeline.stats.inference.comparison import Comparison, ModelResult
+from pipeline.stats.inference.comparison import Comparison
 from pipeline.stats.inference.diagnostics import Observed
+from pipeline.stats.results import ModelResult
 
 REVIEW_PERIOD = 50
 # A return period counts as supported up to this many times the years of data.

@@ -7,8 +7,8 @@ from pipeline.analysis.results import Analysis, StationAnalysis
 from pipeline.analysis.samples import Series
 from pipeline.files import Workspace
 from pipeline.runs import cache
-from pipeline.stats.inference.comparison import ModelResult
 from pipeline.stats.inference.diagnostics import Fitted
+from pipeline.stats.results import ModelResult
 
 
 @dataclass(frozen=True)

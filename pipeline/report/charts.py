@@ -12,8 +12,8 @@ from pipeline.analysis.results import Analysis, Idf
 from pipeline.analysis.samples import Event, Series
 from pipeline.report.language import Language
 from pipeline.stats.fitting import ReturnLevel
-from pipeline.stats.inference.comparison import ModelResult
 from pipeline.stats.inference.diagnostics import Observed
+from pipeline.stats.results import ModelResult
 
 _PERIOD_TICKS = (1, 2, 5, 10, 25, 50, 100, 200, 500, 1000, 10_000)
 

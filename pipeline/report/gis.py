@@ -16,7 +16,6 @@ from pipeline.stats.models import MODELS
 from pipeline.store.descriptions import Station
 from pipeline.variables import DAILY, cf_unit
 
-_MODELS = (*MODELS, "regional")
 _ENDS = {"level": "return level", "lower": "lower 95% limit", "upper": "upper 95% limit"}
 
 
@@ -74,11 +73,13 @@ def position_coordinates(stations: Sequence[Station]) -> dict[str, Any]:
     }
 
 
-def _variable(name: str, found: Sequence[_Estimates | None], periods: NDArray[np.float64]) -> dict[str, Any]:
-    cube = np.full((len(_ENDS), len(found), len(_MODELS), periods.size), np.nan)
+def _variable(
+    name: str, found: Sequence[_Estimates | None], models: list[str], periods: NDArray[np.float64]
+) -> dict[str, Any]:
+    cube = np.full((len(_ENDS), len(found), len(models), periods.size), np.nan)
     for index, estimates in enumerate(found):
         for model, rows in estimates.levels.items() if estimates else ():
-            cube[:, index, _MODELS.index(model), np.searchsorted(periods, rows[:, 0])] = rows[:, 1:].T
+            cube[:, index, models.index(model), np.searchsorted(periods, rows[:, 0])] = rows[:, 1:].T
     title, unit = language("en")(f"variable.{name}"), cf_unit(DAILY[name].unit)
     dims = ("station", "model", "period_years")
     arrays: dict[str, Any] = {
@@ -93,15 +94,16 @@ def _variable(name: str, found: Sequence[_Estimates | None], periods: NDArray[np
 
 
 def levels_dataset(results: Sequence[StationLevels]) -> xr.Dataset:
-    tables = [rows for result in results for found in result.by_variable.values() for rows in found.levels.values()]
-    periods = np.unique(np.concatenate([[], *(rows[:, 0] for rows in tables)]))
+    tables = [found.levels for result in results for found in result.by_variable.values()]
+    periods = np.unique(np.concatenate([[], *(rows[:, 0] for table in tables for rows in table.values())]))
+    models = list(dict.fromkeys([*MODELS, "regional", *sorted({name for table in tables for name in table})]))
     arrays: dict[str, Any] = {"block": ("station", np.array([r.block for r in results], str), {"long_name": "block"})}
     for name in DAILY:
         if any(found := [result.by_variable.get(name) for result in results]):
-            arrays |= _variable(name, found, periods)
+            arrays |= _variable(name, found, models, periods)
     stations = [result.station for result in results]
     coordinates = position_coordinates(stations) | {
-        "model_name": ("model", np.array(_MODELS), {"long_name": "model"}),
+        "model_name": ("model", np.array(models), {"long_name": "model"}),
         "period_years": ("period_years", periods, {"long_name": "return period", "units": "year"}),
     }
     dataset = xr.Dataset(arrays, coordinates, file_attributes("Return levels of weather extremes", stations))

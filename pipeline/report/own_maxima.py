@@ -10,7 +10,7 @@ from typing import Any
 from pipeline.analysis.results import Analysis
 from pipeline.report.language import language
 from pipeline.settings import Settings
-from pipeline.stats.inference.comparison import ModelResult
+from pipeline.stats.results import ModelResult
 from pipeline.tabular.column import NumberColumn
 
 
@@ -29,9 +29,13 @@ def _finite(value: Any) -> Any:
 
 
 def _model(model: ModelResult) -> dict[str, Any]:
-    fields = {key: value for key, value in asdict(model).items() if key not in ("name", "n", "curve", "fitted")}
-    fields["return_levels"] = fields.pop("levels")
-    return fields
+    fields = asdict(model)
+    likelihood = fields["likelihood"] or {}
+    return (
+        {key: fields[key] for key in ("params", "origin", "loglik", "at_bound", "record_period", "modes")}
+        | {key: value for key, value in likelihood.items() if key != "sample"}
+        | {"return_levels": fields["levels"]}
+    )
 
 
 def maxima_json(column: NumberColumn, analysis: Analysis, minima: bool) -> str:

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from pipeline.analysis.results import StationAnalysis
+from pipeline.stats.results import ModelResult
 from pipeline.variables import DAILY, cf_unit
 
 Row = tuple[Any, ...]
+# The parameters that fits.csv has columns for.
+_PARAMETERS = ("mu", "sigma", "delta", "xi")
 
 
 @dataclass(frozen=True)
@@ -27,16 +30,33 @@ def _levels(result: StationAnalysis) -> Iterator[Row]:
         for name, model in analysis.models.items():
             advised = analysis.advice is not None and name == analysis.advice.model
             for x in model.levels:
-                yield series.variable, name, x.period_years, x.level, x.lower, x.upper, unit, x.interval, advised
+                estimate = x.period_years, x.level, x.lower, x.upper, unit, x.interval
+                yield series.variable, name, *estimate, advised, model.climate_year, x.truncated
+
+
+def _other_parameters(model: ModelResult) -> str | None:
+    """Those with no column of their own, as "name=value name_se=value"."""
+    errors = {f"{name}_se": error for name, error in model.se.items() if name not in _PARAMETERS}
+    values = {name: value for name, value in model.params.items() if name not in _PARAMETERS} | errors
+    return " ".join(f"{name}={value:.10g}" for name, value in values.items()) or None
 
 
 def _fits(result: StationAnalysis) -> Iterator[Row]:
     for series, analysis in result.pairs:
         for name, m in analysis.models.items():
-            params = [part.get(key) for part in (m.params, m.se) for key in ("mu", "sigma", "delta", "xi")]
-            goodness = (m.goodness.ks, m.ks_plain_p, m.goodness.ks_p, m.goodness.ad_p) if m.goodness else ()
-            tests = (*(goodness or [None] * 4), m.against_gumbel.p_value if m.against_gumbel else None)
-            yield series.variable, name, m.n, m.loglik, m.aic, m.bic, m.aicc, *params, m.origin, *tests, m.at_bound
+            fit, goodness = m.likelihood, m.goodness
+            yield (
+                series.variable,
+                name,
+                m.n,
+                *((fit.loglik, fit.aic, fit.bic, fit.aicc) if fit else (m.loglik, None, None, None)),
+                *(part.get(key) for part in (m.params, m.se) for key in _PARAMETERS),
+                m.origin,
+                *((goodness.ks, fit.ks_plain_p, goodness.ks_p, goodness.ad_p) if fit and goodness else (None,) * 4),
+                m.against_gumbel.p_value if m.against_gumbel else None,
+                m.at_bound,
+                _other_parameters(m),
+            )
 
 
 def _maxima(result: StationAnalysis) -> Iterator[Row]:
@@ -44,7 +64,7 @@ def _maxima(result: StationAnalysis) -> Iterator[Row]:
         for b in series.blocks:
             day, value = (b.extreme.day, b.extreme.value) if b.extreme else (None, None)
             counted = round(b.coverage, 4), not b.dropped, b.dropped
-            yield series.variable, b.start, b.end, day, value, *counted, b.lower_bound
+            yield series.variable, b.start, b.end, day, value, *counted, b.lower_bound, b.censored
 
 
 def _series(result: StationAnalysis) -> Iterator[Row]:
@@ -90,14 +110,18 @@ def _table(name: str, columns: str, rows: Callable[[StationAnalysis], Iterator[R
 
 
 TABLES = (
-    _table("return_levels", "variable model period_years level lower upper unit interval advised", _levels),
+    _table(
+        "return_levels",
+        "variable model period_years level lower upper unit interval advised climate_year truncated",
+        _levels,
+    ),
     _table(
         "fits",
         "variable model n loglik aic bic aicc mu sigma delta xi mu_se sigma_se delta_se xi_se origin"
-        " ks ks_plain_p ks_p ad_p gumbel_p at_bound",
+        " ks ks_plain_p ks_p ad_p gumbel_p at_bound other_parameters",
         _fits,
     ),
-    _table("maxima", "variable block_start block_end time value coverage used reason partial_day", _maxima),
+    _table("maxima", "variable block_start block_end time value coverage used reason partial_day censored", _maxima),
     _table(
         "series",
         "variable block start_month n advised_model trusted_years not_fitted not_pooled"

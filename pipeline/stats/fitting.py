@@ -4,33 +4,21 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pipeline.stats.estimation import lmoments
-from pipeline.stats.estimation.estimate import Estimate, information_criteria
+from pipeline.stats.estimation.estimate import Estimate, Estimator, Method, information_criteria
 from pipeline.stats.estimation.screening import REASONS, FitError, screen
-from pipeline.stats.inference import intervals
+from pipeline.stats.inference.intervals import quantile_bounds
 from pipeline.stats.kernel import Array, dense
-from pipeline.stats.models import MODELS, Interval, Model, reduced_variates, return_periods
+from pipeline.stats.models import model_named
+from pipeline.stats.options import SHAPE_BOUND, Constraints, Interval, Options, check_confidence
+from pipeline.stats.periods import PERIODS, reduced_variates, return_periods
+from pipeline.stats.results import BlockSample, Likelihood, ModelResult, ReturnLevel, model_result, return_levels
 
 __all__ = ["Fit", "FitError", "Fits", "ReturnLevel", "fit", "fit_many"]
-
-Method = Literal["mle", "lmoments"]
-PERIODS = (2, 5, 10, 25, 50, 100)
-
-
-@dataclass(frozen=True)
-class ReturnLevel:
-    """A level, its confidence interval, and the method that gave the interval."""
-
-    period_years: float
-    level: float
-    lower: float
-    upper: float
-    interval: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +39,13 @@ class Fit:
     origin: float
     minima: bool
     blocks_per_year: float
+    confidence: float = field(repr=False)
     _estimate: Estimate = field(repr=False)
 
     @cached_property
     def se(self) -> dict[str, float]:
         """Standard errors from the observed information."""
-        return dict(zip(self.params, self._estimate.standard_errors().tolist(), strict=True))
+        return self._estimate.standard_errors()
 
     @property
     def at_bound(self) -> bool:
@@ -66,9 +55,9 @@ class Fit:
     @property
     def notes(self) -> tuple[str, ...]:
         notes = ["the shape sits on its bound, so it has no standard error"] if self.at_bound else []
-        if self._estimate.method == "lmoments":
+        if self._estimate.estimator.method == "lmoments":
             notes.append("L-moment estimates have no standard errors: use a bootstrap interval")
-        elif math.isnan(self.se["mu"]):
+        elif all(map(math.isnan, self.se.values())):
             notes.append("the likelihood is flat at its maximum, so there are no standard errors")
         if math.isinf(self.loglik):
             notes.append("a value lies beyond the end of the fitted distribution")
@@ -77,18 +66,24 @@ class Fit:
     @property
     def distribution(self) -> Any:
         """The frozen scipy distribution of one block's maximum, with the origin added back."""
-        return self._estimate.model.freeze(self._estimate.theta)
+        return self._estimate.model.freeze(self._estimate.distribution.values)
+
+    @property
+    def sample(self) -> BlockSample:
+        """The values that were fitted, on their own scale."""
+        values = self._estimate.sample
+        return BlockSample(-values if self.minima else values, self.minima, self.blocks_per_year)
 
     def return_level(self, period_years: ArrayLike) -> Any:
         """The level that a year's extreme passes with probability 1/period."""
         reduced = reduced_variates(period_years, self.blocks_per_year)
-        levels = self._estimate.quantile(reduced.ravel()).reshape(reduced.shape)
+        levels = self._estimate.distribution.quantile(reduced.ravel()).reshape(reduced.shape)
         return (-levels if self.minima else levels)[()]
 
     def return_period(self, value: ArrayLike) -> Any:
         """The return period of a value, in years; infinite beyond the end of a bounded GEV."""
         values = np.asarray(value, dtype=float)
-        reduced = self._estimate.reduced((-values if self.minima else values).ravel())
+        reduced = self._estimate.distribution.reduced((-values if self.minima else values).ravel())
         return return_periods(reduced, self.blocks_per_year).reshape(values.shape)[()]
 
     def return_levels(
@@ -96,16 +91,33 @@ class Fit:
         periods: Sequence[float] = PERIODS,
         *,
         interval: Interval | None = None,
-        confidence: float = 0.95,
+        confidence: float | None = None,
         replicates: int = 1000,
         seed: int = 0,
     ) -> tuple[ReturnLevel, ...]:
         """Levels with confidence intervals, by the model's default method unless one is named."""
+        confidence = self.confidence if confidence is None else confidence
+        options = Options(interval=interval, confidence=confidence, replicates=replicates, seed=seed)
         reduced = reduced_variates(periods, self.blocks_per_year)
-        bounds, used = intervals.interval(self._estimate, reduced, interval, confidence, replicates, seed)
-        lower, upper = -bounds[::-1] if self.minima else bounds
-        rows = zip(periods, self.return_level(periods), lower, upper, strict=True)
-        return tuple(ReturnLevel(period, float(x), float(low), float(high), used) for period, x, low, high in rows)
+        levels = self._estimate.distribution.quantile(reduced)
+        return return_levels(periods, levels, quantile_bounds(self._estimate, reduced, options), self.minima)
+
+    def result(self, options: Options, sample: BlockSample | None = None) -> ModelResult:
+        """The record that tables and charts read, without the tests that `compare` adds."""
+        estimate, likelihood = self._estimate, None
+        if estimate.estimator.method == "mle":
+            likelihood = Likelihood("blocks", self.loglik, self.se, self.aic, self.aicc, self.bic)
+        return model_result(
+            self.model,
+            estimate.distribution,
+            lambda reduced: quantile_bounds(estimate, reduced, options),
+            sample or self.sample,
+            options,
+            loglik=self.loglik,
+            at_bound=self.at_bound,
+            origin=self.origin if "origin" in estimate.distribution.values else None,
+            likelihood=likelihood,
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,39 +135,25 @@ class Fits:
     reasons: tuple[str | None, ...]
     minima: bool
     blocks_per_year: float
-    _theta: Array = field(repr=False)
+    # The parameters of the rows that were fitted.
+    _columns: dict[str, Array] = field(repr=False)
 
     def return_level(self, period_years: ArrayLike) -> Array:
         """The levels, with the rows along the first axis and the periods after it."""
         reduced = reduced_variates(period_years, self.blocks_per_year)
-        fitted = ~np.isnan(self.loglik)
+        fitted = np.array([reason is None for reason in self.reasons], dtype=bool)
         levels = np.full((fitted.size, reduced.size), np.nan)
         if fitted.any():
-            levels[fitted] = MODELS[self.model].quantile(reduced.reshape(1, -1), self._theta[fitted])
+            levels[fitted] = model_named(self.model).quantile(reduced.ravel(), self._columns)
         return (-levels if self.minima else levels).reshape(fitted.shape + reduced.shape)
 
 
-def _checked_model(name: str, method: str, origin: float | None, blocks_per_year: float) -> Model:
-    if name not in MODELS:
-        raise ValueError(f"unknown model {name!r}: choose from {', '.join(MODELS)}")
-    if method not in ("mle", "lmoments") or (method == "lmoments" and name == "bg"):
-        raise ValueError("the method is 'mle', or 'lmoments' for the Gumbel and the GEV")
-    if origin is not None and not math.isfinite(origin):
-        raise ValueError("the origin must be a finite number, or None for the sample mean")
+def _estimator(
+    model: str, method: Method, sign: float, origin: float | None, shape_bound: float, blocks_per_year: float
+) -> Estimator:
     if not 0 < blocks_per_year < math.inf:
         raise ValueError("blocks_per_year must be a positive number")
-    return MODELS[name]
-
-
-def _estimate_rows(model: Model, samples: Array, method: Method, origin: float) -> Array:
-    if method == "mle":
-        return model.estimate(samples, origin)
-    rows = np.empty((len(samples), 5))
-    for row, padded in zip(rows, samples, strict=True):
-        sample = padded[~np.isnan(padded)]
-        row[:4] = lmoments.estimate(sample[None], model.name)[0]
-        row[4] = model.log_density(sample, row[:4]).sum()
-    return rows
+    return Estimator(model_named(model), method, Constraints(None if origin is None else sign * origin, shape_bound))
 
 
 def _floats(values: Any) -> Array:
@@ -170,35 +168,37 @@ def fit(
     blocks_per_year: float = 1.0,
     origin: float | None = None,
     method: Method = "mle",
+    shape_bound: float = SHAPE_BOUND,
+    confidence: float = 0.95,
 ) -> Fit:
     """Fit "gumbel", "bg" or "gev" to block maxima, or to block minima.
 
     The BG counts the values from `origin`, by default their mean. Raises `FitError` with the reason
     for a sample that is too small, constant, mostly tied or not finite.
     """
-    chosen = _checked_model(model, method, origin, blocks_per_year)
     sign = -1.0 if minima else 1.0
+    estimator = _estimator(model, method, sign, origin, shape_bound, blocks_per_year)
+    check_confidence(confidence)
     sample = sign * _floats(maxima)
     if sample.ndim != 1:
         raise ValueError("fit takes one sample; use fit_many for several")
     if reason := screen(sample[None])[0] if np.isfinite(sample).all() else "non_finite":
         raise FitError(reason)
-    zero = math.nan if origin is None else sign * origin
-    row = _estimate_rows(chosen, sample[None], method, zero)[0]
-    loglik = float(row[4])
-    aic, aicc, bic = map(float, information_criteria(loglik, len(chosen.parameters), sample.size))
+    estimate = Estimate.of(estimator, sample)
+    aic, aicc, bic = map(float, information_criteria(estimate.loglik, len(estimator.model.parameters), sample.size))
     return Fit(
         model=model,
         n=sample.size,
-        params=dict(zip(chosen.parameters, row.tolist(), strict=False)),
-        loglik=loglik,
+        params=estimate.distribution.params,
+        loglik=estimate.loglik,
         aic=aic,
         aicc=aicc,
         bic=bic,
-        origin=sign * float(row[3]) + 0.0,
+        origin=sign * estimate.distribution.values.get("origin", 0.0) + 0.0,  # Adding zero turns −0 into 0.
         minima=minima,
         blocks_per_year=blocks_per_year,
-        _estimate=Estimate(chosen, method, sample, row[:4].copy(), loglik, zero),
+        confidence=confidence,
+        _estimate=estimate,
     )
 
 
@@ -222,28 +222,34 @@ def fit_many(
     blocks_per_year: float = 1.0,
     origin: float | None = None,
     method: Method = "mle",
+    shape_bound: float = SHAPE_BOUND,
 ) -> Fits:
     """As `fit`, for each row of an array. NaN pads short rows."""
-    chosen = _checked_model(model, method, origin, blocks_per_year)
     sign = -1.0 if minima else 1.0
+    estimator = _estimator(model, method, sign, origin, shape_bound, blocks_per_year)
     padded = sign * _padded(samples)
     reasons = screen(padded)
     usable = np.array([reason is None for reason in reasons], dtype=bool)
-    rows = np.full((len(padded), 5), np.nan)
-    rows[usable] = _estimate_rows(chosen, padded[usable], method, math.nan if origin is None else sign * origin)
-    n = np.sum(~np.isnan(padded), axis=1)
-    aic, aicc, bic = information_criteria(rows[:, 4], len(chosen.parameters), np.where(usable, n, np.nan))
+    found = estimator(padded[usable])
+
+    def with_gaps(values: Any) -> Array:
+        column = np.full(usable.size, np.nan)
+        column[usable] = values
+        return column
+
+    n, loglik = np.sum(~np.isnan(padded), axis=1), with_gaps(found.loglik)
+    aic, aicc, bic = information_criteria(loglik, len(estimator.model.parameters), np.where(usable, n, np.nan))
     return Fits(
         model=model,
         n=n,
-        params=dict(zip(chosen.parameters, rows.T, strict=False)),
-        loglik=rows[:, 4],
+        params={name: with_gaps(found.params[name]) for name in estimator.model.parameters},
+        loglik=loglik,
         aic=aic,
         aicc=aicc,
         bic=bic,
-        origin=sign * rows[:, 3] + 0.0,
+        origin=sign * with_gaps(found.params.get("origin", 0.0)) + 0.0,
         reasons=tuple(reason and REASONS[reason] for reason in reasons),
         minima=minima,
         blocks_per_year=blocks_per_year,
-        _theta=rows[:, :4],
+        _columns=found.columns,
     )

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pipeline.stats.fitting import PERIODS, fit_many
+from pipeline.stats.fitting import fit_many
+from pipeline.stats.models import model_named
+from pipeline.stats.periods import PERIODS
 
 
 def fit_along(
@@ -30,6 +32,7 @@ def fit_along(
     )
     result["return_level"] = (*dims, "period_years"), fits.return_level(periods).reshape(*shape, len(periods))
     if "units" in data.attrs:
-        for name in ("mu", "sigma", "origin", "return_level"):
+        in_units = [name for name, power in model_named(model).parameters.items() if power == 1]
+        for name in (*in_units, "origin", "return_level"):
             result[name].attrs["units"] = data.attrs["units"]
     return result

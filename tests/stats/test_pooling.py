@@ -4,9 +4,9 @@ from numpy.testing import assert_allclose
 from scipy import special, stats
 
 from pipeline.stats.distributions import kappa
-from pipeline.stats.estimation.pooling import Record, discordancy, fit_pool, pooled_interval
+from pipeline.stats.estimation.pooling import SiteSample, discordancy, fit_pool, pooled_interval
 from pipeline.stats.idf import fit_equation
-from pipeline.stats.models import gev_quantile, reduced_variates
+from pipeline.stats.periods import reduced_variates
 
 FIFTY_YEARS = reduced_variates([50], 1)
 
@@ -18,17 +18,16 @@ def region(years=20, sites=16, correlation=0.0, scales=20.0, seed=0):
 
 
 def pool(maxima, by_scale=True):
-    return fit_pool([Record(np.arange(len(site)), site) for site in maxima], by_scale, 0)
+    return fit_pool([SiteSample(np.arange(len(site)), site) for site in maxima], by_scale, 0)
 
 
 def levels(found):
-    return np.r_[
-        gev_quantile(FIFTY_YEARS[None], found.theta[None])[0], *pooled_interval(found, FIFTY_YEARS, 0.95, 500, 0)
-    ]
+    bounds = pooled_interval(found, FIFTY_YEARS, 0.95, 500, 0)
+    return np.r_[found.distribution.quantile(FIFTY_YEARS), bounds.lower, bounds.upper]
 
 
 def test_a_large_pool_recovers_the_truth():
-    assert_allclose(pool(region(years=3000)).theta[:3], [70, 20, 0.1], rtol=0.05)
+    assert_allclose([*pool(region(years=3000)).params.values()], [70, 20, 0.1], rtol=0.05)
 
 
 @pytest.mark.parametrize(("scale", "shift"), [(1, 273.15), (1.8, 32)])

@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-from pipeline.stats.estimation import lmoments
-from pipeline.stats.estimation.gev_search import SHAPE_BOUND
 from pipeline.stats.kernel import Array
-from pipeline.stats.models import Model
+from pipeline.stats.models.base import Distribution, Estimates, Model
+from pipeline.stats.options import Constraints
+
+Method = Literal["mle", "lmoments"]
 
 
 def information_criteria(loglik: Any, k: int, n: Any) -> tuple[Any, Any, Any]:
@@ -18,66 +19,88 @@ def information_criteria(loglik: Any, k: int, n: Any) -> tuple[Any, Any, Any]:
     return aic, aic + 2 * k * (k + 1) / (n - k - 1), k * np.log(n) - 2 * loglik
 
 
+def covariance_from(information: Array, free: list[bool]) -> Array:
+    """The inverse for the `free` parameters. NaN for the others, and for all where the peak is flat."""
+    covariance, among = np.full(information.shape, np.nan), np.ix_(free, free)
+    if np.isfinite(information[among]).all() and np.linalg.eigvalsh(information[among])[0] > 0:
+        covariance[among] = np.linalg.inv(information[among])
+    return covariance
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """All that decides a fit besides the sample."""
+
+    model: Model
+    method: Method = "mle"
+    constraints: Constraints = field(default_factory=Constraints)
+
+    def __call__(self, samples: Array) -> Estimates:
+        if self.method not in ("mle", "lmoments"):
+            raise ValueError("the method is 'mle', or 'lmoments' for the Gumbel and the GEV")
+        return (self.model.estimate if self.method == "mle" else self.model.match_l_moments)(samples, self.constraints)
+
+
 @dataclass(frozen=True, eq=False)
 class Replicates:
-    """Sorted samples drawn from an estimate, and the parameters fitted to each."""
+    """Sorted samples drawn from an estimate, and the parameters fitted to each, as columns."""
 
     samples: Array
-    theta: Array
+    params: dict[str, Array]
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    model: Model
-    method: str
+    estimator: Estimator
     sample: Array
-    theta: Array
+    distribution: Distribution
     loglik: float
-    # NaN where the origin is the sample mean, and so has to be estimated again in every replicate.
-    fixed_origin: float
     # Intervals and tests of fit share one bootstrap.
     _replicates: dict[tuple[int, int], Replicates] = field(default_factory=dict, repr=False)
 
+    @classmethod
+    def of(cls, estimator: Estimator, sample: Array) -> "Estimate":
+        found = estimator(sample[None])
+        values = {name: float(column[0]) for name, column in found.params.items()}
+        return cls(estimator, sample, Distribution(estimator.model, values), float(found.loglik[0]))
+
+    @property
+    def model(self) -> Model:
+        return self.estimator.model
+
+    @cached_property
+    def _on_bound(self) -> dict[str, bool]:
+        return self.model.on_bound(self.distribution.values, self.estimator.constraints)
+
     @property
     def at_bound(self) -> bool:
-        return self.model.name == "gev" and bool(abs(self.theta[2]) >= SHAPE_BOUND - 1e-9)
+        return any(self._on_bound.values())
+
+    @cached_property
+    def scale(self) -> float:
+        return self.model.scale(self.sample, self.distribution.values)
 
     @property
-    def units(self) -> Array:
-        """A natural size for each parameter. Working in these keeps the linear algebra free of the data's unit."""
-        return self.theta[1] ** np.array(self.model.units, dtype=float)
-
-    def quantile(self, reduced: Array) -> Array:
-        return self.model.quantile(reduced[None], self.theta[None])[0]
-
-    def reduced(self, values: Array) -> Array:
-        return self.model.reduced(values[None], self.theta[None])[0]
+    def sizes(self) -> Array:
+        """A natural size for each parameter."""
+        return self.scale ** np.array(list(self.model.parameters.values()), dtype=float)
 
     @cached_property
     def scaled_covariance(self) -> Array:
-        """The covariance of the parameters over their `units`. NaN where the likelihood gives none."""
-        k = len(self.model.parameters)
-        covariance = np.full((k, k), np.nan)
-        if self.method != "mle":
-            return covariance
-        theta = self.theta / np.concatenate([self.units, np.ones(3 - k), self.theta[1:2]])
-        free = 2 if self.at_bound else k
-        information = self.model.information(self.sample / self.theta[1], theta)[:free, :free]
-        if np.isfinite(information).all() and np.linalg.eigvalsh(information)[0] > 0:
-            covariance[:free, :free] = np.linalg.inv(information)
-        return covariance
+        """The covariance of the parameters over their `sizes`. NaN where the likelihood gives none."""
+        if self.estimator.method != "mle":
+            return np.full((len(self.model.parameters),) * 2, np.nan)
+        information = self.model.information(self.sample, self.distribution.values, self.scale)
+        return covariance_from(information, [not self._on_bound.get(name) for name in self.model.parameters])
 
-    def standard_errors(self) -> Array:
-        return np.sqrt(np.diag(self.scaled_covariance)) * self.units
+    def standard_errors(self) -> dict[str, float]:
+        errors = np.sqrt(np.diag(self.scaled_covariance)) * self.sizes
+        return dict(zip(self.model.parameters, errors.tolist(), strict=True))
 
     def bootstrap(self, replicates: int, seed: int) -> Replicates:
         """The parametric bootstrap."""
         if (replicates, seed) not in self._replicates:
             draws = np.sort(np.random.default_rng(seed).gumbel(size=(replicates, self.sample.size)), axis=1)
-            samples = self.model.quantile(draws, self.theta[None])
-            if self.method == "mle":
-                theta = self.model.estimate(samples, self.fixed_origin)[:, :4]
-            else:
-                theta = lmoments.estimate(samples, self.model.name)
-            self._replicates[replicates, seed] = Replicates(samples, theta)
+            samples = self.distribution.quantile(draws)
+            self._replicates[replicates, seed] = Replicates(samples, self.estimator(samples).columns)
         return self._replicates[replicates, seed]

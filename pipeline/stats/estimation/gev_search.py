@@ -10,9 +10,6 @@ import numpy as np
 
 from pipeline.stats.kernel import Array, compiled, gumbel_rate, standardise, tilted_moments
 
-# Below −0.5 the usual likelihood theory fails; above 0.5 the variance is infinite.
-SHAPE_BOUND = 0.5
-
 
 @compiled
 def evaluate(y: Array, b: float, shape: float, out: Array) -> float:
@@ -59,8 +56,8 @@ def evaluate(y: Array, b: float, shape: float, out: Array) -> float:
 
 
 @compiled
-def _climb(y: Array, b: float, shape: float, d: Array) -> tuple[float, float, float]:
-    """Projected Newton steps with backtracking."""
+def _climb(y: Array, b: float, shape: float, low: float, high: float, d: Array) -> tuple[float, float, float]:
+    """Projected Newton steps with backtracking, for a shape between `low` and `high`."""
     value = evaluate(y, b, shape, d)
     while not math.isfinite(value):  # A wider scale brings every value inside the support.
         b -= 0.2
@@ -68,7 +65,7 @@ def _climb(y: Array, b: float, shape: float, d: Array) -> tuple[float, float, fl
     for _ in range(100):
         pivot = max(abs(d[2]), 1e-9)
         step = (d[1] - d[3] * d[0] / pivot) / max(abs(d[4] - d[3] * d[3] / pivot), 1e-9)
-        target = max(-SHAPE_BOUND, min(SHAPE_BOUND, shape + step))
+        target = max(low, min(high, shape + step))
         step_shape = target - shape
         step_b = (d[0] - d[3] * step_shape) / pivot
         if d[0] * step_b + d[1] * step_shape < 1e-13:
@@ -114,33 +111,33 @@ def _may_peak_twice(y: Array) -> bool:
 
 @compiled
 def fit_gumbel_rows(samples: Array) -> Array:
-    """(μ, σ, 0, 0, log-likelihood) for each row."""
-    out = np.zeros((samples.shape[0], 5))
+    """(μ, σ, log-likelihood) for each row."""
+    out = np.empty((samples.shape[0], 3))
     for row in range(samples.shape[0]):
         y, mean, deviation = standardise(samples[row])
         rate = gumbel_rate(y)
         u = -tilted_moments(y, rate)[0]
         out[row, 0] = mean + u * deviation / rate
         out[row, 1] = deviation / rate
-        out[row, 4] = y.size * (math.log(rate / deviation) + u - 1)
+        out[row, 2] = y.size * (math.log(rate / deviation) + u - 1)
     return out
 
 
 @compiled
-def fit_gev_rows(samples: Array) -> Array:
-    """(μ, σ, ξ, 0, log-likelihood) for each row."""
-    out, work = np.zeros((samples.shape[0], 5)), np.empty(6)
+def fit_gev_rows(samples: Array, low: float, high: float) -> Array:
+    """(μ, σ, ξ, log-likelihood) for each row, with ξ between `low` and `high`."""
+    out, work = np.empty((samples.shape[0], 4)), np.empty(6)
     for row in range(samples.shape[0]):
         y, mean, deviation = standardise(samples[row])
         b0 = math.log(gumbel_rate(y))
         # Ranking costs n² steps, and long samples have a single peak that any start finds.
         b, shape = _l_moment_start(y) if y.size <= 300 else (b0, 0.0)
-        best = _climb(y, b, shape, work)
+        best = _climb(y, b, max(low, min(high, shape)), low, high, work)
         if evaluate(y, b0, 0.0, work) > best[0]:
-            best = _climb(y, b0, 0.0, work)
+            best = _climb(y, b0, 0.0, low, high, work)
         if _may_peak_twice(y):
-            for bound in (-SHAPE_BOUND, SHAPE_BOUND):
-                found = _climb(y, b - 0.2, bound, work) if bound != best[2] else best
+            for bound in (low, high):
+                found = _climb(y, b - 0.2, bound, low, high, work) if bound != best[2] else best
                 if found[0] > best[0] + 1e-12:
                     best = found
         _, b, shape = best
@@ -149,5 +146,5 @@ def fit_gev_rows(samples: Array) -> Array:
         out[row, 0] = mean + scale * (math.expm1(shape * u) / shape if shape else u)
         out[row, 1] = scale * math.exp(shape * u)
         out[row, 2] = shape
-        out[row, 4] = y.size * (value - math.log(deviation))
+        out[row, 3] = y.size * (value - math.log(deviation))
     return out

@@ -5,8 +5,11 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from pipeline.stats.estimation.gev_search import SHAPE_BOUND
 from pipeline.stats.kernel import EULER, Array
+from pipeline.stats.options import SHAPE_BOUND
+
+# From a shape of 1 on the GEV has no mean, and so no L-moments.
+_WIDEST_BOUND = 0.99
 
 
 @lru_cache(maxsize=256)
@@ -31,25 +34,21 @@ def _gev_skewness(shape: Array) -> Array:
     return 2 * np.log(3) * special.exprel(shape * np.log(3)) / (np.log(2) * special.exprel(shape * np.log(2))) - 3
 
 
-_SHAPES = np.linspace(-SHAPE_BOUND, SHAPE_BOUND, 4001)
-_SKEWNESSES = _gev_skewness(_SHAPES)
+@lru_cache(maxsize=8)
+def _skewness_table(bound: float) -> tuple[Array, Array]:
+    shapes = np.linspace(-bound, bound, 4001)
+    return _gev_skewness(shapes), shapes
 
 
-def gev_shape(skewness: Array) -> Array:
-    """The ξ with this L-skewness, within the shape bounds."""
-    return np.interp(skewness, _SKEWNESSES, _SHAPES)
+def gev_shape(skewness: Array, bound: float = SHAPE_BOUND) -> Array:
+    """The ξ with this L-skewness, within ±bound."""
+    return np.interp(skewness, *_skewness_table(min(bound, _WIDEST_BOUND)))
 
 
-def gev_parameters(mean: Array, spread: Array, shape: Array) -> Array:
-    """Rows (μ, σ, ξ, 0) of the GEV with the given λ₁, λ₂ and shape. Shape 0 gives the Gumbel."""
+def gev_parameters(mean: Array, spread: Array, shape: Array) -> dict[str, Array]:
+    """The GEV with the given λ₁, λ₂ and shape. Shape 0 gives the Gumbel."""
     gamma = special.gamma(1 - shape)
     sigma = spread / (gamma * np.log(2) * special.exprel(shape * np.log(2)))
     near_gumbel = np.abs(shape) < 1e-8
     offset = np.where(near_gumbel, EULER, (gamma - 1) / np.where(near_gumbel, 1, shape))
-    return np.stack(np.broadcast_arrays(mean - sigma * offset, sigma, shape, 0.0), axis=-1)
-
-
-def estimate(samples: Array, model: str) -> Array:
-    """L-moment estimates for each row of a rectangular array, for "gumbel" or "gev"."""
-    mean, spread, skewness, _ = l_moments(samples).T
-    return gev_parameters(mean, spread, gev_shape(skewness) if model == "gev" else np.zeros_like(mean))
+    return {"mu": mean - sigma * offset, "sigma": sigma, "xi": shape}

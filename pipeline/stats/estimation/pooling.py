@@ -16,7 +16,10 @@ from pipeline.stats.distributions import kappa
 from pipeline.stats.estimation.lmoments import gev_parameters, gev_shape, l_moments
 from pipeline.stats.inference.intervals import percentile
 from pipeline.stats.kernel import Array
-from pipeline.stats.models import gev_quantile
+from pipeline.stats.models.base import Distribution
+from pipeline.stats.models.gev import GEV, shape_on_bound
+from pipeline.stats.options import SHAPE_BOUND, Constraints
+from pipeline.stats.results import Bounds
 
 _HETEROGENEITY_DRAWS = 500
 # Sites always differ somewhat, even where a short record cannot show it.
@@ -24,7 +27,7 @@ _LEAST_SITE_VARIATION = 0.1
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class SiteSample:
     """One site's maxima. Equal `years` at two sites mean the same season's weather."""
 
     years: NDArray[np.int64]
@@ -33,10 +36,11 @@ class Record:
 
 @dataclass(frozen=True, eq=False)
 class Pool:
-    records: Sequence[Record]
+    sites: Sequence[SiteSample]
     by_scale: bool
-    # (μ, σ, ξ, 0) of the first site's GEV.
-    theta: Array
+    # The first site's GEV, and the bound on its shape.
+    params: dict[str, float]
+    shape_bound: float
     # H: below 1 the sites are alike, and from 2 on they are not.
     heterogeneity: float
     discordancy: Array
@@ -47,10 +51,18 @@ class Pool:
     site_variation: tuple[float, float]
 
     @property
+    def distribution(self) -> Distribution:
+        return Distribution(GEV, self.params)
+
+    @property
+    def at_bound(self) -> bool:
+        return bool(shape_on_bound(self.params["xi"], Constraints(shape_bound=self.shape_bound)))
+
+    @property
     def effective_years(self) -> float:
         """The length of one record that would pin down a mean as well as the pool does."""
-        sites = np.unique(np.concatenate([record.years for record in self.records]), return_counts=True)[1]
-        return float(np.sum(sites / (1 + (sites - 1) * self.correlation)))
+        counts = np.unique(np.concatenate([site.years for site in self.sites]), return_counts=True)[1]
+        return float(np.sum(counts / (1 + (counts - 1) * self.correlation)))
 
 
 def _ratios(samples: Sequence[Array], by_scale: bool) -> Array:
@@ -74,11 +86,11 @@ def _variance(ratios: Array, weights: Array) -> Array:
     return _average((ratios - _average(ratios, weights)[..., None, :]) ** 2, weights)
 
 
-def pooled_parameters(samples: Sequence[Array], by_scale: bool) -> Array:
+def pooled_parameters(samples: Sequence[Array], by_scale: bool, shape_bound: float = SHAPE_BOUND) -> dict[str, Array]:
     """The first site's GEV. Each sample may have leading axes of replicates."""
     ratios = _ratios(samples, by_scale)
     mean, pooled = ratios[..., 0, 0], _average(ratios, _weights(samples))
-    return gev_parameters(mean, pooled[..., 1] * (mean if by_scale else 1), gev_shape(pooled[..., 2]))
+    return gev_parameters(mean, pooled[..., 1] * (mean if by_scale else 1), gev_shape(pooled[..., 2], shape_bound))
 
 
 def discordancy(points: Array) -> tuple[Array, float]:
@@ -98,17 +110,17 @@ def _mean_ranks(values: Array) -> Array:
     return (np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right") + 1) / 2
 
 
-def _correlation(records: Sequence[Record]) -> float:
+def _correlation(sites: Sequence[SiteSample]) -> float:
     """From normal scores, over all the pairs of values that share a year."""
-    years = np.unique(np.concatenate([record.years for record in records]), return_inverse=True)[1]
-    scores = [special.ndtri(_mean_ranks(record.values) / (record.values.size + 1)) for record in records]
+    years = np.unique(np.concatenate([site.years for site in sites]), return_inverse=True)[1]
+    scores = [special.ndtri(_mean_ranks(site.values) / (site.values.size + 1)) for site in sites]
     score = np.concatenate([site / site.std() for site in scores])
     count, total, squares = (np.bincount(years, score**power) for power in (0, 1, 2))
     return float(np.clip(np.sum(total**2 - squares) / max(np.sum(count * (count - 1)), 1), 0, 0.99))
 
 
-def fit_pool(records: Sequence[Record], by_scale: bool, seed: int) -> Pool:
-    samples = [record.values for record in records]
+def fit_pool(sites: Sequence[SiteSample], by_scale: bool, seed: int, shape_bound: float = SHAPE_BOUND) -> Pool:
+    samples = [site.values for site in sites]
     ratios, weights = _ratios(samples, by_scale), _weights(samples)
     _, dispersion, skewness, kurtosis = _average(ratios, weights)
     lengths = [sample.size for sample in samples]
@@ -116,14 +128,15 @@ def fit_pool(records: Sequence[Record], by_scale: bool, seed: int) -> Pool:
     alike = 1 + dispersion * kappa.standard_quantile(uniform, skewness, kurtosis)
     simulated = _variance(_ratios(np.split(alike, np.cumsum(lengths)[:-1], axis=1), by_scale), weights)
     observed, spreads = _variance(ratios, weights), np.sqrt(simulated[:, 1])
-    correlation = _correlation(records)
+    correlation = _correlation(sites)
     # Shared weather makes the sites' ratios agree more than independent ones would, by about ρ².
     excess = np.sqrt(np.maximum(observed - (1 - correlation**2) * simulated.mean(axis=0), 0))
     measure, limit = discordancy(ratios[:, 1:])
     return Pool(
-        records=records,
+        sites=sites,
         by_scale=by_scale,
-        theta=pooled_parameters(samples, by_scale),
+        params={name: float(value) for name, value in pooled_parameters(samples, by_scale, shape_bound).items()},
+        shape_bound=shape_bound,
         heterogeneity=float((np.sqrt(observed[1]) - spreads.mean()) / spreads.std(ddof=1)),
         discordancy=measure,
         discordancy_limit=limit,
@@ -132,22 +145,29 @@ def fit_pool(records: Sequence[Record], by_scale: bool, seed: int) -> Pool:
     )
 
 
-def pooled_interval(pool: Pool, reduced: Array, confidence: float, replicates: int, seed: int) -> Array:
-    """Bounds from the errors made on simulated pools with the same years, correlation and differences of sites."""
+def pooled_interval(pool: Pool, reduced: Array, confidence: float, replicates: int, seed: int) -> Bounds:
+    """Bounds from the errors made on simulated pools with the same years, correlation and differences of sites.
+
+    `reduced` is in increasing order.
+    """
     rng = np.random.default_rng([seed, 2])
-    samples = [record.values for record in pool.records]
+    samples = [site.values for site in pool.sites]
     ratios = _ratios(samples, pool.by_scale)
     _, dispersion, skewness, _ = _average(ratios, _weights(samples))
-    all_years = np.unique(np.concatenate([record.years for record in pool.records]))
+    all_years = np.unique(np.concatenate([site.years for site in pool.sites]))
     shared = np.sqrt(pool.correlation) * rng.standard_normal((replicates, all_years.size))
     truths, simulated = [], []
-    for record, mean in zip(pool.records, ratios[:, 0], strict=True):
-        stray = rng.standard_normal((2, replicates)) * np.array(pool.site_variation)[:, None]
+    for site, mean in zip(pool.sites, ratios[:, 0], strict=True):
+        stray = rng.standard_normal((2, replicates, 1)) * np.array(pool.site_variation)[:, None, None]
         spread = dispersion * np.exp(stray[0]) * (mean if pool.by_scale else 1)
-        truths.append(gev_parameters(mean, spread, gev_shape(skewness + stray[1])))
-        own = np.sqrt(1 - pool.correlation) * rng.standard_normal((replicates, record.years.size))
-        normal = np.clip(shared[:, np.searchsorted(all_years, record.years)] + own, -7, 7)
-        simulated.append(gev_quantile(-np.log(-np.log(special.ndtr(normal))), truths[-1]))
-    estimates = pooled_parameters(simulated, pool.by_scale)
-    errors = (gev_quantile(reduced[None], truths[0]) - gev_quantile(reduced[None], estimates)) / estimates[:, 1:2]
-    return gev_quantile(reduced[None], pool.theta[None]) + pool.theta[1] * percentile(errors, confidence)
+        truths.append(gev_parameters(mean, spread, gev_shape(skewness + stray[1], pool.shape_bound)))
+        own = np.sqrt(1 - pool.correlation) * rng.standard_normal((replicates, site.years.size))
+        normal = np.clip(shared[:, np.searchsorted(all_years, site.years)] + own, -7, 7)
+        simulated.append(GEV.quantile(-np.log(-np.log(special.ndtr(normal))), truths[-1]))
+    fitted = pooled_parameters(simulated, pool.by_scale, pool.shape_bound)
+    estimates = {name: values[:, None] for name, values in fitted.items()}
+    errors = (GEV.quantile(reduced, truths[0]) - GEV.quantile(reduced, estimates)) / estimates["sigma"]
+    ends = GEV.quantile(reduced, pool.params) + pool.params["sigma"] * percentile(errors, confidence)
+    # The true level never falls as the period grows, so what bounds it at one period bounds it at the next.
+    lower, upper = np.maximum.accumulate(ends, axis=1)
+    return Bounds(lower, upper, "simulation", pool.at_bound)

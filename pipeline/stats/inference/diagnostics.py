@@ -1,11 +1,15 @@
 """The numbers behind the diagnostic charts, on the data's own scale for minima too."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pipeline.stats.kernel import Array
-from pipeline.stats.models import Model, return_periods
+from pipeline.stats.periods import return_periods
+
+if TYPE_CHECKING:
+    from pipeline.stats.results import ExtremeDistribution
 
 Numbers = tuple[float, ...]
 
@@ -53,10 +57,10 @@ def observed(values: Array, sign: float, blocks_per_year: float) -> Observed:
     return Observed(*(tuple(part.tolist()) for part in parts))
 
 
-def fitted(model: Model, theta: Array, sign: float, data: Observed) -> Fitted:
+def fitted(distribution: "ExtremeDistribution", sign: float, data: Observed) -> Fitted:
     x = sign * np.array(data.grid)
     with np.errstate(over="ignore"):
-        below = np.exp(-np.exp(-model.reduced(x[None], theta[None])[0]))
-    quantiles = sign * model.quantile(_plotting_variates(len(data.values))[None], theta[None])[0]
-    parts = np.exp(model.log_density(x, theta)), below if sign > 0 else 1 - below, quantiles
+        below = np.exp(-np.exp(-distribution.reduced(x)))
+    quantiles = sign * distribution.quantile(_plotting_variates(len(data.values)))
+    parts = np.exp(distribution.log_density(x)), below if sign > 0 else 1 - below, quantiles
     return Fitted(*(tuple(part.tolist()) for part in parts))

@@ -1,51 +1,95 @@
-"""Confidence intervals for quantiles. Each method returns a row of lower ends and a row of upper ends."""
+"""Confidence intervals for the quantiles of a model fitted to block maxima."""
+
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from pipeline.stats.estimation.estimate import Estimate
-from pipeline.stats.inference.profile import quantile_range
-from pipeline.stats.kernel import Array, dense
-from pipeline.stats.models import Interval
+from pipeline.stats.kernel import Array
+from pipeline.stats.models.base import shifted
+from pipeline.stats.options import MAX_SHAPE_BOUND, Constraints, Options
+from pipeline.stats.results import Bounds
+
+# A bootstrap interval counts as cut short if a looser bound moves an end outward by this share of its width.
+_NOTICEABLE = 0.01
 
 
-def _delta(estimate: Estimate, reduced: Array, z: float) -> Array:
-    step = 1e-5
-    shifts = np.eye(len(estimate.units), 4) * step * estimate.units[:, None]
-    above, below = (estimate.model.quantile(reduced[None], estimate.theta + s) for s in (shifts, -shifts))
-    sigma = estimate.theta[1]
-    gradient = (above - below) / (2 * step * sigma)
-    error = sigma * np.sqrt(np.einsum("ip,ij,jp->p", gradient, estimate.scaled_covariance, gradient))
-    return estimate.quantile(reduced) + np.outer([-z, z], error)
-
-
-def _profile(estimate: Estimate, reduced: Array, z: float) -> Array:
-    floor = estimate.loglik - z * z / 2
-    return quantile_range(estimate.model.profile_kind, dense(estimate.sample), estimate.theta, floor, dense(reduced))
+def normal_limit(confidence: float) -> float:
+    """The z of a two-sided interval. The log-likelihood falls by z²/2 at the ends of a profile interval."""
+    return float(special.ndtri((1 + confidence) / 2))
 
 
 def percentile(replicated: Array, confidence: float) -> Array:
+    """A row of lower ends and a row of upper ends."""
     return np.quantile(replicated, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0, method="weibull")
 
 
-def interval(
-    estimate: Estimate, reduced: Array, method: Interval | None, confidence: float, replicates: int, seed: int
-) -> tuple[Array, Interval]:
-    """The bounds, and the method that gave them."""
-    if method not in (None, "delta", "profile", "bootstrap"):
-        raise ValueError(f"unknown interval {method!r}: choose from delta, profile, bootstrap")
-    if not 0 < confidence < 1:
-        raise ValueError("the confidence must lie between 0 and 1")
-    if estimate.method != "mle" and method not in (None, "bootstrap"):
+def check_replicates(options: Options) -> None:
+    if (options.replicates + 1) * (1 - options.confidence) < 2 - 1e-9:
+        raise ValueError(f"{options.replicates} replicates are too few for a confidence of {options.confidence}")
+
+
+def bootstrap_bounds(
+    levels: Array,
+    on_bound: NDArray[np.bool_],
+    refit: Callable[[Constraints], Array],
+    constraints: Constraints,
+    confidence: float,
+) -> Bounds:
+    """Percentiles of the replicates' levels. `refit` gives those of the replicates `on_bound` under other bounds."""
+    lower, upper = percentile(levels, confidence)
+    if not on_bound.any():
+        return Bounds(lower, upper, "bootstrap")
+    freed = levels.copy()
+    freed[on_bound] = refit(replace(constraints, shape_bound=min(constraints.shape_bound + 0.5, MAX_SHAPE_BOUND)))
+    low, high = percentile(freed, confidence)
+    return Bounds(lower, upper, "bootstrap", np.maximum(lower - low, high - upper) > _NOTICEABLE * (upper - lower))
+
+
+def delta_bounds(moved: Callable[[Array], Array], covariance: Array, scale: float, confidence: float) -> Bounds:
+    """`moved` gives a row of levels for each row of shifts of the parameters, counted as in `covariance`."""
+    step = 1e-5
+    shifts = step * np.eye(len(covariance))
+    gradient = (moved(shifts) - moved(-shifts)) / (2 * step * scale)
+    margin = normal_limit(confidence) * (scale * np.sqrt(np.einsum("ip,ij,jp->p", gradient, covariance, gradient)))
+    levels = moved(0 * shifts)[0]
+    return Bounds(levels - margin, levels + margin, "delta")
+
+
+def _bootstrap(estimate: Estimate, reduced: Array, options: Options) -> Bounds:
+    check_replicates(options)
+    model, estimator = estimate.model, estimate.estimator
+    simulated = estimate.bootstrap(options.replicates, options.seed)
+    on_bound = np.zeros(options.replicates, bool)
+    for held in model.on_bound(simulated.params, estimator.constraints).values():
+        on_bound |= held[:, 0]
+
+    def refit(constraints: Constraints) -> Array:
+        return model.quantile(reduced, replace(estimator, constraints=constraints)(simulated.samples[on_bound]).columns)
+
+    levels = model.quantile(reduced, simulated.params)
+    return bootstrap_bounds(levels, on_bound, refit, estimator.constraints, options.confidence)
+
+
+def quantile_bounds(estimate: Estimate, reduced: Array, options: Options) -> Bounds:
+    """By the method asked for, or else the model's own. One that cannot serve gives way to the next safer one."""
+    model, params, by_likelihood = estimate.model, estimate.distribution.values, estimate.estimator.method == "mle"
+    if not by_likelihood and options.interval not in (None, "bootstrap"):
         raise ValueError("L-moment estimates have only bootstrap intervals")
-    method = method or (estimate.model.default_interval if estimate.method == "mle" else "bootstrap")
-    if method == "bootstrap":
-        if (replicates + 1) * (1 - confidence) < 2 - 1e-9:
-            raise ValueError(f"{replicates} replicates are too few for a confidence of {confidence}")
-        theta = estimate.bootstrap(replicates, seed).theta
-        return percentile(estimate.model.quantile(reduced[None], theta), confidence), method
-    z = float(special.ndtri((1 + confidence) / 2))
+    method = options.interval or (model.default_interval if by_likelihood else "bootstrap")
     # On a bound or a flat peak the delta method would claim a precision that is not there.
     if method == "delta" and np.isfinite(estimate.scaled_covariance).all():
-        return _delta(estimate, reduced, z), method
-    return _profile(estimate, reduced, z), "profile"
+
+        def moved(shifts: Array) -> Array:
+            return model.quantile(reduced, shifted(params, model.parameters, shifts * estimate.sizes))
+
+        return delta_bounds(moved, estimate.scaled_covariance, estimate.scale, options.confidence)
+    if method != "bootstrap":
+        z = normal_limit(options.confidence)
+        floor = estimate.loglik - z * z / 2
+        if found := model.profile(estimate.sample, params, estimate.estimator.constraints, floor, reduced):
+            return found
+    return _bootstrap(estimate, reduced, options)

@@ -12,10 +12,19 @@ import numpy as np
 
 from pipeline.stats.distributions.bg_tails import invert, weight
 from pipeline.stats.estimation.bg_search import mean_log_weight, weight_moments
-from pipeline.stats.estimation.gev_search import SHAPE_BOUND, evaluate
-from pipeline.stats.kernel import Array, compiled, standardise, tilted_moments
+from pipeline.stats.estimation.gev_search import evaluate
+from pipeline.stats.kernel import Array, compiled, dense, standardise, tilted_moments
+from pipeline.stats.results import Bounds
 
 GUMBEL, GEV, BG = 0, 1, 2
+# The search ends within about 1e-6 of a bound that stops it, as a share of half the shape's range.
+_AT_BOUND = 1 - 1e-4
+
+
+@compiled
+def _shape(task: Array, angle: float) -> float:
+    """The GEV's ξ. As a sine it keeps within its bounds wherever the search goes."""
+    return task[4] + task[5] * math.sin(angle)
 
 
 @compiled
@@ -56,10 +65,10 @@ def _bg_edge(y: Array, shift: float, angle: float, b: float, floor: float, side:
 
 @compiled
 def _edge(kind: int, y: Array, task: Array, angle: float, b: float, work: Array) -> float:
-    """`task` holds the shift of the origin, the floor, the side (±1) and the quantile's reduced variate."""
+    """`task`: the origin's shift, the floor, the side (±1), the reduced variate, and ξ's midpoint and half range."""
     if kind == BG:
         return _bg_edge(y, task[0], angle, b, task[1], task[2])
-    return _gev_edge(y, kind * SHAPE_BOUND * math.sin(angle), b, task[1], task[2], work)
+    return _gev_edge(y, _shape(task, angle), b, task[1], task[2], work)
 
 
 @compiled
@@ -71,7 +80,7 @@ def _reach(kind: int, task: Array, angle: float, b: float, u: float) -> float:
     if kind == BG:
         wa, wb, wc = weight(u * sigma + shift, sigma, math.tan(angle) / math.sqrt(1 + shift * shift))
         return side * sigma * (u + invert(reduced, reduced, wa, wb, wc)[0])
-    shape = kind * SHAPE_BOUND * math.sin(angle)
+    shape = _shape(task, angle)
     return side * sigma * (math.expm1(shape * (u + reduced)) / shape if shape else u + reduced)
 
 
@@ -81,8 +90,8 @@ def _vertex(kind: int, y: Array, task: Array, angle: float, b: float, work: Arra
 
 
 @compiled
-def _farthest(kind: int, y: Array, task: Array, angle: float, b: float, work: Array) -> float:
-    """Nelder-Mead over (angle, b)."""
+def _farthest(kind: int, y: Array, task: Array, angle: float, b: float, work: Array) -> tuple[float, float]:
+    """Nelder-Mead over (angle, b). Returns the reach, and the angle that gives it."""
     step = 0.3 / math.sqrt(y.size)
     best = _vertex(kind, y, task, angle, b, work)
     middle = _vertex(kind, y, task, angle + step, b, work)
@@ -111,25 +120,28 @@ def _farthest(kind: int, y: Array, task: Array, angle: float, b: float, work: Ar
             else:
                 middle = _vertex(kind, y, task, a0, b0, work)
                 worst = _vertex(kind, y, task, (best[1] + worst[1]) / 2, (best[2] + worst[2]) / 2, work)
-    return best[0]
+    return best[0], best[1]
 
 
 @compiled
-def quantile_range(kind: int, sample: Array, theta: Array, floor: float, reduced: Array) -> Array:
-    """Lowest and highest quantile at each reduced variate, over parameters with log-likelihood ≥ floor."""
+def _quantile_range(kind: int, sample: Array, theta: Array, shapes: Array, floor: float, reduced: Array) -> Array:
+    """Rows of the lowest and highest quantile where the log-likelihood ≥ floor, then of the angle at each."""
     y, mean, deviation = standardise(sample)
     mu, sigma, shape, origin = theta[0], theta[1], theta[2], theta[3]
-    task, work = np.zeros(4), np.empty(6)
+    task, work = np.zeros(6), np.empty(6)
     task[1] = floor / y.size + math.log(deviation)
     if kind == BG:
         task[0] = (mean - origin) / deviation
         angle0, b0 = math.atan(shape * deviation * math.sqrt(1 + task[0] ** 2)), math.log(deviation / sigma)
         angles, rates, span = 96, 41, 1.0 + 2 / math.sqrt(y.size)
     else:
-        angle0, b0 = math.asin(shape / SHAPE_BOUND), math.log(deviation / (sigma + shape * (mean - mu)))
+        angle0, b0 = 0.0, math.log(deviation / (sigma + shape * (mean - mu)))
+        if kind == GEV:
+            task[4], task[5] = (shapes[0] + shapes[1]) / 2, (shapes[1] - shapes[0]) / 2
+            angle0 = math.asin(max(-1.0, min(1.0, (shape - task[4]) / task[5])))
         angles, rates, span = (13 if kind == GEV else 1), 11, 3 / math.sqrt(y.size)
 
-    out, starts = np.empty((2, reduced.size)), np.empty((angles * rates + 1, 3))
+    out, starts = np.empty((4, reduced.size)), np.empty((angles * rates + 1, 3))
     for end in range(2):
         task[2] = 2.0 * end - 1
         count = 0
@@ -149,5 +161,14 @@ def quantile_range(kind: int, sample: Array, theta: Array, floor: float, reduced
                 reach = _reach(kind, task, starts[i, 0], starts[i, 1], starts[i, 2])
                 if reach > top:
                     top, angle, b = reach, starts[i, 0], starts[i, 1]
-            out[end, j] = mean + deviation * task[2] * _farthest(kind, y, task, angle, b, work)
+            reach, out[2 + end, j] = _farthest(kind, y, task, angle, b, work)
+            out[end, j] = mean + deviation * task[2] * reach
     return out
+
+
+def quantile_bounds(
+    kind: int, sample: Array, estimate: tuple[float, ...], shapes: tuple[float, float], floor: float, reduced: Array
+) -> Bounds:
+    """`estimate` is (μ, σ, shape, origin), and `shapes` the range allowed to the GEV's."""
+    found = _quantile_range(kind, dense(sample), dense(estimate), dense(shapes), floor, dense(reduced))
+    return Bounds(found[0], found[1], "profile", (kind == GEV) & (np.abs(np.sin(found[2:])) > _AT_BOUND).any(axis=0))
