@@ -38,7 +38,7 @@ class Bounds:
     lower: Array
     upper: Array
     method: str
-    truncated: bool | NDArray[np.bool_] = False
+    truncated: bool | np.bool_ | NDArray[np.bool_] = False
 
 
 @dataclass(frozen=True)

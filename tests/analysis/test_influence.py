@@ -23,6 +23,7 @@ def settings(*overrides):
 
 
 # 292 days are 80% of the year, so with 73 missing the block is dropped only because of the rejection.
+@pytest.mark.slow
 @pytest.mark.parametrize(("missing", "matters"), [(0, True), (73, True), (74, False), (200, False)])
 def test_the_level_with_a_value_is_that_of_accepting_it(workspace, missing, matters):
     def rain(days, usual):
@@ -40,7 +41,8 @@ def test_the_level_with_a_value_is_that_of_accepting_it(workspace, missing, matt
     assert (levels[DAY][0] > levels[DAY][1] + 1) == matters
 
 
-@pytest.mark.parametrize(("published", "matters"), [(24, True), (12, False)])
+# A day needs 22 hours: with 24 it was observed anyway, and with 12 it never is.
+@pytest.mark.parametrize(("published", "matters"), [(24, False), (22, True), (12, False)])
 def test_an_hour_completes_its_day_only_if_the_other_hours_are_there(published, matters):
     full = [Block(f"{y}-01-01", f"{y}-12-31", Event(DAY, 50 + y % 17), 1, None, None, False) for y in range(2000, 2010)]
     short = replace(full[0], start="2010-01-01", end="2010-12-31", coverage=291 / 365, dropped="coverage")
