@@ -2,6 +2,7 @@
 
 import io
 import re
+import ssl
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ import requests
 
 from pipeline._version import __version__
 from pipeline.errors import PipelineError
+from pipeline.inmet.proxies import proxies_for
 from pipeline.settings import Network
 from pipeline.tabular.limits import MAX_ZIP_BYTES, check_size
 
@@ -53,16 +55,23 @@ class Version:
         """Size alone is not enough: a corrected value can leave it the same."""
         return bool(self.modified or self.etag)
 
-    def contradicts(self, other: "Version") -> bool:
-        pairs = ((self.size, other.size), (self.modified, other.modified), (self.etag, other.etag))
-        return any(ours is not None and theirs is not None and ours != theirs for ours, theirs in pairs)
+    def differs_in_size(self, other: "Version") -> bool:
+        return bool(self.size and other.size and self.size != other.size)
+
+    def differs_in_stamp(self, other: "Version") -> bool:
+        """The date decides where there is one: each backend of a server may make its own ETag for the same file."""
+        if self.modified and other.modified:
+            return self.modified != other.modified
+        return bool(self.etag and other.etag and self.etag != other.etag)
 
 
 def _version(response: requests.Response) -> Version:
     headers = response.headers
     partial = response.status_code == 206
     size = headers.get("Content-Range", "").rpartition("/")[2] if partial else headers.get("Content-Length", "")
-    return Version(int(size) if size.isdigit() else None, headers.get("Last-Modified"), headers.get("ETag"))
+    # A front end that may compress marks the ETag as weak in some of its answers only. And no zip is 0 bytes long.
+    etag = headers.get("ETag", "").removeprefix("W/")
+    return Version((int(size) if size.isdigit() else 0) or None, headers.get("Last-Modified"), etag or None)
 
 
 def _retry_after(response: requests.Response) -> float:
@@ -73,11 +82,30 @@ def _retry_after(response: requests.Response) -> float:
         return 0.0
 
 
+def _refused_certificate(error: BaseException | None) -> bool:
+    while error and not isinstance(error, ssl.SSLCertVerificationError):
+        error = error.__cause__ or error.__context__
+    return error is not None
+
+
+def _cause(error: Exception) -> str:
+    if _refused_certificate(error):
+        return "its certificate was not accepted (REQUESTS_CA_BUNDLE can name your company's own authority)"
+    causes = {
+        requests.exceptions.ProxyError: "the connection through the proxy failed",
+        requests.exceptions.SSLError: "the connection broke off during the TLS handshake",
+        requests.Timeout: "it did not answer in time",
+        requests.exceptions.ChunkedEncodingError: "the transfer keeps being cut",
+    }
+    return next((text for kind, text in causes.items() if isinstance(error, kind)), "the connection failed")
+
+
 class Client:
     """One retry loop covers the request and its body, since urllib3's retries end once the headers arrive."""
 
     def __init__(self, network: Network) -> None:
         self._network = network
+        self._trusts_stamps = True
         self._session = requests.Session()
         # The portal drops clients that keep their library's default name.
         self._session.headers.update({"User-Agent": f"inmet-extremes/{__version__}", "Accept-Encoding": "identity"})
@@ -91,7 +119,7 @@ class Client:
         while True:
             try:
                 return attempt()
-            except (requests.exceptions.InvalidURL, requests.TooManyRedirects) as error:
+            except (ValueError, requests.TooManyRedirects) as error:  # A wrong address, of the file or of the proxy.
                 raise UnreachableError(f"cannot fetch {url}: {error}") from None
             except (requests.RequestException, _TransientError) as error:
                 failures = 1 if progress() > furthest else failures + 1
@@ -105,18 +133,15 @@ class Client:
     def _gave_up(url: str, error: Exception) -> PipelineError:
         if isinstance(error, _TransientError):
             return PipelineError(f"{url}: {error}; try again later")
-        causes = {
-            requests.exceptions.SSLError: "its certificate was not accepted",
-            requests.Timeout: "it did not answer in time",
-            requests.exceptions.ChunkedEncodingError: "the transfer keeps being cut",
-        }
-        cause = next((text for kind, text in causes.items() if isinstance(error, kind)), "the connection failed")
         advice = "check the address and the network, or use --source FOLDER or --offline"
-        return UnreachableError(f"cannot reach {url}: {cause}; {advice}")
+        return UnreachableError(f"cannot reach {url}: {_cause(error)}; {advice}")
+
+    def _request(self, method: str, url: str, **options: Any) -> requests.Response:
+        proxies: Any = proxies_for(url)
+        return self._session.request(method, url, timeout=self._network.timeout, proxies=proxies, **options)
 
     def _get(self, url: str, span: str | None) -> requests.Response:
-        headers = {"Range": f"bytes={span}"} if span else {}
-        response = self._session.get(url, headers=headers, stream=True, timeout=self._network.timeout)
+        response = self._request("GET", url, headers={"Range": f"bytes={span}"} if span else {}, stream=True)
         if response.status_code in _TRANSIENT_STATUS:
             response.close()
             raise _TransientError(f"the server answered {response.status_code}", _retry_after(response))
@@ -125,11 +150,21 @@ class Client:
             raise _TransientError("the server sent a web page instead of the zip")
         return response
 
-    @staticmethod
-    def _check(url: str, response: requests.Response, expected: Version | None, start: int = 0) -> None:
-        if expected and (
-            response.status_code in (404, 416) or (response.ok and expected.contradicts(_version(response)))
-        ):
+    def _is_replaced(self, expected: Version, found: Version) -> bool:
+        """Another stamp on the same size is believed once.
+
+        If it happens again, the server's backends disagree about one file, and the members' CRCs have to decide.
+        """
+        if expected.differs_in_size(found):
+            return True
+        if self._trusts_stamps and expected.differs_in_stamp(found):
+            self._trusts_stamps = False
+            return True
+        return False
+
+    def _check(self, url: str, response: requests.Response, expected: Version | None, start: int = 0) -> None:
+        gone = response.status_code in (404, 416)
+        if expected and (gone or (response.ok and self._is_replaced(expected, _version(response)))):
             raise ReplacedError(f"{url} was replaced during the transfer; try again later")
         if response.status_code not in (200, 206):
             raise PipelineError(f"{url}: the server answered {response.status_code}; check --source or try again later")
@@ -141,16 +176,17 @@ class Client:
 
         def attempt() -> Version | None:
             try:
-                with self._session.head(url, allow_redirects=True, timeout=self._network.timeout) as head:
-                    if head.status_code == 200 and "html" not in head.headers.get("Content-Type", ""):
-                        return _version(head)
+                with self._request("HEAD", url) as head:
+                    is_file = head.status_code == 200 and "html" not in head.headers.get("Content-Type", "")
+                    if is_file and (version := _version(head)).size:
+                        return version
                     if head.status_code in _TRANSIENT_STATUS and "Retry-After" in head.headers:
                         raise _TransientError(f"the server answered {head.status_code}", _retry_after(head))
             except requests.ConnectTimeout:
                 raise
             except (requests.ConnectionError, requests.Timeout):
                 pass
-            # HEAD has been refused before, and a refusal can take any form: ask for one byte instead.
+            # HEAD may be refused in any form, or come without the length: ask for one byte instead.
             with self._get(url, "0-0") as response:
                 if response.status_code in (404, 410):
                     return None

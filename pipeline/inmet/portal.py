@@ -2,18 +2,21 @@
 
 import hashlib
 import zipfile
+import zlib
 from contextlib import ExitStack
 from pathlib import Path
 
 from pipeline.errors import PipelineError
-from pipeline.inmet.archive import Member, latest_members, open_zip, read_member
-from pipeline.inmet.http import Client, RangeIgnoredError, RemoteFile, Version
+from pipeline.inmet.archive import DamagedError, Member, latest_members, open_zip, read_member
+from pipeline.inmet.http import Client, RangeIgnoredError, RemoteFile, ReplacedError, Version
 from pipeline.settings import Network, is_url
 from pipeline.tabular.limits import MAX_ZIP_BYTES, check_size
 
 FIRST_YEAR = 2000
 # Room for a member's local header beyond its name, so that one request brings header and content.
 _HEADER_ALLOWANCE = 256
+# Holds the eight lines that describe the station in every era, even with a long name.
+_HEAD_BYTES = 320
 _TAIL_BYTES = 1024
 # Past this many members, and half of the bytes, one download is kinder to the portal than many ranges.
 _MANY_MEMBERS = 20
@@ -65,14 +68,31 @@ class YearZip(ExitStack):
         self._open(version, whole=len(wanted) > _MANY_MEMBERS and share > 0.5)
 
     def read(self, version: Version, member: Member) -> bytes:
+        return read_member(self._holding(version, member, member.packed_size), member.path)
+
+    def head(self, version: Version, member: Member, size: int = _HEAD_BYTES) -> bytes:
+        """The member's first bytes, for one small request. No CRC covers them, and the last line may be cut."""
+        try:
+            archive = self._holding(version, member, size)
+        except ReplacedError:  # Perhaps only by another backend's copy, which the client accepts the second time.
+            archive = self._holding(version, member, size)
+        try:
+            with archive.open(member.path) as file:
+                file.MIN_READ_SIZE = 1  # type: ignore[attr-defined]  # zipfile would ask for 4 kB at a time.
+                return file.read(size)
+        except (zipfile.BadZipFile, zlib.error, EOFError, ValueError, KeyError, RuntimeError) as error:
+            raise DamagedError(f"the start of {member.path} cannot be read ({error})") from None
+
+    def _holding(self, version: Version, member: Member, packed_bytes: int) -> zipfile.ZipFile:
+        """The archive, with this much of the member at hand."""
         archive = self._open(version, whole=False)
         if self._ranged and member.path in archive.NameToInfo:
-            length = member.packed_size + len(member.path.encode()) + _HEADER_ALLOWANCE
+            length = packed_bytes + len(member.path.encode()) + _HEADER_ALLOWANCE
             try:
                 self._ranged.prefetch(archive.getinfo(member.path).header_offset, length)
             except RangeIgnoredError:
                 archive = self._open(version, whole=True)
-        return read_member(archive, member.path)
+        return archive
 
     def discard_download(self) -> None:
         """Close the zip and delete any copy of it."""
@@ -87,7 +107,8 @@ class YearZip(ExitStack):
         path = Path(self.location)
         if self._remote:
             # The name carries the version, so that a part of another edition is never continued.
-            digest = hashlib.sha256(repr((self.location, version)).encode()).hexdigest()[:16]
+            edition = (self.location, version.size, version.modified or version.etag)
+            digest = hashlib.sha256(repr(edition).encode()).hexdigest()[:16]
             path = self._downloads / f"{self._year}-{digest}.zip"
             if not whole and version.size and not path.exists():
                 try:

@@ -16,6 +16,8 @@ class Request:
     name: str
     span: str | None
     agent: str
+    # A request to a proxy names the whole URL.
+    proxied: bool
     sent: int = 0
 
 
@@ -27,6 +29,8 @@ class Portal:
     validators: bool = True
     # Called with each request. It may return "reset", "stall", "cut", "corrupt", "html" or a status code.
     fault: object = None
+    # Called with each request and the headers of its answer, which it may change.
+    rewrite: object = None
     requests: list = field(default_factory=list)
     url: str = ""
 
@@ -57,7 +61,8 @@ class _Handler(BaseHTTPRequestHandler):
     def _start(self, status, length, headers):
         self.send_response(status)
         for name, value in {"Content-Length": length, **headers}.items():
-            self.send_header(name, str(value))
+            if value is not None:
+                self.send_header(name, str(value))
         self.end_headers()
 
     def _hang_up(self):
@@ -67,7 +72,8 @@ class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         portal = self.server.portal
         agent = self.headers.get("User-Agent", "")
-        request = Request(self.command, self.path.rpartition("/")[2], self.headers.get("Range"), agent)
+        name, proxied = self.path.rpartition("/")[2], self.path.startswith("http")
+        request = Request(self.command, name, self.headers.get("Range"), agent, proxied)
         portal.requests.append(request)
         fault = portal.fault(request) if portal.fault else None
         if fault == "reset":
@@ -91,7 +97,10 @@ class _Handler(BaseHTTPRequestHandler):
                 return self._start(416, 0, {})
             headers["Content-Range"] = f"bytes {first}-{last}/{len(body)}"
             body, status = body[first : last + 1], 206
-        self._start(status, len(body), headers)
+        headers["Content-Length"] = len(body)
+        if portal.rewrite:
+            portal.rewrite(request, headers)
+        self._start(status, None, headers)
         if self.command == "HEAD":
             return None
         if fault == "corrupt":
