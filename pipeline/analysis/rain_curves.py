@@ -4,14 +4,14 @@
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pipeline.analysis.rain_ratios import HOURS, GaugeNetwork, Ratios, ratios_at
+from pipeline.analysis.rain_ratios import HOURS, GaugeNetwork, Ratios, customary_ratios, ratios_at
 from pipeline.stats.idf import Equation, fit_equation
 
 # The wettest 24 hours in a row over the wettest fixed day: DAEE/CETESB's figure, which INMET's gauges bear out.
@@ -65,10 +65,12 @@ class Curves:
     nearest_km: float | None
     # The longest period that the daily levels support, if that is known.
     trusted_years: float | None
+    # Whether the ratios are raised to allow for their own error.
+    allowance: bool = True
 
     @property
     def customary(self) -> bool:
-        """Whether every duration rests on the customary ratios alone."""
+        """Whether no hourly observation stands behind the ratios."""
         return self.gauges == 0
 
 
@@ -90,20 +92,10 @@ def depth_tables(
     return np.maximum.accumulate(np.maximum.accumulate(factors[..., None, None] * ends, axis=1), axis=2)
 
 
-def curves_at(
-    network: GaugeNetwork,
-    latitude: float | None,
-    longitude: float | None,
-    daily: Sequence[DailyLevel],
-    *,
-    trusted_years: float | None = None,
-    true_maxima: bool = False,
-    confidence: float = 0.95,
+def _curves(
+    ratios: Ratios, daily: Sequence[DailyLevel], trusted_years: float | None, true_maxima: bool, confidence: float
 ) -> Curves:
-    """`daily` are the levels advised for a fixed day's rain in mm, and `confidence` is that of their intervals."""
-    if latitude is None or longitude is None:
-        network, latitude, longitude = GaugeNetwork(), 0.0, 0.0
-    ratios, rising = ratios_at(network, latitude, longitude), sorted(daily, key=lambda x: x.period_years)
+    rising = sorted(daily, key=lambda x: x.period_years)
     periods, levels = [x.period_years for x in rising], [[(x.level, x.lower, x.upper) for x in rising]]
     clock, shown = (
         depth_tables(ratios, levels, true_maxima=on, confidence=confidence)[0] for on in (False, true_maxima)
@@ -128,8 +120,24 @@ def curves_at(
     )
 
 
+def curves_at(
+    network: GaugeNetwork,
+    latitude: float | None,
+    longitude: float | None,
+    daily: Sequence[DailyLevel],
+    *,
+    trusted_years: float | None = None,
+    true_maxima: bool = False,
+    confidence: float = 0.95,
+) -> Curves:
+    """`daily` are the levels advised for a fixed day's rain in mm, and `confidence` is that of their intervals."""
+    if latitude is None or longitude is None:
+        network, latitude, longitude = GaugeNetwork(), 0.0, 0.0
+    return _curves(ratios_at(network, latitude, longitude), daily, trusted_years, true_maxima, confidence)
+
+
 def customary_curves(
     daily: Sequence[DailyLevel], *, trusted_years: float | None = None, confidence: float = 0.95
 ) -> Curves:
-    """For daily rain from no known place: the customary ratios alone."""
-    return curves_at(GaugeNetwork(), None, None, daily, trusted_years=trusted_years, confidence=confidence)
+    """For a user's own daily rain: the customary ratios as they stand, which an engineer can check by hand."""
+    return replace(_curves(customary_ratios(), daily, trusted_years, False, confidence), allowance=False)

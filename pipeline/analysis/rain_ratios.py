@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from pipeline.analysis.samples import StationExtremes
 
 HOURS = (1, 2, 3, 6, 12, 24)
-# DAEE/CETESB (1980), as shares of 24 hours. It gives none for 2 and 3 hours: those are linear in log duration.
-CUSTOMARY = np.interp(np.log(HOURS), np.log([1, 6, 12, 24]), [0.42, 0.72, 0.85, 1.0])
+# DAEE/CETESB (1980), as shares of 24 hours. It gives none for 2 and 3 hours: those are INMET's gauges' means.
+_CUSTOMARY = np.array([0.42, 0.57, 0.63, 0.72, 0.85, 1.0])
 # A gauge says nothing of a place farther away than this.
 REACH_KM = 300.0
 
@@ -29,6 +29,9 @@ _SPREAD = np.array([0.18, 0.16, 0.14, 0.10, 0.06, 0.0])
 _YEAR_VARIANCE = 4.0
 # This share of the variance between places belongs to hills and shores, and is gone within the short distance.
 _LOCAL_SHARE, _LOCAL_KM = 0.3, 20.0
+# A ratio that is too low costs more exceedances than one too high saves. Where the chance of passing a depth falls
+# as its power -k, a log error s in the ratio is made good by the factor exp(k·s²/2). Rain has k near 5 at 10-50 years.
+_TAIL_POWER = 5.0
 # Gaps lower the maxima of every duration alike, so a year that is too thin to fit still gives a fair ratio.
 _LEAST_COVERAGE = 0.25
 # A year whose wettest 24 hours hold less than this had a blocked gauge, or no storm to measure.
@@ -49,7 +52,7 @@ class Gauge:
 
 @dataclass(frozen=True)
 class GaugeNetwork:
-    """With no gauges, it gives the customary ratios everywhere."""
+    """With no gauges, it falls back on the customary ratios everywhere."""
 
     gauges: tuple[Gauge, ...] = ()
 
@@ -91,7 +94,7 @@ def gauge_network(gauges: Iterable[Gauge | None], *, synthetic: bool = False) ->
 
 
 def _correlation(km: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Two spherical models. They end at zero, so the ratios turn into the customary ones with no step."""
+    """Two spherical models. They end at zero, so the ratios turn into the default ones with no step."""
 
     def spherical(reach: float) -> NDArray[np.float64]:
         rest = np.maximum(1 - km / reach, 0)
@@ -108,19 +111,25 @@ def _solved(network: GaugeNetwork) -> tuple[NDArray[np.float64], ...]:
     latitude, longitude, years = table[:, :3].T
     between = _correlation(distance_km(latitude[:, None], longitude[:, None], latitude, longitude))
     inverse = np.linalg.inv(between + np.diag(_YEAR_VARIANCE / years))
-    return latitude, longitude, years, inverse, inverse @ np.log(table[:, 3:] / CUSTOMARY)
+    return latitude, longitude, years, inverse, inverse @ np.log(table[:, 3:] / _CUSTOMARY)
+
+
+def customary_ratios() -> Ratios:
+    """The convention as it stands, with no allowance, for one series from no known place."""
+    nothing = np.zeros(1, np.int64)
+    return Ratios(_CUSTOMARY[None], _SPREAD[None], nothing, nothing, np.array([np.inf]))
 
 
 def ratios_at(network: GaugeNetwork, latitudes: ArrayLike, longitudes: ArrayLike) -> Ratios:
-    """Each place's result is its own, whichever others are asked for with it."""
+    """Raised to allow for their own error. A place's result is the same whichever others are asked for with it."""
     latitude, longitude, years, inverse, departures = _solved(network)
     km = distance_km(np.reshape(latitudes, (-1, 1)), np.reshape(longitudes, (-1, 1)), latitude, longitude)
     correlation, near = _correlation(km), km < REACH_KM
-    values = np.minimum(CUSTOMARY * np.exp(correlation @ departures), 1)
-    unexplained = 1 - np.sum((correlation @ inverse) * correlation, axis=1)
+    spread = np.sqrt(1 - np.sum((correlation @ inverse) * correlation, axis=1))[:, None] * _SPREAD
+    values = np.minimum(_CUSTOMARY * np.exp(correlation @ departures + _TAIL_POWER * spread**2 / 2), 1)
     return Ratios(
         np.maximum.accumulate(values, axis=1),
-        np.sqrt(unexplained)[:, None] * _SPREAD,
+        spread,
         near.sum(axis=1),
         near @ years.astype(np.int64),
         km.min(axis=1, initial=np.inf),

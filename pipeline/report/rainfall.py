@@ -63,6 +63,7 @@ def curves_json(curves: Curves) -> dict[str, Any]:
         "basis": "customary_ratios" if curves.customary else "hourly_gauges",
         "gauges": curves.gauges,
         "nearest_gauge_km": curves.nearest_km,
+        "allowance": curves.allowance,
         "true_maxima": curves.true_maxima,
         "depths": listed("duration_hours", curves.depths),
         "equation": asdict(curves.equation) if curves.equation else None,

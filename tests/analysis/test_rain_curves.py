@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import optimize
+from scipy import optimize, stats
 
 from pipeline.analysis.rain_curves import Curves, Depth, curves_at, customary_curves, depth_tables
 from pipeline.analysis.rain_ratios import Gauge, GaugeNetwork, gauge_network, gauge_of, ratios_at
@@ -49,10 +49,20 @@ def test_a_gauge_counts_for_more_the_longer_and_the_nearer_it_is():
         return curves_at(gauge_network([gauge(years=years)]), latitude, -50, DAILY).depths[1][1]
 
     # At the gauge itself, 4 years weigh as much as the convention does: the geometric mean of the two.
-    assert hour(4, -20).level == pytest.approx(114 * np.sqrt(0.42 * 0.6))
-    assert 114 * 0.6 > hour(25, -20).level > hour(4, -20).level > hour(4, -21).level > 47.88
+    assert hour(4, -20).level == pytest.approx(114 * np.sqrt(0.42 * 0.6) * np.exp(5 * 0.18**2 / 4))
+    assert 114 * 0.62 > hour(25, -20).level > hour(4, -20).level > hour(4, -21).level > 47.88
     assert hour(25, -20).upper / hour(25, -20).level < hour(4, -21).upper / hour(4, -21).level
-    assert curves_at(gauge_network([gauge()]), -23, -50, DAILY) == customary_curves(DAILY)
+    assert curves_at(gauge_network([gauge()]), -23, -50, DAILY) == curves_at(GaugeNetwork(), None, None, DAILY)
+
+
+def test_a_depth_is_passed_as_often_as_it_says_where_the_ratio_is_unknown():
+    rng = np.random.default_rng(0)
+    daily = stats.gumbel_r(75, 22)
+    hours = 1.14 * 0.42 * np.exp(rng.normal(0, 0.18, 400_000)) * daily.rvs(400_000, random_state=rng)
+    levels = [Depth(period, *[daily.isf(1 / period)] * 3) for period in (10, 50)]
+    curves = curves_at(GaugeNetwork(), -20, -50, levels)
+    assert curves.customary
+    assert [np.mean(hours > x.level) for x in curves.depths[1]] == pytest.approx([0.1, 0.02], rel=0.15)
 
 
 def test_real_and_synthetic_gauges_never_mix():
