@@ -1,8 +1,8 @@
 """What every flow does around its own work: the lock, the workers, the artifact and the final state."""
 
 import textwrap
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
@@ -10,15 +10,17 @@ from prefect.artifacts import create_markdown_artifact
 from prefect.runtime import deployment
 
 from flows.progress import say_waiting
-from flows.workers import Workers, shared_workers
-from pipeline.errors import Failure, PipelineError
-from pipeline.files import Workspace, locked, remove_unfinished
-from pipeline.report.overview import write_index
+from flows.workers import Workers
+from pipeline.errors import Failure
+from pipeline.files import Workspace
 from pipeline.runs.failures import record_failures
 from pipeline.runs.outcome import IncompleteError, Outcome, summary_lines
+from pipeline.runs.runner import Runner
+from pipeline.runs.stages import holding_workspace
 from pipeline.settings import Settings
 
-_nested: ContextVar[bool] = ContextVar("nested", default=False)
+# Set by the outermost flow, whose subflows share its lock and its workers.
+_workers: ContextVar[Workers | None] = ContextVar("workers", default=None)
 
 
 def _publish(outcome: Outcome) -> None:
@@ -29,40 +31,38 @@ def _publish(outcome: Outcome) -> None:
         print("\n".join(summary_lines(outcome)), flush=True)
 
 
-def _outermost(workspace: Workspace, work: Callable[[], Outcome]) -> Outcome:
-    token = _nested.set(True)
-    try:
-        remove_unfinished(workspace)
-        record_failures(workspace, (), retried=["run"])
-        outcome = work()
-    except Exception as error:
-        failure = Failure.of("run", error)
-        record_failures(workspace, [failure] if deployment.id else ())  # A typing mistake is not for the index.
-        _publish(Outcome(failures=(failure,)))
-        raise
-    finally:
-        _nested.reset(token)
-        with suppress(PipelineError, OSError):  # Whatever stopped the run, the index shows what is known of it.
-            write_index(workspace)
-    _publish(outcome)
-    return outcome
+@contextmanager
+def _outermost(workspace: Workspace, settings: Settings) -> Iterator[Workers]:
+    with holding_workspace(workspace, say_waiting), ExitStack() as stack:
+        workers = Workers(stack, workspace, settings.execution)
+        stack.callback(_workers.reset, _workers.set(workers))
+        try:
+            yield workers
+        except Exception as error:
+            failure = Failure.of("run", error)
+            record_failures(workspace, [failure] if deployment.id else ())  # A typing mistake is not for the index.
+            _publish(Outcome(failures=(failure,)))
+            raise
 
 
-def conduct(root: Path, settings: Settings, work: Callable[[Workspace, Workers], Outcome], study: str = "") -> Outcome:
+def run_in_flow(
+    root: Path, settings: Settings, work: Callable[[Workspace, Runner], Outcome], study: str = ""
+) -> Outcome:
     """Raises `IncompleteError` if any part failed, which also makes the flow run Failed."""
     workspace = Workspace(root.resolve(), study)
-    with locked(workspace, say_waiting), shared_workers(workspace, settings.execution) as workers:
-        if _nested.get():
+    if workers := _workers.get():
+        outcome = work(workspace, workers)
+    else:
+        with _outermost(Workspace(workspace.root), settings) as workers:
             outcome = work(workspace, workers)
-        else:
-            outcome = _outermost(Workspace(workspace.root), lambda: work(workspace, workers))
+        _publish(outcome)
     if outcome.failures:
         raise IncompleteError(outcome)
     return outcome
 
 
-def regardless(subflow: Callable[[], Outcome]) -> Outcome:
-    """The subflow's outcome even if part of it failed, so that the next one can go on with the rest."""
+def outcome_despite_failures(subflow: Callable[[], Outcome]) -> Outcome:
+    """So that the next subflow can go on with the rest."""
     try:
         return subflow()
     except IncompleteError as error:

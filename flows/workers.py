@@ -1,16 +1,12 @@
 """Running the library's work as Prefect tasks: in this process, in a pool of processes, or on a Dask cluster."""
 
 import gc
-import math
 import multiprocessing
 import os
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor
-from contextlib import ExitStack, contextmanager
-from contextvars import ContextVar
-from functools import partial
-from itertools import chain
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -19,20 +15,18 @@ from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner
 
 from flows.progress import stage
+from pipeline.code_keys import code_key
 from pipeline.errors import PipelineError, describe
 from pipeline.files import Workspace
-from pipeline.serialise import code_digest
+from pipeline.runs.runner import Runner
 from pipeline.settings import Execution
 
-_Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 # Each worker holds about 350 MB.
 _MOST_WORKERS = 4
 # A pool takes several seconds to start, so less work than this is done sooner without one.
 _SECONDS_WORTH_A_POOL = 12
-# Prefect's bookkeeping takes about a quarter of a second of CPU for each task.
-_SHORTEST_TASK_SECONDS, _LONGEST_TASK_SECONDS = 1.0, 15.0
 _CLUSTER_WAIT_SECONDS = 120
 
 
@@ -43,21 +37,6 @@ def _perform(work: Callable[[], Any]) -> Any:
 
 def _task(name: str) -> Task[..., Any]:
     return task(name=name, cache_policy=NO_CACHE, persist_result=False)(_perform)
-
-
-def perform(name: str, function: Callable[..., _Result], *arguments: Any) -> _Result:
-    """One task, in this process."""
-    with stage(name):
-        return _task(name)(partial(function, *arguments))
-
-
-def _batches(items: Sequence[_Item], seconds_each: float) -> Iterator[Sequence[_Item]]:
-    """Long tasks first, to keep the bookkeeping small, and short ones last, so that the workers finish together."""
-    while items:
-        seconds = min(max(len(items) * seconds_each / 8, _SHORTEST_TASK_SECONDS), _LONGEST_TASK_SECONDS)
-        size = math.ceil(seconds / seconds_each)
-        yield items[:size]
-        items = items[size:]
 
 
 def _cores() -> int:
@@ -77,7 +56,7 @@ def _start_worker(gc_threshold: int) -> None:
 
 
 def _worker_view(folder: Path) -> tuple[str, bool]:
-    return code_digest(), folder.is_dir()
+    return code_key("pipeline.runs.stages"), folder.is_dir()
 
 
 def _cluster(stack: ExitStack, address: str, workspace: Workspace) -> TaskRunner[Any]:
@@ -93,12 +72,12 @@ def _cluster(stack: ExitStack, address: str, workspace: Workspace) -> TaskRunner
         advice = "check the address, and that its workers are running and have inmet-extremes installed"
         raise PipelineError(f"cannot use the Dask scheduler at {address} ({error}); {advice}") from None
     for worker, view in views.items():
-        if view != (code_digest(), True):
+        if view != (code_key("pipeline.runs.stages"), True):
             raise PipelineError(f"the Dask worker {worker} needs this very inmet-extremes, and {workspace.data}")
     return runner
 
 
-class Workers:
+class Workers(Runner):
     """Started when first needed, and then shared by the flows of one run."""
 
     def __init__(self, stack: ExitStack, workspace: Workspace, execution: Execution) -> None:
@@ -118,10 +97,6 @@ class Workers:
     def each(
         self, name: str, calls: Sequence[Callable[[], _Result]], seconds: float = 0, *, local: int = 0
     ) -> list[_Result]:
-        """A task for each call, of which the first `local` stay in this process.
-
-        `seconds` is a rough guess at their total, which decides whether to start a pool.
-        """
         if not calls:
             return []
         step, results = _task(name), []
@@ -141,24 +116,3 @@ class Workers:
                         self._runner = None
                 advance(1)
         return results
-
-    def map(
-        self, name: str, work: Callable[[Sequence[_Item]], list[_Result]], items: Sequence[_Item], seconds_each: float
-    ) -> list[_Result]:
-        """A task for each batch of the items, with the batches' results joined."""
-        calls = [partial(work, batch) for batch in _batches(items, seconds_each)]
-        return list(chain.from_iterable(self.each(name, calls, seconds_each * len(items))))
-
-
-_current: ContextVar[Workers | None] = ContextVar("workers", default=None)
-
-
-@contextmanager
-def shared_workers(workspace: Workspace, execution: Execution) -> Iterator[Workers]:
-    if workers := _current.get():
-        yield workers
-        return
-    with ExitStack() as stack:
-        workers = Workers(stack, workspace, execution)
-        stack.callback(_current.reset, _current.set(workers))
-        yield workers

@@ -4,7 +4,6 @@ import hashlib
 import json
 from collections.abc import Hashable
 from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from pydantic import ConfigDict, TypeAdapter
@@ -30,10 +29,3 @@ def from_json(kind: type[_T], data: bytes) -> _T:
 def digest(*parts: Any) -> str:
     """A short key that changes whenever any part does."""
     return hashlib.sha256(json.dumps(parts, default=repr, sort_keys=True).encode()).hexdigest()[:24]
-
-
-@cache
-def code_digest() -> str:
-    """Part of every cached result's key, so that a corrected release never serves an earlier one's numbers."""
-    sources = sorted(Path(__file__).parent.rglob("*.py"), key=Path.as_posix)
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources).replace(b"\r", b"")).hexdigest()[:24]

@@ -25,10 +25,11 @@ def _check_source(settings: "Settings", workspace: Path, offline: bool) -> None:
     from pipeline.files import Workspace
     from pipeline.inmet.portal import folder_years
     from pipeline.settings import is_url
+    from pipeline.store.catalogue import stored_stations
     from pipeline.store.selection import choose_stored
 
     if offline:
-        choose_stored(Workspace(workspace), settings)
+        choose_stored(Workspace(workspace), settings, stored_stations(Workspace(workspace)))
     elif not is_url(settings.source) and not (workspace / "reports" / "index.html").exists():
         folder_years(settings.source)  # With an index, the failure goes through the flow so that it shows there.
 

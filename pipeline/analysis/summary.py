@@ -1,12 +1,9 @@
 """A station's results without the chart data: light enough to read for the whole country."""
 
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from pipeline.analysis.results import Analysis, StationAnalysis
 from pipeline.analysis.samples import Series
-from pipeline.files import Workspace
-from pipeline.runs import cache
 from pipeline.stats.inference.diagnostics import Fitted
 from pipeline.stats.results import ModelResult
 
@@ -40,8 +37,3 @@ def summarise(station: StationAnalysis) -> StationSummary:
         station.extremes, series=tuple(map(_light_series, station.extremes.series)), durations={}, sources=()
     )
     return StationSummary(replace(station, extremes=extremes, analyses=tuple(map(_light_analysis, station.analyses))))
-
-
-def summaries(workspace: Workspace, codes: Iterable[str]) -> Iterator[StationAnalysis]:
-    """The latest results of those stations that have any, one at a time."""
-    return (found.analysis for code in codes if (found := cache.load(workspace, code, StationSummary)))

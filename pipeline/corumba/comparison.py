@@ -1,6 +1,6 @@
 """The Corumbá study: our figures beside the paper's, and how they move with its unstated choices."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,19 +10,19 @@ from pipeline.analysis.at_site import in_years, options, used_values
 from pipeline.analysis.extremes import daily_series, extract_series, year_of
 from pipeline.analysis.results import REVIEW_PERIOD, Analysis, StationAnalysis
 from pipeline.analysis.samples import Series
-from pipeline.cleaning.station import CleanStation, clean_station
+from pipeline.cleaning.station import CleanStation
 from pipeline.corumba.illustrations import DensityFamily, Figure, density_families, simulation_table
 from pipeline.corumba.paper import CORUMBA
 from pipeline.errors import PipelineError
-from pipeline.files import Workspace
-from pipeline.runs import cache
-from pipeline.settings import Settings
+from pipeline.settings import Quality, Settings
 from pipeline.stats.estimation.screening import screen
 from pipeline.stats.inference import diagnostics
 from pipeline.stats.inference.comparison import Comparison, ModelResult, compare
 from pipeline.store.descriptions import Station
-from pipeline.store.pieces import read_pieces
 from pipeline.variables import DAILY
+
+# Gives the study's station, checked under the given settings.
+Check = Callable[[Quality], CleanStation]
 
 _DEFINITIONS = ("pressure_max", "pressure_mean", "pressure_min")
 _LENGTHS = ("30obs", "45obs", "90obs", "120obs", "60d", "month")
@@ -72,9 +72,9 @@ def _days_by_year(clean: CleanStation, name: str, station: Station, settings: Se
     return {year: int(np.sum(years == year)) for year in range(first, last + 1)}
 
 
-def with_best_definition(workspace: Workspace, settings: Settings, station: Station) -> Settings:
+def with_best_definition(check: Check, settings: Settings, station: Station) -> Settings:
     """The daily maximum needs hourly data. Where the daily mean covers more years, the study uses that."""
-    clean = clean_station(read_pieces(workspace, station.code), station, settings.quality)
+    clean = check(settings.quality)
     names = [settings.variables[0], "pressure_mean"]
     covered = {name: sum(map(bool, _days_by_year(clean, name, station, settings).values())) for name in names}
     if not any(covered.values()):
@@ -91,7 +91,7 @@ def _compare(series: Series, settings: Settings, values: Any) -> Comparison | No
 
 
 def _figures(days: int, maxima: Any, centred: Comparison | None) -> dict[str, Figure]:
-    ours: dict[str, float] = {"days": days, "blocks": maxima.size}
+    ours: dict[str, Any] = {"days": days, "blocks": maxima.size}
     if maxima.size > 1:
         ours |= {"mean": maxima.mean(), "median": np.median(maxima), "max": maxima.max(), "min": maxima.min()}
         ours |= {f"centred_{name}": ours[name] - ours["mean"] for name in ("median", "max", "min")}
@@ -103,7 +103,7 @@ def _figures(days: int, maxima: Any, centred: Comparison | None) -> dict[str, Fi
     return {name: Figure(text, float(ours[name]) if name in ours else None) for name, text in CORUMBA.items()}
 
 
-def _variants(workspace: Workspace, settings: Settings, station: Station, clean: CleanStation) -> Iterator[Variant]:
+def _variants(check: Check, settings: Settings, clean: CleanStation) -> Iterator[Variant]:
     own = settings.variables[0]
 
     def variant(kind: str, value: str, name: str = own, data: CleanStation = clean, **blocks: Any) -> Variant:
@@ -116,18 +116,15 @@ def _variants(workspace: Workspace, settings: Settings, station: Station, clean:
     partial, checked = not settings.blocks.keep_partial, not settings.quality.enabled
     yield variant("partial_kept" if partial else "partial_dropped", "", keep_partial=partial)
     yield from (variant("length", length, length=length) for length in _LENGTHS if length != settings.blocks.length)
-    other = clean_station(
-        read_pieces(workspace, station.code), station, settings.quality.model_copy(update={"enabled": checked})
-    )
+    other = check(settings.quality.model_copy(update={"enabled": checked}))
     yield variant("checks_on" if checked else "checks_off", "", data=other)
 
 
-def analyse_study(workspace: Workspace, settings: Settings, station: Station) -> Study:
+def analyse_study(check: Check, settings: Settings, result: StationAnalysis) -> Study:
     """Builds on the station's ordinary analysis under the same settings."""
-    if (result := cache.load(workspace, station.code, StationAnalysis)) is None:
-        raise PipelineError(f"the results for {station.code} are missing; run `reproduce` again")
+    station = result.extremes.station
     series, analysis = result.pairs[0]
-    clean = clean_station(read_pieces(workspace, station.code), station, settings.quality)
+    clean = check(settings.quality)
     days = {name: _days_by_year(clean, name, station, settings) for name in (*_DEFINITIONS[:2], series.variable)}
     maxima = used_values(series)
     deviations = maxima - (maxima.mean() if maxima.size else 0)
@@ -139,7 +136,7 @@ def analyse_study(workspace: Workspace, settings: Settings, station: Station) ->
         days=days,
         figures=_figures(sum(days[series.variable].values()), maxima, centred),
         centred=(diagnostics.observed(deviations, 1.0, series.blocks_per_year), centred.models) if centred else None,
-        variants=tuple(_variants(workspace, settings, station, clean)),
+        variants=tuple(_variants(check, settings, clean)),
         densities=density_families(),
         simulation=simulation_table(settings.fit.seed),
     )

@@ -1,7 +1,8 @@
 """The page and the table of the Corumbá study."""
 
+from pathlib import Path
+
 from pipeline.corumba.comparison import Study
-from pipeline.files import Workspace
 from pipeline.report.charts import Chart, Trace, diagnostic_charts, series_chart
 from pipeline.report.language import language
 from pipeline.report.pages import settings_used, write_assets, write_page
@@ -10,7 +11,7 @@ from pipeline.report.tables import csv_table
 from pipeline.settings import Settings
 
 
-def write_study(workspace: Workspace, settings: Settings, study: Study) -> None:
+def write_study(folder: Path, settings: Settings, study: Study) -> None:
     t = language(settings.report.language)
     charts = {"series": series_chart(t, study.series, "hPa")}
     if study.centred:
@@ -21,11 +22,11 @@ def write_study(workspace: Workspace, settings: Settings, study: Study) -> None:
             for index, (value, curve) in enumerate(family.curves.items())
         ]
         charts[f"varying-{family.name}"] = Chart(t(f"study.varying_{family.name}"), "x", t("chart.density"), traces)
-    with csv_table(workspace.reports / "tables" / "corumba.csv", ("quantity", "paper", "reproduced", "agrees")) as add:
+    with csv_table(folder / "tables" / "corumba.csv", ("quantity", "paper", "reproduced", "agrees")) as add:
         add((name, figure.paper, figure.ours, figure.agrees) for name, figure in study.figures.items())
-    write_assets(workspace.reports)
+    write_assets(folder)
     write_page(
-        workspace.reports / "corumba.html",
+        folder / "corumba.html",
         "study.html",
         settings.report,
         "",

@@ -16,7 +16,6 @@ from pipeline.files import write_file
 from pipeline.report.charts import chart_data
 from pipeline.report.language import language
 from pipeline.report.sparkline import sparkline
-from pipeline.serialise import code_digest, digest
 from pipeline.settings import Reporting, Settings
 
 _HERE = Path(__file__).parent
@@ -49,13 +48,6 @@ def write_assets(folder: Path) -> None:
         path = folder / "assets" / asset.name
         if not path.exists() or path.stat().st_size != len(asset.content):
             write_file(path, asset.content)
-
-
-@cache
-def look(report: Reporting) -> str:
-    """A key for everything besides the results that decides how a page comes out."""
-    texts = [path.read_bytes() for path in sorted([*_HERE.glob("templates/*"), *_HERE.glob("messages/*/*")])]
-    return digest(code_digest(), report, texts, [asset.name for asset in _assets()])
 
 
 def settings_used(settings: Settings, station: str | None = None) -> dict[str, str]:

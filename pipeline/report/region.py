@@ -6,15 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pipeline.analysis.region import RegionAnalysis, RegionVariable, analyse_region
-from pipeline.analysis.summary import StationSummary, summaries
-from pipeline.errors import Failure, attempt
-from pipeline.files import Workspace
+from pipeline.analysis.region import RegionAnalysis, RegionVariable
 from pipeline.geography import MACRO_REGIONS, STATES
 from pipeline.report.language import Language, language
 from pipeline.report.outline_map import outline_map
-from pipeline.report.pages import look, settings_used, write_page
-from pipeline.runs import cache
+from pipeline.report.pages import settings_used, write_page
 from pipeline.serialise import digest
 from pipeline.settings import Settings
 from pipeline.store.selection import COUNTRY, Region
@@ -29,7 +25,7 @@ _TAKEN = re.compile(
 
 @dataclass(frozen=True)
 class RegionPage:
-    """Kept in the cache, for the index to list and as the proof that the page is current."""
+    """A regional page that a run has left, for the index to list."""
 
     region: Region
     file: str
@@ -40,7 +36,7 @@ def _slug(name: str) -> str:
     return re.sub("[^A-Za-z0-9_]+", "-", plain)[:60].strip("-")
 
 
-def _file_stem(region: Region, settings: Settings) -> str:
+def file_stem(region: Region, settings: Settings) -> str:
     """A list's name becomes a file name that is safe on any system and is no other page's."""
     if region.kind != "list":
         return _MACRO_FILES.get(region.name, region.name) if region.kind == "macro" else region.name
@@ -72,47 +68,19 @@ def _years(variable: RegionVariable) -> range:
     return range(min(years, default=0), max(years, default=-1) + 1)
 
 
-def _write(workspace: Workspace, settings: Settings, page: RegionPage, result: RegionAnalysis) -> None:
+def write_region(path: Path, region: Region, result: RegionAnalysis, settings: Settings) -> None:
     t, periods = language(settings.report.language), settings.fit.periods
     write_page(
-        workspace.reports / page.file,
+        path,
         "region.html",
         settings.report,
         "../",
-        title=region_title(t, page.region),
+        title=region_title(t, region),
         result=result,
-        drawing=outline_map(page.region, result.stations),
+        drawing=outline_map(region, result.stations),
         map_data={variable.variable: _map_data(t, variable, periods) for variable in result.variables},
         years={variable.variable: _years(variable) for variable in result.variables},
         table=DAILY,
         settings=settings,
         settings_used=settings_used(settings),
     )
-
-
-def region_path(workspace: Workspace, settings: Settings, region: Region) -> Path:
-    return workspace.reports / "regions" / f"{_file_stem(region, settings)}.html"
-
-
-def _update(workspace: Workspace, settings: Settings, region: Region) -> None:
-    """Only if one of its stations, or the look of the pages, has changed."""
-    stem = _file_stem(region, settings)
-    page, folder = RegionPage(region, f"regions/{stem}.html"), f"region-{stem}"
-    keys = [cache.key_of(workspace, code, StationSummary) for code in region.codes]
-    key = digest(region, keys, look(settings.report))
-    if cache.key_of(workspace, folder, RegionPage) != key or not (workspace.reports / page.file).exists():
-        result = analyse_region(summaries(workspace, region.codes), settings.fit.significance)
-        _write(workspace, settings, page, result)
-        cache.save(workspace, folder, key, page)
-
-
-def write_region_page(workspace: Workspace, settings: Settings, region: Region) -> list[Failure]:
-    return attempt(f"region {region.name}", _update, workspace, settings, region)
-
-
-def region_pages(workspace: Workspace) -> list[RegionPage]:
-    """Every regional page that any run has left, the widest first."""
-    pages = (cache.load(workspace, folder.name, RegionPage) for folder in workspace.results.glob("region-*"))
-    order = ("country", "macro", "state", "list")
-    held = [page for page in pages if page and (workspace.reports / page.file).exists()]
-    return sorted(held, key=lambda page: (order.index(page.region.kind), page.region.name))

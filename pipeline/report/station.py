@@ -1,19 +1,14 @@
 """The page of one station."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 from urllib.parse import urlsplit
 
 from pipeline.analysis.results import REVIEW_PERIOD, Analysis, StationAnalysis
 from pipeline.analysis.samples import Series
-from pipeline.errors import Failure, PipelineError, each
-from pipeline.files import Workspace
 from pipeline.report.charts import Chart, idf_charts, model_charts, series_chart
 from pipeline.report.language import Language, language
-from pipeline.report.pages import look, settings_used, write_page
-from pipeline.runs import cache
-from pipeline.serialise import digest
+from pipeline.report.pages import settings_used, write_page
 from pipeline.settings import Settings, is_url
 from pipeline.store.descriptions import Source
 from pipeline.variables import DAILY
@@ -34,17 +29,6 @@ class Section:
     charts: dict[str, Chart]
 
 
-@dataclass(frozen=True)
-class StationPage:
-    """Kept in the cache as the proof that a page is current."""
-
-    size: int
-
-
-def station_path(workspace: Workspace, code: str) -> Path:
-    return workspace.reports / "stations" / f"{code}.html"
-
-
 def section(t: Language, series: Series, analysis: Analysis) -> Section:
     variable, title = DAILY[series.variable], t(f"variable.{series.variable}")
     charts = model_charts(t, analysis, variable.unit)
@@ -61,7 +45,7 @@ def _origin(source: Source) -> str:
     return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
 
 
-def _write_station(path: Path, result: StationAnalysis, settings: Settings) -> None:
+def write_station(path: Path, result: StationAnalysis, settings: Settings) -> None:
     t, station = language(settings.report.language), result.extremes.station
     write_page(
         path,
@@ -77,26 +61,3 @@ def _write_station(path: Path, result: StationAnalysis, settings: Settings) -> N
         settings_used=settings_used(settings, station.code),
         review_period=REVIEW_PERIOD,
     )
-
-
-def _page_key(workspace: Workspace, settings: Settings, code: str) -> str:
-    return digest(cache.key_of(workspace, code, StationAnalysis), look(settings.report))
-
-
-def stale_pages(workspace: Workspace, settings: Settings, codes: Sequence[str]) -> list[str]:
-    def is_current(code: str) -> bool:
-        page = cache.load(workspace, code, StationPage, _page_key(workspace, settings, code))
-        path = station_path(workspace, code)
-        return page is not None and path.exists() and path.stat().st_size == page.size
-
-    return [code for code in codes if not is_current(code)]
-
-
-def write_station_pages(workspace: Workspace, settings: Settings, codes: Sequence[str]) -> list[Failure]:
-    def work(code: str) -> None:
-        if (result := cache.load(workspace, code, StationAnalysis)) is None:
-            raise PipelineError("its results are missing or damaged; run the analysis again")
-        _write_station(path := station_path(workspace, code), result, settings)
-        cache.save(workspace, code, _page_key(workspace, settings, code), StationPage(path.stat().st_size))
-
-    return each(codes, lambda code: f"{code} page", work)

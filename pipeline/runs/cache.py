@@ -1,6 +1,8 @@
-"""Results on disk. Each file starts with the key of what it was computed from, so none can be stale."""
+"""Results on disk. Each file starts with the key of what it was computed from, and with a checksum of itself."""
 
+import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
 
@@ -8,38 +10,69 @@ from pipeline.files import Workspace, write_file
 from pipeline.serialise import from_json, to_json
 
 _T = TypeVar("_T")
+_LONGEST_HEAD = 200
 
 
-def _path(workspace: Workspace, code: str, kind: type) -> Path:
-    return workspace.results / code / f"{kind.__name__}.cache"
+def _path(workspace: Workspace, folder: str, kind: type | str) -> Path:
+    return workspace.results / folder / f"{kind if isinstance(kind, str) else kind.__name__}.cache"
 
 
-def key_of(workspace: Workspace, code: str, kind: type) -> str | None:
+def _head(key: str, body: bytes) -> bytes:
+    return f"{key} {len(body)} {zlib.crc32(body)}\n".encode()
+
+
+def key_of(workspace: Workspace, folder: str, kind: type | str) -> str | None:
+    """None for a result that is missing or cut short. Only its first line is read."""
+    path = _path(workspace, folder, kind)
     try:
-        with _path(workspace, code, kind).open("rb") as file:
-            return file.readline(100).decode("ascii", "replace").strip()
-    except OSError:
+        with path.open("rb") as file:
+            head = file.readline(_LONGEST_HEAD)
+        key, size, _ = head.decode("ascii").split(" ")
+        return key if path.stat().st_size == len(head) + int(size) else None
+    except (OSError, ValueError):
         return None
 
 
-def load(workspace: Workspace, code: str, kind: type[_T], key: str | None = None) -> _T | None:
+def load_bytes(workspace: Workspace, folder: str, kind: type | str, key: str | None = None) -> bytes | None:
     """None if the result is missing or for another key. A damaged one is deleted, to be computed again."""
-    path = _path(workspace, code, kind)
+    path = _path(workspace, folder, kind)
     try:
-        head, _, body = path.read_bytes().partition(b"\n")
-        return from_json(kind, body) if key in (None, head.decode("ascii")) else None
+        with path.open("rb") as file:
+            head = file.readline(_LONGEST_HEAD)
+            held = head.partition(b" ")[0].decode("ascii", "replace")
+            if key not in (None, held):
+                return None
+            body = file.read()
     except OSError:
         return None
-    except ValueError:
-        path.unlink(missing_ok=True)
+    if head == _head(held, body):
+        return body
+    with suppress(OSError):
+        path.unlink()
+    return None
+
+
+def save_bytes(workspace: Workspace, folder: str, kind: type | str, key: str, body: bytes) -> None:
+    write_file(_path(workspace, folder, kind), _head(key, body) + body)
+
+
+def is_current(workspace: Workspace, folder: str, kind: type | str, key: str) -> bool:
+    """Whether the result is for this key, and whole to its last byte."""
+    return load_bytes(workspace, folder, kind, key) is not None
+
+
+def load(workspace: Workspace, folder: str, kind: type[_T], key: str | None = None) -> _T | None:
+    try:
+        return None if (body := load_bytes(workspace, folder, kind, key)) is None else from_json(kind, body)
+    except ValueError:  # Written by code whose records had other fields.
         return None
 
 
-def save(workspace: Workspace, code: str, key: str, result: object) -> None:
-    write_file(_path(workspace, code, type(result)), key.encode() + b"\n" + to_json(result))
+def save(workspace: Workspace, folder: str, key: str, result: object) -> None:
+    save_bytes(workspace, folder, type(result), key, to_json(result))
 
 
-def cached(workspace: Workspace, code: str, kind: type[_T], key: str, compute: Callable[[], _T]) -> _T:
-    if (result := load(workspace, code, kind, key)) is None:
-        save(workspace, code, key, result := compute())
+def cached(workspace: Workspace, folder: str, kind: type[_T], key: str, compute: Callable[[], _T]) -> _T:
+    if (result := load(workspace, folder, kind, key)) is None:
+        save(workspace, folder, key, result := compute())
     return result

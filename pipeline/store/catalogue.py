@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
+from pipeline.code_keys import code_key
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace, write_file
 from pipeline.geography import distance_km, state_at
@@ -71,13 +72,14 @@ def _describe(workspace: Workspace, code: str, listed: Site | None) -> Station:
     sources.sort(key=lambda source: source.edition)
     newest_first = [source.site for source in reversed(sources)] + ([listed] if listed else [])
     placed = next((site for site in newest_first if site.latitude is not None), Site(code))
+    name = next((site.name for site in newest_first if site.name), code)
     state = next((site.state for site in newest_first if site.state), None)
     if placed.latitude is not None and placed.longitude is not None:
-        located = state_at(placed.latitude, placed.longitude)
+        located = state_at(placed.latitude, placed.longitude, name)
         state = located and (state or located)  # INMET files its Antarctic module under a mainland state.
     return Station(
         code=code,
-        name=next((site.name for site in newest_first if site.name), code),
+        name=name,
         state=state,
         latitude=placed.latitude,
         longitude=placed.longitude,
@@ -106,7 +108,7 @@ def stored_stations(workspace: Workspace) -> dict[str, Station]:
     current = {}
     for folder in sorted(os.scandir(root), key=lambda entry: entry.name):
         if folder.is_dir() and (signature := _signature(folder.path)):
-            key = digest(folder.name, signature, listed.get(folder.name))
+            key = digest(code_key(__name__), folder.name, signature, listed.get(folder.name))
             current[key] = cached.get(key) or _describe(workspace, folder.name, listed.get(folder.name))
     if current.keys() != cached.keys():
         with suppress(PipelineError):  # A workspace that cannot be written can still be read.

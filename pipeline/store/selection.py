@@ -10,7 +10,7 @@ from pipeline.files import Workspace
 from pipeline.geography import MACRO_REGIONS, STATES
 from pipeline.settings import Settings
 from pipeline.store.catalogue import stored_stations
-from pipeline.store.descriptions import is_synthetic
+from pipeline.store.descriptions import Station, is_synthetic
 from pipeline.store.ledger import offered_stations
 from pipeline.text import fold
 
@@ -126,9 +126,10 @@ def known_stations(workspace: Workspace) -> dict[str, Named]:
     return {**offered_stations(workspace), **stored_stations(workspace)}
 
 
-def choose_stored(workspace: Workspace, settings: Settings) -> tuple[Chosen, list[Failure]]:
+def choose_stored(
+    workspace: Workspace, settings: Settings, stored: Mapping[str, Station]
+) -> tuple[Chosen, list[Failure]]:
     """The chosen stations that have data, and a failure for each that was named but has none."""
-    stored = stored_stations(workspace)
     known: dict[str, Named] = {**offered_stations(workspace), **stored}
     chosen = choose(settings, known)
     advice = "run without --offline, check --years, or `ingest` the data"

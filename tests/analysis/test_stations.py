@@ -4,12 +4,8 @@ import pytest
 from scipy import stats
 
 from pipeline.analysis.region import analyse_region
-from pipeline.analysis.summary import summaries
-from pipeline.runs.news import new_records
-from pipeline.runs.stations import analyse_batch, extract_batch, plan
+from pipeline.runs.stations import summaries
 from pipeline.store.catalogue import stored_stations
-from pipeline.store.pieces import piece_paths
-from pipeline.synthetic.portal_files import portal_zip
 from tests.support.data import analyse, cleaned, daily_export, hours, quick_settings, refresh, site, store
 
 RAIN = quick_settings(variables=["rain"])
@@ -92,31 +88,6 @@ def test_too_few_or_unlike_neighbours_are_said_so(workspace):
     assert unlike.advice.model != "regional"
 
 
-def test_only_what_changed_is_computed_again(workspace, neighbours):
-    store(workspace, daily_export(site(9, latitude=-5.0)))
-
-    def redone(settings):
-        work = analyse(workspace, settings, "Z002", "Z009")[0]
-        return [station.code for station in work.to_extract], [job.station.code for job in work.to_analyse]
-
-    redone(RAIN)
-    assert redone(RAIN) == ([], [])
-    assert redone(quick_settings(variables=["rain"], report={"language": "pt"})) == ([], [])
-    store(workspace, daily_export(site(3), [2020]))
-    assert redone(RAIN) == (["Z003"], ["Z002"])
-    assert redone(quick_settings(variables=["rain"], fit={"seed": 1, "replicates": 100})) == ([], ["Z002", "Z009"])
-
-
-def test_a_bad_neighbour_stops_nobody_and_is_not_forgotten(workspace, neighbours):
-    (path,) = piece_paths(workspace, "Z003")
-    work, content = plan(workspace, RAIN, ["Z002"], stored_stations(workspace)), path.read_bytes()
-    path.write_bytes(b"damaged")
-    assert [failure.subject for failure in extract_batch(workspace, RAIN, work.to_extract)] == ["Z003"]
-    assert analyse_batch(workspace, RAIN, work.to_analyse) == []
-    path.write_bytes(content)
-    assert "Z003" in [member.code for member in analyse(workspace, RAIN, "Z002")[1].analyses[0].pooled.members]
-
-
 def test_a_rejected_extreme_is_reviewed_with_its_effect(workspace):
     years = [hours(year=year) for year in range(2010, 2020)]
     years[4].columns["tmin"][4500] = -12
@@ -126,21 +97,6 @@ def test_a_rejected_extreme_is_reviewed_with_its_effect(workspace):
     assert (review.event.value, review.status, len(review.values), sum(review.marked)) == (-12, "rejected", 48, 1)
     assert with_it < without - 2
     assert without == pytest.approx(analysis.models[analysis.advice.model].levels[4].level)
-
-
-def test_a_real_record_is_announced_and_a_fault_is_not(workspace, tmp_path):
-    settings = quick_settings(source=str(tmp_path), variables=["rain", "tmin"])
-    for year in (2018, 2019):
-        (tmp_path / f"{year}.zip").write_bytes(portal_zip([hours(year=year)]))
-    refresh(workspace, settings)
-    rows = hours(days=30)
-    rows.columns["rain"][37:61], rows.columns["tmin"][300] = np.arange(24), -9
-    for name in ("rh", "rh_max"):
-        rows.columns[name][37:62] = 96
-    (tmp_path / "2020.zip").write_bytes(portal_zip([rows]))
-    (change,) = refresh(workspace, settings)[1]
-    (record,) = new_records(workspace, settings, [(stored_stations(workspace)["Z001"], change)])
-    assert (record.variable, record.event.day, record.event.value) == ("rain", "2020-01-03", 276)
 
 
 def test_a_regions_findings_survive_the_false_discovery_rate(workspace):

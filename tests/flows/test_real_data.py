@@ -9,7 +9,7 @@ from tests.support.data import QUICK_TOML
 from tests.support.pages import charts_are_drawn, opened
 from tests.support.portal import Portal
 
-pytestmark = pytest.mark.usefixtures("prefect_url")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("prefect_url")]
 
 
 def tables(folder):

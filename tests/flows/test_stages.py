@@ -12,7 +12,7 @@ from tests.support.commands import finish, start
 from tests.support.data import QUICK_TOML, contents, hours, quick_settings, store, year_zip
 from tests.support.portal import Portal
 
-pytestmark = pytest.mark.usefixtures("prefect_url")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("prefect_url")]
 
 
 def latest(url, kind, sort):

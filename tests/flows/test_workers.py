@@ -12,7 +12,7 @@ import pytest
 from tests.support.commands import wait_for
 from tests.support.data import QUICK_TOML, daily_export, site, store
 
-pytestmark = pytest.mark.usefixtures("prefect_url")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("prefect_url")]
 
 
 @pytest.fixture
@@ -55,13 +55,13 @@ def test_a_dask_cluster_gives_the_local_tables_even_if_a_worker_is_killed(tables
         assert tables_of("cluster", "--scheduler", address) == local
 
         def kill_one_at_work():
-            wait_for(lambda: any(tmp_path.glob("killed/data/results/*/StationFits.cache")))
+            wait_for(lambda: any(tmp_path.glob("killed/data/results/*/Fits.cache")))
             workers[0].kill()
 
         (killer := Thread(target=kill_one_at_work)).start()
         with pytest.MonkeyPatch.context() as patch:
             # The cluster itself must recover: doing the work in this process would hide it.
-            patch.setattr("pipeline.runs.stations.fit_station", None)
+            patch.setattr("pipeline.runs.stations.analyse_station", None)
             assert tables_of("killed", "--scheduler", address) == local
         killer.join()
         assert [worker["name"] for worker in client.scheduler_info()["workers"].values()] == ["b"]

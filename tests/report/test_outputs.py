@@ -12,8 +12,7 @@ from pipeline.cleaning.flags import RULES
 from pipeline.files import Workspace
 from pipeline.report import tables
 from pipeline.report.language import language
-from pipeline.report.overview import write_tables
-from pipeline.report.station import stale_pages
+from pipeline.runs.station_pages import stale_pages
 from pipeline.stats.models import MODELS
 from pipeline.variables import DAILY
 from tests.support.data import daily_export, hours, publish, quick_settings, site, store
@@ -89,18 +88,6 @@ def test_pages_show_no_local_folder(published):
 def test_a_page_is_written_again_only_when_it_has_to_be(published):
     assert stale_pages(published, SETTINGS, ["Z001", "Z006"]) == []
     assert stale_pages(published, quick_settings(report={"language": "pt"}), ["Z001"]) == ["Z001"]
-
-
-def test_a_workbook_that_cannot_be_replaced_holds_up_no_other_table(workspace):
-    store(workspace, daily_export(site()))
-    publish(workspace, settings := quick_settings(variables=["rain"], select={"all": True}))
-    folder = workspace.reports / "tables"
-    for path in list(folder.iterdir()):
-        path.unlink()
-    (folder / "results.xlsx").mkdir()
-    (failure,) = write_tables(workspace, settings.report, ["Z001"])
-    assert "open in another program" in failure.message
-    assert len(table(workspace, "fits")) == 3
 
 
 def test_a_full_sheet_continues_on_another(tmp_path, monkeypatch):

@@ -1,4 +1,4 @@
-"""Synthetic fixtures, and the library's steps without Prefect around them."""
+"""Synthetic fixtures, and short ways to call the stages."""
 
 from dataclasses import replace
 from functools import cache
@@ -6,21 +6,15 @@ from functools import cache
 import numpy as np
 
 from pipeline.analysis.results import StationAnalysis
-from pipeline.cleaning.station import clean_station
 from pipeline.errors import Failure
 from pipeline.inmet.observations import Site
-from pipeline.report.overview import write_index, write_tables
-from pipeline.report.region import write_region_page
-from pipeline.report.station import write_station_pages
 from pipeline.runs import cache as results
-from pipeline.runs.stations import analyse_batch, extract_batch, plan
+from pipeline.runs import stages
+from pipeline.runs.observations import checked_station
 from pipeline.settings import load_settings
 from pipeline.store.catalogue import stored_stations
-from pipeline.store.changes import combine
 from pipeline.store.ingest import ingest
-from pipeline.store.pieces import read_piece, read_pieces
-from pipeline.store.refresh import fetch_years, list_years, remove_downloads, years_to_fetch
-from pipeline.store.selection import choose_stored
+from pipeline.store.pieces import read_piece
 from pipeline.synthetic.portal_files import member_name, portal_csv, portal_zip
 from pipeline.synthetic.weather import synthetic_year
 
@@ -81,14 +75,14 @@ def store(workspace, *files):
         assert not [outcome for outcome in ingest(workspace, [path]) if isinstance(outcome, Failure)]
 
 
+def choosing(settings, codes):
+    return settings.model_copy(update={"select": settings.select.model_copy(update={"stations": codes})})
+
+
 def refresh(workspace, settings, codes=("Z001", "Z002", "Z003")):
-    """Returns the listing, the changes and the failures."""
-    known = frozenset(stored_stations(workspace))
-    listing = list_years(workspace, settings)
-    fetched = fetch_years(workspace, settings, codes, known, years_to_fetch(workspace, listing, codes))
-    remove_downloads(workspace)
-    changes = combine([change for year in fetched for change in year.changes])
-    return listing, changes, [*listing.failures, *(failure for year in fetched for failure in year.failures)]
+    """Returns the outcome, with its changes and its failures as lists."""
+    outcome = stages.refresh(choosing(settings, codes), workspace)
+    return outcome, list(outcome.changes), list(outcome.failures)
 
 
 def contents(workspace):
@@ -102,24 +96,17 @@ def contents(workspace):
 
 
 def cleaned(workspace, code="Z001", **quality):
-    return clean_station(
-        read_pieces(workspace, code), stored_stations(workspace)[code], load_settings(quality=quality).quality
-    )
+    return checked_station(workspace, stored_stations(workspace)[code], load_settings(quality=quality).quality)
 
 
 def analyse(workspace, settings, *codes):
-    """Returns the plan that was carried out, and the first station's results."""
-    work = plan(workspace, settings, codes, stored_stations(workspace))
-    assert extract_batch(workspace, settings, work.to_extract) == []
-    assert analyse_batch(workspace, settings, work.to_analyse) == []
-    return work, results.load(workspace, codes[0], StationAnalysis)
+    """Returns the outcome, and the first station's results."""
+    outcome = stages.analyse(choosing(settings, codes), workspace)
+    assert outcome.failures == ()
+    return outcome, results.load(workspace, codes[0], StationAnalysis)
 
 
 def publish(workspace, settings):
-    chosen, _ = choose_stored(workspace, settings)
-    analyse(workspace, settings, *chosen.codes)
-    assert write_station_pages(workspace, settings, chosen.codes) == []
-    for region in chosen.regions:
-        assert write_region_page(workspace, settings, region) == []
-    assert write_tables(workspace, settings.report, chosen.codes) == []
-    write_index(workspace, settings.report)
+    outcome = stages.run(settings, workspace, offline=True)
+    assert outcome.failures == ()
+    return outcome

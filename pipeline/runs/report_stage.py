@@ -1,0 +1,75 @@
+"""The third stage: pages and tables, from the results of the analysis under the same settings."""
+
+from collections.abc import Collection
+from functools import partial
+from itertools import chain
+
+from pipeline.errors import PipelineError
+from pipeline.files import Workspace
+from pipeline.report.pages import write_assets
+from pipeline.runs.failures import open_failures, record_failures
+from pipeline.runs.index import write_index
+from pipeline.runs.keys import Keys, outdated
+from pipeline.runs.outcome import Outcome, counted
+from pipeline.runs.published import published_codes, station_path
+from pipeline.runs.regions import region_path, write_region_page
+from pipeline.runs.runner import IN_ORDER, Runner
+from pipeline.runs.station_pages import stale_pages, write_station_pages
+from pipeline.runs.stations import is_analysed, summary_key
+from pipeline.runs.tables import latest_overview, write_tables
+from pipeline.settings import Settings
+from pipeline.store.catalogue import stored_stations
+from pipeline.store.selection import choose_stored
+
+_MOST_PAGES_NAMED = 4
+
+
+def _unfitted_notes(workspace: Workspace, settings: Settings, codes: Collection[str]) -> tuple[str, ...]:
+    overview = latest_overview(workspace)
+    lines = [line for line in (overview.lines if overview else ()) if line.station.code in codes]
+    unfitted = {line.station.code: [name for name, (_, model) in line.variables.items() if not model] for line in lines}
+    hint = " For a short record, try --block month." if settings.blocks.length == "year" else ""
+    notes = []
+    if none := [line for line in lines if len(unfitted[line.station.code]) == len(line.variables)]:
+        notes.append(f"No estimate at all at {len(none):,} of {counted(len(lines), 'station')}; the pages say why.")
+    if len(lines) <= _MOST_PAGES_NAMED:
+        notes += [f"No estimate at {code} for {', '.join(v)}; its page says why." for code, v in unfitted.items() if v]
+    elif partly := sum(bool(unfitted[line.station.code]) for line in lines if line not in none):
+        notes.append(f"No estimate for some variable at {counted(partly, 'station')}; series.csv says why.")
+    return (*notes[:-1], notes[-1] + hint) if any(unfitted.values()) else tuple(notes)
+
+
+def _outdated_notes(marks: dict[str, str]) -> tuple[str, ...]:
+    if not (count := sum(map(bool, marks.values()))):
+        return ()
+    return (f"The tables also hold {counted(count, 'station')} from earlier runs, marked in the column `outdated`.",)
+
+
+def report(settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER) -> Outcome:
+    stations = stored_stations(workspace)
+    chosen, _ = choose_stored(workspace, settings, stations)
+    keys, listed = Keys(workspace, settings, stations), published_codes(workspace, stations, chosen.codes)
+    marks = {code: outdated(summary_key(workspace, code), keys.analysis(code)) for code in listed}
+    # A station whose analysis failed keeps the page that it had.
+    failed = {failure.subject for failure in open_failures(workspace)}
+    codes = [code for code in chosen.codes if code not in failed]
+    if behind := [code for code in codes if not is_analysed(workspace, code, keys.analysis(code))]:
+        raise PipelineError(f"{behind[0]} has no results for these data and settings; run the analysis first")
+
+    write_assets(workspace.reports)
+    stale = stale_pages(workspace, settings, [code for code in listed if not marks[code]])
+    failures = runner.map("Station pages", partial(write_station_pages, workspace, settings), stale, 0.04)
+    regions = [partial(write_region_page, workspace, settings, region, frozenset(codes)) for region in chosen.regions]
+    tables = partial(write_tables, workspace, settings.report, marks)
+    # On a Dask worker, xarray would ask the scheduler for a lock on the NetCDF buffer, and fail.
+    failures += chain(*runner.each("Tables and regions", [tables, *regions], local=1))
+    retried = {"tables", *(f"{code} page" for code in codes), *(f"region {region.name}" for region in chosen.regions)}
+    record_failures(workspace, failures, retried)
+    runner.one("Index", write_index, workspace, settings.report)
+
+    pages = [station_path(workspace, code) for code in codes] if len(codes) <= _MOST_PAGES_NAMED else []
+    pages += [region_path(workspace, settings, region) for region in chosen.regions[:_MOST_PAGES_NAMED]]
+    pages = [path for path in (*pages, workspace.reports / "index.html") if path.exists()]
+    held = {code: mark for code, mark in marks.items() if summary_key(workspace, code)}
+    notes = _unfitted_notes(workspace, settings, set(codes)) + _outdated_notes(held)
+    return Outcome(notes=notes, pages=tuple(pages), failures=tuple(failures))

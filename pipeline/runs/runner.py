@@ -1,0 +1,49 @@
+"""How a stage hands out its work. This runner does it in order, here; the flows' runner makes it Prefect tasks."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import chain
+from typing import Any, TypeVar
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+
+# Prefect's bookkeeping takes about a quarter of a second of CPU for each task.
+_SHORTEST_TASK_SECONDS, _LONGEST_TASK_SECONDS = 1.0, 15.0
+# A batch is at most this share of what is left, so that a few workers finish together.
+_SHARE_OF_THE_REST = 1 / 8
+
+
+def _batches(items: Sequence[_Item], seconds_each: float) -> Iterator[Sequence[_Item]]:
+    """Long tasks first, to keep the bookkeeping small, and short ones last."""
+    while items:
+        seconds = len(items) * seconds_each * _SHARE_OF_THE_REST
+        size = math.ceil(min(max(seconds, _SHORTEST_TASK_SECONDS), _LONGEST_TASK_SECONDS) / seconds_each)
+        yield items[:size]
+        items = items[size:]
+
+
+class Runner:
+    def each(
+        self, name: str, calls: Sequence[Callable[[], _Result]], seconds: float = 0, *, local: int = 0
+    ) -> list[_Result]:
+        """The result of each call. Any call may be made twice, and in another process unless among the first `local`.
+
+        `seconds` is a rough guess at their total, which tells whether other processes are worth starting.
+        """
+        return [call() for call in calls]
+
+    def one(self, name: str, function: Callable[..., _Result], *arguments: Any) -> _Result:
+        """One call, in this process."""
+        return self.each(name, [partial(function, *arguments)], local=1)[0]
+
+    def map(
+        self, name: str, work: Callable[[Sequence[_Item]], list[_Result]], items: Sequence[_Item], seconds_each: float
+    ) -> list[_Result]:
+        """A call for each batch of the items, with the batches' results joined."""
+        calls = [partial(work, batch) for batch in _batches(items, seconds_each)]
+        return list(chain.from_iterable(self.each(name, calls, seconds_each * len(items))))
+
+
+IN_ORDER = Runner()

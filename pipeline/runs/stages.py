@@ -1,0 +1,41 @@
+"""The stages of a run, with no Prefect. Each takes the settings and a workspace, and returns an `Outcome`.
+
+A stage goes on past a bad year or station, and lists it among the outcome's failures. Call them while holding the
+workspace, as `run` does.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+from pipeline.errors import PipelineError
+from pipeline.files import Workspace, locked, remove_unfinished
+from pipeline.runs.analysis_stage import analyse
+from pipeline.runs.failures import record_failures
+from pipeline.runs.index import write_index
+from pipeline.runs.outcome import Outcome
+from pipeline.runs.refresh_stage import refresh
+from pipeline.runs.report_stage import report
+from pipeline.runs.runner import IN_ORDER, Runner
+from pipeline.settings import Settings
+
+__all__ = ["analyse", "holding_workspace", "refresh", "report", "run"]
+
+
+@contextmanager
+def holding_workspace(workspace: Workspace, on_wait: Callable[[], None] = lambda: None) -> Iterator[None]:
+    """Be its only writer, and clear what a killed run left. However the block ends, the index shows the failures."""
+    with locked(workspace, on_wait):
+        remove_unfinished(workspace)
+        try:
+            record_failures(workspace, (), retried=["run"])
+            yield
+        finally:
+            with suppress(PipelineError, OSError):
+                write_index(workspace)
+
+
+def run(settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER, *, offline: bool = False) -> Outcome:
+    """Refresh, analyse and report."""
+    with holding_workspace(workspace):
+        outcome = Outcome() if offline else refresh(settings, workspace, runner)
+        return outcome + analyse(settings, workspace, runner) + report(settings, workspace, runner)
