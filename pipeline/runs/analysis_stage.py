@@ -3,14 +3,14 @@
 from collections.abc import Mapping, Sequence
 from functools import partial
 
-from pipeline.analysis.regional_pool import Maxima
 from pipeline.analysis.summary import StationSummary
 from pipeline.files import Workspace
 from pipeline.runs import cache
-from pipeline.runs.extremes import ExtremesJob, extract_batch
 from pipeline.runs.failures import record_failures
 from pipeline.runs.keys import Keys, analysis_code
+from pipeline.runs.networks import update_networks
 from pipeline.runs.outcome import Outcome
+from pipeline.runs.preparation import clean_stations, cut_stations
 from pipeline.runs.published import published_codes
 from pipeline.runs.runner import IN_ORDER, Runner
 from pipeline.runs.stations import AnalysisJob, analyse_batch, is_analysed, summary_key
@@ -18,6 +18,9 @@ from pipeline.settings import Settings
 from pipeline.store.catalogue import stored_stations
 from pipeline.store.descriptions import Station
 from pipeline.store.selection import choose_stored
+
+# A guess at one station's cost, which decides the size of a task.
+_FITTING_SECONDS = 0.4
 
 
 def _left_behind(workspace: Workspace, stations: Mapping[str, Station], chosen: Sequence[str]) -> list[str]:
@@ -30,41 +33,31 @@ def _left_behind(workspace: Workspace, stations: Mapping[str, Station], chosen: 
     return [code for code in published_codes(workspace, stations, chosen) if code not in chosen and not is_usable(code)]
 
 
-def _extremes_jobs(
-    workspace: Workspace, keys: Keys, stations: Mapping[str, Station], codes: list[str]
-) -> list[ExtremesJob]:
-    """Neighbours are read whether they were named or not."""
-    needed = sorted({*codes}.union(*map(keys.within_pooling_range, codes)))
-    stale = (code for code in needed if not cache.is_current(workspace, code, Maxima, keys.extremes(code)))
-    return [ExtremesJob(stations[code], keys.extremes(code)) for code in stale]
-
-
-def _analysis_jobs(
-    workspace: Workspace, keys: Keys, stations: Mapping[str, Station], codes: list[str]
-) -> list[AnalysisJob]:
-    return [
-        AnalysisJob(
-            ExtremesJob(stations[code], keys.extremes(code)),
-            keys.analysis(code),
-            {other: km for other, km in keys.within_pooling_range(code).items() if keys.stored_extremes(other)},
-        )
-        for code in codes
-        if keys.stored_extremes(code) and not is_analysed(workspace, code, keys.analysis(code))
-    ]
+def _analysis_job(keys: Keys, code: str) -> AnalysisJob:
+    nearest = {other: km for other, km in keys.within_pooling_range(code).items() if keys.stored_extremes(other)}
+    return AnalysisJob(code, keys.analysis(code), nearest)
 
 
 def analyse(settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER) -> Outcome:
     stations = stored_stations(workspace)
     chosen, failures = choose_stored(workspace, settings, stations)
     codes = sorted([*chosen.codes, *_left_behind(workspace, stations, chosen.codes)])
+    keys, kinds = Keys(workspace, settings, stations), sorted({stations[code].synthetic for code in codes})
 
-    to_cut = _extremes_jobs(workspace, Keys(workspace, settings, stations), stations, codes)
-    failures += runner.map("Clean and cut", partial(extract_batch, workspace, settings), to_cut, 0.1)
-    jobs = _analysis_jobs(workspace, Keys(workspace, settings, stations), stations, codes)
-    failures += runner.map("Fit and pool", partial(analyse_batch, workspace, settings), jobs, 0.5)
+    # The stations that these borrow from are read whether they were named or not.
+    needed = {*codes}.union(*map(keys.in_network, kinds), *map(keys.within_pooling_range, codes))
+    cleaned, not_cleaned = clean_stations(keys, runner, needed)
+    cut, not_cut = cut_stations(keys, runner, needed)
+    for synthetic in kinds:
+        members = [code for code in keys.in_network(synthetic) if keys.stored_extremes(code)]
+        update_networks(workspace, settings, runner, synthetic, keys.network(synthetic), members)
+    ready = (code for code in codes if keys.stored_extremes(code))
+    jobs = [_analysis_job(keys, code) for code in ready if not is_analysed(workspace, code, keys.analysis(code))]
+    failures += not_cleaned + not_cut
+    failures += runner.map("Fit and pool", partial(analyse_batch, workspace, settings), jobs, _FITTING_SECONDS)
 
     failed = {failure.subject for failure in failures}
-    record_failures(workspace, failures, {*codes, *failed, *(job.station.code for job in to_cut)})
-    done = {job.own.station.code for job in jobs} - failed
+    record_failures(workspace, failures, {*codes, *failed, *cleaned, *cut})
+    done = {job.code for job in jobs} - failed
     unchanged = tuple(code for code in chosen.codes if code not in done and code not in failed)
     return Outcome(analysed=tuple(sorted(done)), unchanged=unchanged, failures=tuple(failures))

@@ -1,7 +1,6 @@
 """Results on disk. Each file starts with the key of what it was computed from, and with a checksum of itself."""
 
 import zlib
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
@@ -70,9 +69,3 @@ def load(workspace: Workspace, folder: str, kind: type[_T], key: str | None = No
 
 def save(workspace: Workspace, folder: str, key: str, result: object) -> None:
     save_bytes(workspace, folder, type(result), key, to_json(result))
-
-
-def cached(workspace: Workspace, folder: str, kind: type[_T], key: str, compute: Callable[[], _T]) -> _T:
-    if (result := load(workspace, folder, kind, key)) is None:
-        save(workspace, folder, key, result := compute())
-    return result

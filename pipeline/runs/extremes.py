@@ -1,34 +1,54 @@
-"""Each station's block extremes, made once and kept."""
+"""Each station's block extremes after the neighbours' check, made once and kept."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 from pipeline.analysis.extremes import extract
-from pipeline.analysis.regional_pool import maxima_of
+from pipeline.analysis.network_fit import NetworkSite, network_site
+from pipeline.analysis.rain_ratios import Gauge, gauge_of
+from pipeline.analysis.regional_pool import Maxima, maxima_of
 from pipeline.analysis.samples import StationExtremes
-from pipeline.errors import Failure, each
+from pipeline.errors import Failure, PipelineError, each
 from pipeline.files import Workspace
 from pipeline.runs import cache
-from pipeline.runs.observations import checked_station
+from pipeline.runs.days import CheckJob, days_checker
 from pipeline.settings import Settings
-from pipeline.store.descriptions import Station
+
+_T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
 class ExtremesJob:
-    station: Station
+    check: CheckJob
     key: str
 
 
-def station_extremes(workspace: Workspace, settings: Settings, job: ExtremesJob) -> StationExtremes:
-    def compute() -> StationExtremes:
-        return extract(checked_station(workspace, job.station, settings.quality), job.station, settings)
+@dataclass(frozen=True)
+class Contribution:
+    """What a station gives to the models that are fitted across the whole network."""
 
-    return cache.cached(workspace, job.station.code, StationExtremes, job.key, compute)
+    site: NetworkSite
+    gauge: Gauge | None
+
+
+# The station's own analysis reads the first, its neighbours' pools the second, and the networks the third.
+KINDS = (StationExtremes, Maxima, Contribution)
+
+
+def stored(workspace: Workspace, code: str, kind: type[_T]) -> _T:
+    """One of `KINDS`, which an earlier step of this run found whole or made."""
+    if (found := cache.load(workspace, code, kind)) is None:
+        raise PipelineError(f"the extremes of {code} went missing during the run; run it again")
+    return found
 
 
 def extract_batch(workspace: Workspace, settings: Settings, jobs: Sequence[ExtremesJob]) -> list[Failure]:
-    def work(job: ExtremesJob) -> None:
-        cache.save(workspace, job.station.code, job.key, maxima_of(station_extremes(workspace, settings, job)))
+    check = days_checker(workspace, settings.quality)
 
-    return each(jobs, lambda job: job.station.code, work)
+    def work(job: ExtremesJob) -> None:
+        extremes = extract(check(job.check), job.check.station, settings)
+        for result in (extremes, maxima_of(extremes), Contribution(network_site(extremes), gauge_of(extremes))):
+            cache.save(workspace, job.check.station.code, job.key, result)
+
+    return each(jobs, lambda job: job.check.station.code, work)

@@ -6,15 +6,19 @@ from dataclasses import dataclass
 from functools import cache as memoised
 from typing import Any, TypeVar
 
+from pipeline.analysis.rain_ratios import gauge_network, gauge_of
 from pipeline.analysis.regional_pool import Maxima
 from pipeline.analysis.results import StationAnalysis
+from pipeline.analysis.samples import StationExtremes
 from pipeline.analysis.station import analyse_station
 from pipeline.analysis.summary import StationSummary, summarise
 from pipeline.code_keys import code_key
 from pipeline.errors import Failure, PipelineError, each
 from pipeline.files import Workspace
 from pipeline.runs import cache
-from pipeline.runs.extremes import ExtremesJob, station_extremes
+from pipeline.runs.extremes import stored
+from pipeline.runs.networks import Networks, stored_networks
+from pipeline.runs.nulls import nulls_on_disk
 from pipeline.serialise import digest, from_json, to_json
 from pipeline.settings import Settings
 
@@ -23,7 +27,7 @@ _T = TypeVar("_T")
 
 @dataclass(frozen=True)
 class AnalysisJob:
-    own: ExtremesJob
+    code: str
     key: str
     # The stations to pool with, nearest first, with their distances in km.
     nearest: dict[str, float]
@@ -51,22 +55,29 @@ class _EarlierFits:
 
 
 def analyse_batch(workspace: Workspace, settings: Settings, jobs: Sequence[AnalysisJob]) -> list[Failure]:
+    maxima = memoised(lambda code: stored(workspace, code, Maxima))
+
     @memoised
-    def maxima(code: str) -> Maxima:
-        if (found := cache.load(workspace, code, Maxima)) is None:
-            raise PipelineError(f"the extremes of its neighbour {code} went missing during the run; run it again")
+    def networks(synthetic: bool) -> Networks:
+        if (found := stored_networks(workspace, synthetic)) is None:
+            raise PipelineError("the network's fit went missing during the run; run it again")
         return found
 
     def work(job: AnalysisJob) -> None:
-        code = job.own.station.code
-        extremes, fits = station_extremes(workspace, settings, job.own), _EarlierFits(workspace, settings, code)
+        extremes, fits = stored(workspace, job.code, StationExtremes), _EarlierFits(workspace, settings, job.code)
         nearest = [(maxima(other), km) for other, km in job.nearest.items()]
-        analysis = analyse_station(extremes, nearest, settings, remember=fits.remember)
+        shared = networks(synthetic := extremes.station.synthetic)
+        # With no network to borrow from, the rainfall curves still have the station's own hours.
+        gauges = shared.gauges if shared.gauges.gauges else gauge_network(filter(None, [gauge_of(extremes)]), synthetic)
+        analysis = analyse_station(
+            extremes, nearest, settings, networks=shared.by_variable, gauges=gauges, remember=fits.remember
+        )
         fits.save()
-        cache.save(workspace, code, job.key, analysis)
-        cache.save(workspace, code, job.key, summarise(analysis))
+        cache.save(workspace, job.code, job.key, analysis)
+        cache.save(workspace, job.code, job.key, summarise(analysis))
 
-    return each(jobs, lambda job: job.own.station.code, work)
+    with nulls_on_disk(workspace):
+        return each(jobs, lambda job: job.code, work)
 
 
 def is_analysed(workspace: Workspace, code: str, key: str) -> bool:
