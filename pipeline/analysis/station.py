@@ -1,11 +1,13 @@
 """One station's whole analysis: its own fits, what it borrows from others, and the advice."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Protocol, TypeVar
 
 from pipeline.analysis.advice import conclude
 from pipeline.analysis.at_site import _fit_idf, fit_series, used_values
+from pipeline.analysis.network import Network
+from pipeline.analysis.rain_ratios import GaugeNetwork
 from pipeline.analysis.regional_pool import Maxima, maxima_of, pool_series
 from pipeline.analysis.results import AtSite, Idf, StationAnalysis
 from pipeline.analysis.samples import Notice, Series, StationExtremes
@@ -37,6 +39,8 @@ def analyse_station(
     extremes: StationExtremes,
     nearest: Sequence[tuple[Maxima, float]],
     settings: Settings,
+    networks: Mapping[str, Network | Notice | None] | None = None,
+    gauges: GaugeNetwork | None = None,
     remember: Remember = _always_compute,
 ) -> StationAnalysis:
     """`nearest` is every station within the pooling's range with its distance in km, nearest first."""

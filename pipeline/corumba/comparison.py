@@ -10,7 +10,7 @@ from pipeline.analysis.at_site import in_years, options, used_values
 from pipeline.analysis.extremes import daily_series, extract_series, year_of
 from pipeline.analysis.results import REVIEW_PERIOD, Analysis, StationAnalysis
 from pipeline.analysis.samples import Series
-from pipeline.cleaning.station import CleanStation
+from pipeline.cleaning.days import StationDays
 from pipeline.corumba.illustrations import DensityFamily, Figure, density_families, simulation_table
 from pipeline.corumba.paper import CORUMBA
 from pipeline.errors import PipelineError
@@ -22,7 +22,7 @@ from pipeline.store.descriptions import Station
 from pipeline.variables import DAILY
 
 # Gives the study's station, checked under the given settings.
-Check = Callable[[Quality], CleanStation]
+Check = Callable[[Quality], StationDays]
 
 _DEFINITIONS = ("pressure_max", "pressure_mean", "pressure_min")
 _LENGTHS = ("30obs", "45obs", "90obs", "120obs", "60d", "month")
@@ -65,7 +65,7 @@ class Study:
         return [year for year, days in self.days[variable].items() if not days]
 
 
-def _days_by_year(clean: CleanStation, name: str, station: Station, settings: Settings) -> dict[int, int]:
+def _days_by_year(clean: StationDays, name: str, station: Station, settings: Settings) -> dict[int, int]:
     series, _ = daily_series(clean, DAILY[name], settings.years)
     years = year_of(series.days[series.observed])
     first, last = settings.years or (int(station.first_day[:4]), int(station.last_day[:4]))
@@ -103,10 +103,10 @@ def _figures(days: int, maxima: Any, centred: Comparison | None) -> dict[str, Fi
     return {name: Figure(text, float(ours[name]) if name in ours else None) for name, text in CORUMBA.items()}
 
 
-def _variants(check: Check, settings: Settings, clean: CleanStation) -> Iterator[Variant]:
+def _variants(check: Check, settings: Settings, clean: StationDays) -> Iterator[Variant]:
     own = settings.variables[0]
 
-    def variant(kind: str, value: str, name: str = own, data: CleanStation = clean, **blocks: Any) -> Variant:
+    def variant(kind: str, value: str, name: str = own, data: StationDays = clean, **blocks: Any) -> Variant:
         changed = settings.model_copy(update={"blocks": settings.blocks.model_copy(update=blocks)})
         series = extract_series(data, replace(DAILY[name], tail="max"), changed)
         return Variant(kind, value, len(series.used), _compare(series, settings, used_values(series)))

@@ -3,6 +3,7 @@
 from functools import partial
 
 from pipeline.analysis.results import StationAnalysis
+from pipeline.cleaning.days import StationDays
 from pipeline.corumba.comparison import Study, analyse_study, with_best_definition
 from pipeline.corumba.page import write_study
 from pipeline.errors import PipelineError
@@ -11,12 +12,16 @@ from pipeline.runs import cache
 from pipeline.runs.index import write_index
 from pipeline.runs.observations import checked_station
 from pipeline.runs.outcome import Outcome, year_spans
-from pipeline.settings import Settings
+from pipeline.settings import Quality, Settings
 from pipeline.store.catalogue import stored_stations
 from pipeline.store.descriptions import Station
 from pipeline.store.selection import choose_stored
 
 STUDY = "corumba"
+
+
+def _checked_days(workspace: Workspace, station: Station, quality: Quality) -> StationDays:
+    return checked_station(workspace, station, quality).days
 
 
 def _notes(study: Study) -> tuple[str, ...]:
@@ -42,14 +47,14 @@ def study_settings(settings: Settings, workspace: Workspace) -> tuple[Settings, 
     if len(codes) != 1:
         raise PipelineError("the study takes one station; check [select] in the config file")
     station = stations[codes[0]]
-    return with_best_definition(partial(checked_station, workspace, station), settings, station), station
+    return with_best_definition(partial(_checked_days, workspace, station), settings, station), station
 
 
 def compare_with_paper(settings: Settings, workspace: Workspace, station: Station) -> Outcome:
     """Call it after the analysis of the study's own workspace."""
     if (result := cache.load(Workspace(workspace.root, STUDY), station.code, StationAnalysis)) is None:
         raise PipelineError(f"the results for {station.code} are missing; run `reproduce` again")
-    study = analyse_study(partial(checked_station, workspace, station), settings, result)
+    study = analyse_study(partial(_checked_days, workspace, station), settings, result)
     write_study(workspace.reports, settings, study)
     if not (workspace.reports / "index.html").exists():  # The study's page leads back to it.
         write_index(workspace, settings.report)
