@@ -1,8 +1,11 @@
-"""Many stations side by side, with the false discovery rate controlled across them."""
+"""Many stations side by side: their levels, their history, their events, and tests across them."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from pipeline.analysis.region_events import RegionEvent, rare_readings, remarkable_events
+from pipeline.analysis.region_history import History, history
+from pipeline.analysis.region_levels import LevelRange, level_range
 from pipeline.analysis.results import Analysis, StationAnalysis
 from pipeline.analysis.samples import Event, Notice, Series
 from pipeline.stats.fitting import ReturnLevel
@@ -46,6 +49,9 @@ class RegionVariable:
     entries: tuple[Entry, ...]
     findings: dict[str, Findings]
     records: tuple[Entry, ...]
+    levels: LevelRange | None
+    history: History | None
+    events: tuple[RegionEvent, ...]
 
 
 @dataclass(frozen=True)
@@ -86,21 +92,36 @@ def _findings(entries: list[Entry], test: str, rate: float) -> Findings:
     return Findings(len(tested), sum(entry.p_values[test] <= rate for entry in tested), tuple(discoveries))
 
 
-def _variable(name: str, entries: list[Entry], rate: float) -> RegionVariable:
-    held = [(-DAILY[name].sign * entry.record.value, index) for index, entry in enumerate(entries) if entry.record]
-    records = tuple(entries[index] for _, index in sorted(held)[:5])
-    return RegionVariable(name, tuple(entries), {test: _findings(entries, test, rate) for test in TESTS}, records)
+def _variable(name: str, members: list[tuple[Station, Series, Analysis]], rate: float) -> RegionVariable:
+    variable, entries = DAILY[name], [_entry(*member) for member in members]
+    held = [(-variable.sign * entry.record.value, index) for index, entry in enumerate(entries) if entry.record]
+    readings = [
+        reading
+        for station, series, analysis in members
+        if analysis.advice
+        for reading in rare_readings(station, variable, series, analysis.models[analysis.advice.model])
+    ]
+    return RegionVariable(
+        variable=name,
+        entries=tuple(entries),
+        findings={test: _findings(entries, test, rate) for test in TESTS},
+        records=tuple(entries[index] for _, index in sorted(held)[:5]),
+        levels=level_range(variable, members),
+        history=history(variable, [series for _, series, _ in members]),
+        events=remarkable_events(variable, readings),
+    )
 
 
 def analyse_region(stations: Iterable[StationAnalysis], rate: float) -> RegionAnalysis:
-    members, blocks = [], set()
-    entries: dict[str, list[Entry]] = {name: [] for name in DAILY}
+    """`rate` is the false discovery rate that the tests across the stations hold."""
+    places, blocks = [], set()
+    members: dict[str, list[tuple[Station, Series, Analysis]]] = {name: [] for name in DAILY}
     for station in stations:
-        members.append(station.extremes.station)
+        places.append(station.extremes.station)
         blocks.add(station.extremes.block)
         for series, analysis in station.pairs:
-            entries[series.variable].append(_entry(station.extremes.station, series, analysis))
+            members[series.variable].append((station.extremes.station, series, analysis))
     variables = (
-        _variable(name, found, rate) for name, found in entries.items() if any(entry.record for entry in found)
+        _variable(name, found, rate) for name, found in members.items() if any(series.record for _, series, _ in found)
     )
-    return RegionAnalysis(tuple(members), tuple(sorted(blocks)), tuple(variables))
+    return RegionAnalysis(tuple(places), tuple(sorted(blocks)), tuple(variables))

@@ -91,6 +91,15 @@ class Language(string.Formatter):
             self._dates[day] = format_date(date.fromisoformat(day), self("format.date"), self._locale)
         return f"{self._dates[day]} {iso[11:16]}".strip()
 
+    def span(self, first: str, last: str) -> str:
+        """From one day to another, naming a shared month once."""
+        if first == last:
+            return self.date(first)
+        short = format_date(date.fromisoformat(first), self("format.day_in_span"), self._locale)
+        return self(
+            "format.interval", lower=short if first[:7] == last[:7] else self.date(first), upper=self.date(last)
+        )
+
     def block(self, length: str) -> str:
         kind = length.lstrip(string.digits)
         return self(f"block.{kind}", n=length.removesuffix(kind))

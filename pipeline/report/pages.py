@@ -15,6 +15,7 @@ from pipeline._version import __version__
 from pipeline.files import write_file
 from pipeline.report.charts import chart_data
 from pipeline.report.language import language
+from pipeline.report.names import station_name
 from pipeline.report.sparkline import sparkline
 from pipeline.settings import Reporting, Settings
 
@@ -52,9 +53,10 @@ def write_assets(folder: Path) -> None:
 
 def settings_used(settings: Settings, station: str | None = None) -> dict[str, str]:
     """The settings that decide the numbers, as a config file would give them."""
-    values = settings.model_dump(mode="json", include={"quality", "blocks", "fit", "pooling"})
+    values = settings.model_dump(mode="json", include={"quality", "blocks", "fit", "pooling", "spatial", "rainfall"})
     values["quality"]["overrides"] = [o for o in values["quality"]["overrides"] if station in (None, o["station"])]
     values["blocks"]["start_month"] = values["blocks"]["start_month"] or "auto"
+    values["spatial"]["climate_year"] = values["spatial"]["climate_year"] or "last"
     flat = {"years": "-".join(map(str, settings.years or ["all"]))}
     flat |= {f"{section}.{key}": value for section, table in values.items() for key, value in table.items()}
     return {key: json.dumps(value) for key, value in flat.items()}
@@ -64,6 +66,7 @@ def settings_used(settings: Settings, station: str | None = None) -> dict[str, s
 def _environment() -> Environment:
     environment = Environment(
         loader=FileSystemLoader(_HERE / "templates"),
+        extensions=["jinja2.ext.do"],
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -71,7 +74,12 @@ def _environment() -> Environment:
         auto_reload=False,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
-    environment.globals |= {"asset": _asset, "chart_data": chart_data, "sparkline": sparkline}
+    environment.globals |= {
+        "asset": _asset,
+        "chart_data": chart_data,
+        "sparkline": sparkline,
+        "station_name": station_name,
+    }
     return environment
 
 

@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.analysis.region import RegionAnalysis, RegionVariable
+from pipeline.analysis.region_events import REACHED_YEARS, REMARKABLE_YEARS
 from pipeline.geography import MACRO_REGIONS, STATES
+from pipeline.report.findings import headline, history_chart, paragraphs
 from pipeline.report.language import Language, language
 from pipeline.report.outline_map import outline_map
 from pipeline.report.pages import settings_used, write_page
@@ -77,6 +79,12 @@ def write_region(path: Path, region: Region, result: RegionAnalysis, settings: S
         "../",
         title=region_title(t, region),
         result=result,
+        headline=headline(t, result.variables, settings.fit.significance),
+        paragraphs={v.variable: paragraphs(t, v, settings.fit.significance) for v in result.variables},
+        history_charts={v.variable: history_chart(t, v.variable, v.history) for v in result.variables if v.history},
+        reached_years=REACHED_YEARS,
+        remarkable_years=REMARKABLE_YEARS,
+        several_states=len({station.state for station in result.stations}) > 1,
         drawing=outline_map(region, result.stations),
         map_data={variable.variable: _map_data(t, variable, periods) for variable in result.variables},
         years={variable.variable: _years(variable) for variable in result.variables},

@@ -1,4 +1,4 @@
-// Sorting, searching, downloads and printing. Every table reads without this script.
+// Navigation, sorting, searching, downloads and printing. Every table reads without this script.
 (function () {
   "use strict";
   const comma = document.documentElement.dataset.decimal === ",";
@@ -64,6 +64,40 @@
         row.hidden = !fold(row.textContent).includes(fold(input.value.trim()));
       }
     };
+  }
+
+  // A link to something folded unfolds it.
+  function reveal() {
+    const target = document.getElementById(location.hash.slice(1));
+    if (!target?.closest("details")) return;
+    for (let fold = target.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
+    target.scrollIntoView();
+  }
+  addEventListener("hashchange", reveal);
+  reveal();
+
+  for (const button of all("[data-unfold]")) {
+    let unfolded = false;
+    button.hidden = false;
+    button.onclick = () => {
+      unfolded = !unfolded;
+      all("main details").forEach((fold) => (fold.open = unfolded));
+      [button.textContent, button.dataset.other] = [button.dataset.other, button.textContent];
+    };
+  }
+
+  // The navigation marks the section being read, and on a phone slides it into sight.
+  const links = all("nav a[href^='#']").filter((link) => document.getElementById(link.hash.slice(1)));
+  function markPlace() {
+    const begun = (link) => document.getElementById(link.hash.slice(1)).getBoundingClientRect().top < innerHeight / 3;
+    const here = links.findLast(begun) ?? links[0];
+    if (here.ariaCurrent) return;
+    links.forEach((link) => (link.ariaCurrent = link === here ? "location" : null));
+    here.parentElement.scrollLeft = here.offsetLeft - (here.parentElement.clientWidth - here.offsetWidth) / 2;
+  }
+  if (links.length) {
+    addEventListener("scroll", markPlace, { passive: true });
+    markPlace();
   }
 
   let opened = [];

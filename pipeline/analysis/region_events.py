@@ -1,0 +1,92 @@
+"""A region's most remarkable events: rare block extremes that came together in time and space."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipeline.analysis.samples import Series
+from pipeline.geography import distance_km
+from pipeline.stats.results import ModelResult
+from pipeline.store.descriptions import Station
+from pipeline.variables import Variable
+
+# An event reached a station if it passed the first of these levels there, and is remarkable if it passed the second.
+REACHED_YEARS, REMARKABLE_YEARS = 5, 10
+# Records of 20 years cannot tell rarer values apart, and one of them must not outweigh a whole cold wave.
+_RAREST_YEARS = 100
+_LISTED = 3
+# How many days and km apart two stations' extremes can be, and still be the same weather.
+_STORM, _AIR_MASS = (1, 300.0), (2, 600.0)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One station's extreme, with its return period under the model advised for that station."""
+
+    station: Station
+    day: str
+    value: float
+    period_years: float
+    # The period is only known to be longer than this.
+    beyond: bool
+    suspect: bool
+
+
+@dataclass(frozen=True)
+class RegionEvent:
+    first_day: str
+    last_day: str
+    # One for each station, the rarest first.
+    readings: tuple[Reading, ...]
+    # The sum of the logarithms of the periods, so that both reach and rarity count.
+    weight: float
+
+
+def rare_readings(station: Station, variable: Variable, series: Series, model: ModelResult) -> Iterator[Reading]:
+    """Blocks with too many gaps to fit count too: what was observed in them did happen."""
+    curve = model.curve or model.levels
+    points = [(variable.sign * x.level, np.log(x.period_years)) for x in curve if x.period_years <= _RAREST_YEARS]
+    if not points:
+        return
+    levels, log_periods = np.array(points).T
+    events = [block.extreme for block in series.blocks if block.extreme]
+    severity = variable.sign * np.array([event.value for event in events])
+    periods = np.exp(np.interp(severity, levels, log_periods, left=0)).round(6).tolist()
+    doubted = {review.event for review in series.reviews if review.status == "suspect"}
+    for event, period, beyond in zip(events, periods, (severity > levels[-1]).tolist(), strict=True):
+        if period >= REACHED_YEARS:
+            yield Reading(station, event.day, event.value, period, beyond, event in doubted)
+
+
+def _groups(readings: Sequence[Reading], days: int, km: float) -> list[list[Reading]]:
+    from scipy.sparse import coo_array, csgraph  # On first use: it is slow to import.
+
+    when = np.array([reading.day for reading in readings], dtype="datetime64[D]").astype(np.int32)
+    where = np.array([(r.station.latitude, r.station.longitude) for r in readings], dtype=float)
+    one, other = np.nonzero(np.abs(when[:, None] - when) <= days)
+    near = distance_km(*where[one].T, *where[other].T) <= km
+    links = coo_array((np.ones(near.sum()), (one[near], other[near])), shape=(when.size, when.size))
+    groups: dict[int, list[Reading]] = {}
+    for label, reading in zip(csgraph.connected_components(links, directed=False)[1].tolist(), readings, strict=True):
+        groups.setdefault(label, []).append(reading)
+    return list(groups.values())
+
+
+def _event(group: list[Reading], sign: float) -> RegionEvent:
+    rarest: dict[str, Reading] = {}
+    for reading in sorted(group, key=lambda r: (r.suspect, -r.period_years, -sign * r.value)):
+        rarest.setdefault(reading.station.code, reading)
+    days = [reading.day for reading in rarest.values()]
+    weight = sum(np.log(reading.period_years) for reading in rarest.values() if not reading.suspect)
+    return RegionEvent(min(days), max(days), tuple(rarest.values()), float(weight))
+
+
+def remarkable_events(variable: Variable, readings: Sequence[Reading]) -> tuple[RegionEvent, ...]:
+    """The weightiest first. A suspect value is shown with its event, but neither makes one nor adds to it."""
+    if not readings:
+        return ()
+    groups = _groups(readings, *(_STORM if variable.true_zero else _AIR_MASS))
+    rare = (group for group in groups if any(r.period_years >= REMARKABLE_YEARS and not r.suspect for r in group))
+    events = sorted((_event(group, variable.sign) for group in rare), key=lambda e: (-e.weight, e.first_day))
+    return tuple(events[:_LISTED])

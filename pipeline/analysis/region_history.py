@@ -1,0 +1,99 @@
+"""A region's yearly extremes of one variable, year by year, and whether they are changing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline.analysis.samples import Series
+from pipeline.stats.shared_trend import YearEffects, connected, shared_trend, year_effects
+from pipeline.variables import Variable
+
+# A station with fewer years mostly sets its own usual value, and says little about any year.
+_LEAST_STATION_YEARS = 3
+# A year speaks for the region if it has this share of the best year's stations. The first few lay in the capitals.
+_LEAST_SHARE = 0.2
+# The band of the chart holds the middle 80% of the stations.
+_BAND = (0.1, 0.9)
+
+
+@dataclass(frozen=True)
+class Year:
+    """The year's extreme at a typical station, and the band of the stations once each is shifted to that one."""
+
+    year: int
+    stations: int
+    typical: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True)
+class RegionTrend:
+    """In the variable's unit a decade at a typical station, with a 95% interval."""
+
+    per_decade: float
+    lower: float
+    upper: float
+    p_value: float
+    # The trend line's value in each year.
+    line: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class History:
+    # A year is named after the calendar year in which it starts.
+    start_month: int
+    stations: int
+    years: tuple[Year, ...]
+    severest: Year
+    trend: RegionTrend | None
+
+
+def _table(series: Sequence[Series]) -> tuple[int, NDArray[np.int64], NDArray[np.float64]]:
+    """Stations start their years in different months. A block goes to the region's year that it overlaps most."""
+    turns = np.exp(2j * np.pi * (np.array([one.start_month for one in series]) - 1) / 12)
+    start_month = round(float(np.angle(turns.sum())) * 6 / np.pi) % 12 + 1
+    cells = [
+        (row, int(start[:4]) + (int(start[5:7]) - start_month + 6) // 12, value)
+        for row, one in enumerate(series)
+        for start, value in one.sample.items()
+    ]
+    rows, named, values = zip(*cells, strict=True)
+    years, columns = np.unique(named, return_inverse=True)
+    table = np.full((len(series), years.size), np.nan)
+    table[np.array(rows), columns] = values
+    return start_month, years, table
+
+
+def _trend(years: NDArray[np.int64], found: YearEffects, usual: float, by_ratio: bool) -> RegionTrend | None:
+    if (trend := shared_trend(years.astype(float), found)) is None:
+        return None
+    line = usual + trend.mean + trend.slope * (years - trend.middle)
+    per_decade = 10 * (float(np.exp(usual + trend.mean)) if by_ratio else 1.0)
+    rates = (per_decade * trend.slope, per_decade * trend.lower, per_decade * trend.upper)
+    return RegionTrend(*rates, trend.p_value, tuple((np.exp(line) if by_ratio else line).tolist()))
+
+
+def history(variable: Variable, series: Sequence[Series]) -> History | None:
+    """None without yearly blocks, or with too few of them."""
+    yearly = [one for one in series if one.start_month and len(one.sample) >= _LEAST_STATION_YEARS]
+    if not yearly:
+        return None
+    start_month, years, table = _table(yearly)
+    if variable.true_zero:  # A wet year adds more to a wet station than to a dry one.
+        table = np.log(np.where(table > 0, table, np.nan))
+    counts = np.isfinite(table).sum(axis=0)
+    kept = counts >= _LEAST_SHARE * counts.max()
+    kept &= connected(np.isfinite(table) & kept)
+    years, table = years[kept], table[np.isfinite(table[:, kept]).any(axis=1)][:, kept]
+    if years.size < _LEAST_STATION_YEARS:
+        return None
+    found = year_effects(table)
+    usual = float(np.median(found.usual))
+    shown = usual + np.vstack([found.effects, np.nanquantile(table - found.usual[:, None], _BAND, axis=0)])
+    columns = (np.exp(shown) if variable.true_zero else shown).clip(*variable.limits).tolist()
+    rows = tuple(map(Year, years.tolist(), found.counts.astype(int).tolist(), *columns))
+    severest = max(rows, key=lambda year: variable.sign * year.typical)
+    return History(start_month, len(table), rows, severest, _trend(years, found, usual, variable.true_zero))

@@ -1,0 +1,77 @@
+"""How one variable's advised levels range over a region, and how well they are known."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import median
+
+from pipeline.analysis.results import Analysis
+from pipeline.analysis.samples import Series
+from pipeline.store.descriptions import Station
+from pipeline.variables import Variable
+
+# The findings quote the configured period nearest to this: rare enough to plan for, yet within reach of the data.
+_QUOTED_YEARS = 25
+# A state is compared with others only if it has this many stations.
+_LEAST_IN_STATE = 3
+
+
+@dataclass(frozen=True)
+class StationLevel:
+    station: Station
+    level: float
+
+
+@dataclass(frozen=True)
+class LevelRange:
+    """Everything "typical" is the median over the stations that have a level."""
+
+    period_years: float
+    # The most severe first.
+    ranked: tuple[StationLevel, ...]
+    typical: float
+    typical_margin: float
+    typical_years: float
+    # The state whose typical level is the most severe, where the region has several.
+    severest_state: tuple[str, float] | None
+    # Where the advised models have a trend: the year that they describe, and their typical change in a decade.
+    climate_year: int | None
+    change_per_decade: float | None
+
+
+def _severest_state(ranked: Sequence[StationLevel], sign: float) -> tuple[str, float] | None:
+    by_state: dict[str, list[float]] = {}
+    for one in ranked:
+        if one.station.state:
+            by_state.setdefault(one.station.state, []).append(one.level)
+    typical = [(state, median(levels)) for state, levels in by_state.items() if len(levels) >= _LEAST_IN_STATE]
+    return max(typical, key=lambda pair: sign * pair[1]) if len(typical) > 1 else None
+
+
+def level_range(variable: Variable, members: Sequence[tuple[Station, Series, Analysis]]) -> LevelRange | None:
+    """None if no station has a level. One outside the physical range is left out."""
+    advised = [(*member, member[2].models[member[2].advice.model]) for member in members if member[2].advice]
+    periods = sorted({x.period_years for *_, model in advised for x in model.levels})
+    period = min(periods, key=lambda years: abs(math.log(years / _QUOTED_YEARS)), default=0.0)
+    low, high = variable.limits
+    found = [
+        (StationLevel(station, x.level), (x.upper - x.lower) / 2, len(series.used) / series.blocks_per_year)
+        for station, series, _, model in advised
+        for x in model.levels
+        if x.period_years == period and low <= x.level <= high
+    ]
+    if not found:
+        return None
+    levels, margins, years = zip(*found, strict=True)
+    ranked = tuple(sorted(levels, key=lambda one: -variable.sign * one.level))
+    moving: list[tuple[int, float]] = []
+    return LevelRange(
+        period_years=period,
+        ranked=ranked,
+        typical=median(one.level for one in ranked),
+        typical_margin=median(filter(math.isfinite, margins)) if any(map(math.isfinite, margins)) else math.inf,
+        typical_years=median(years),
+        severest_state=_severest_state(ranked, variable.sign),
+        climate_year=max(year for year, _ in moving) if moving else None,
+        change_per_decade=median(change for _, change in moving) if moving else None,
+    )
