@@ -87,10 +87,12 @@ def gauge_of(extremes: "StationExtremes") -> Gauge | None:
     return Gauge(station.code, station.latitude, station.longitude, station.synthetic, len(years), ratios)
 
 
-def gauge_network(gauges: Iterable[Gauge | None], *, synthetic: bool = False) -> GaugeNetwork:
-    """The real gauges, or the synthetic ones: never both."""
-    chosen = (gauge for gauge in gauges if gauge and gauge.synthetic == synthetic)
-    return GaugeNetwork(tuple(sorted(chosen, key=lambda gauge: gauge.code)))
+def gauge_network(gauges: Iterable[Gauge | None]) -> GaugeNetwork:
+    """Of real gauges, or of synthetic ones."""
+    held = tuple(sorted(filter(None, gauges), key=lambda gauge: gauge.code))
+    if len({gauge.synthetic for gauge in held}) > 1:
+        raise ValueError("real and synthetic gauges cannot share a network")
+    return GaugeNetwork(held)
 
 
 def _correlation(km: NDArray[np.float64]) -> NDArray[np.float64]:

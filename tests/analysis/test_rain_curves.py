@@ -67,8 +67,9 @@ def test_a_depth_is_passed_as_often_as_it_says_where_the_ratio_is_unknown():
 
 def test_real_and_synthetic_gauges_never_mix():
     real, made = gauge(), gauge("Z1", synthetic=True)
-    assert gauge_network([made, None, real]).gauges == (real,)
-    assert gauge_network([made, None, real], synthetic=True).gauges == (made,)
+    assert gauge_network([made, None]).gauges == (made,)
+    with pytest.raises(ValueError, match="synthetic"):
+        gauge_network([made, real])
 
 
 def test_many_places_at_once_get_what_each_gets_alone():
