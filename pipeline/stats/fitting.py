@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from pipeline.stats.estimation.estimate import Estimate, Estimator, Method, information_criteria
 from pipeline.stats.estimation.screening import REASONS, FitError, screen
 from pipeline.stats.inference.intervals import quantile_bounds
-from pipeline.stats.kernel import Array, dense
+from pipeline.stats.kernel import Array, floats
 from pipeline.stats.models import model_named
 from pipeline.stats.options import SHAPE_BOUND, Constraints, Interval, Options, check_confidence
 from pipeline.stats.periods import PERIODS, reduced_variates, return_periods
@@ -54,6 +54,7 @@ class Fit:
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """Why any standard error is NaN, or the likelihood zero."""
         notes = ["the shape sits on its bound, so it has no standard error"] if self.at_bound else []
         if self._estimate.estimator.method == "lmoments":
             notes.append("L-moment estimates have no standard errors: use a bootstrap interval")
@@ -75,7 +76,7 @@ class Fit:
         return BlockSample(-values if self.minima else values, self.minima, self.blocks_per_year)
 
     def return_level(self, period_years: ArrayLike) -> Any:
-        """The level that a year's extreme passes with probability 1/period."""
+        """The level that a year's extreme passes with probability 1/period, for a period or an array of them."""
         reduced = reduced_variates(period_years, self.blocks_per_year)
         levels = self._estimate.distribution.quantile(reduced.ravel()).reshape(reduced.shape)
         return (-levels if self.minima else levels)[()]
@@ -95,7 +96,30 @@ class Fit:
         replicates: int = 1000,
         seed: int = 0,
     ) -> tuple[ReturnLevel, ...]:
-        """Levels with confidence intervals, by the model's default method unless one is named."""
+        """Levels with confidence intervals.
+
+        Parameters
+        ----------
+        periods
+            In years, each above 1.
+        interval
+            "delta", "profile" or "bootstrap". By default, the one that covers best for this model.
+        confidence
+            By default, that given to `fit`.
+        replicates, seed
+            For the bootstrap.
+
+        Returns
+        -------
+        tuple of ReturnLevel
+            One for each period. It is `truncated` if the bound on the shape cut its interval short.
+
+        Examples
+        --------
+        >>> (x,) = fit([61, 88, 70, 112, 67, 79, 95, 58, 73, 84, 131, 76]).return_levels([50])  # synthetic
+        >>> round(x.lower), round(x.level), round(x.upper), x.interval
+        (108, 131, 174, 'profile')
+        """
         confidence = self.confidence if confidence is None else confidence
         options = Options(interval=interval, confidence=confidence, replicates=replicates, seed=seed)
         reduced = reduced_variates(periods, self.blocks_per_year)
@@ -156,10 +180,6 @@ def _estimator(
     return Estimator(model_named(model), method, Constraints(None if origin is None else sign * origin, shape_bound))
 
 
-def _floats(values: Any) -> Array:
-    return dense(np.ma.filled(values.astype(float), np.nan) if isinstance(values, np.ma.MaskedArray) else values)
-
-
 def fit(
     maxima: ArrayLike,
     model: str = "gumbel",
@@ -170,23 +190,56 @@ def fit(
     method: Method = "mle",
     shape_bound: float = SHAPE_BOUND,
     confidence: float = 0.95,
-) -> Fit:
-    """Fit "gumbel", "bg" or "gev" to block maxima, or to block minima.
+    covariates: Any = None,
+) -> Any:
+    """Fit a model to block maxima, or to block minima.
 
-    The BG counts the values from `origin`, by default their mean. Raises `FitError` with the reason
-    for a sample that is too small, constant, mostly tied or not finite.
+    Parameters
+    ----------
+    maxima
+        One extreme for each block.
+    model
+        "gumbel", "bg" or "gev".
+    minima
+        The values are minima. The parameters then describe their negation; levels stay on their scale.
+    blocks_per_year
+        12 for monthly maxima, so that periods are still in years.
+    origin
+        Where the BG counts the values from. By default, their mean.
+    method
+        "mle" for maximum likelihood, or "lmoments" for the Gumbel and the GEV.
+    shape_bound
+        The GEV's shape stays within plus or minus this, at most 3, and above −1.
+    confidence
+        That of the intervals, unless `return_levels` is given another.
+    covariates
+        A DataFrame, or a mapping from names to columns, with a row for each block. The location of the Gumbel or
+        the GEV is then linear in the columns. Rows are matched by index if `maxima` is a Series.
+
+    Returns
+    -------
+    Fit, or CovariateFit if there are covariates
+        A sample that is too small, constant, mostly tied or not finite raises `FitError` with the reason instead.
+
+    Examples
+    --------
+    >>> maxima = [61, 88, 70, 112, 67, 79, 95, 58, 73, 84, 131, 76]  # synthetic
+    >>> round(fit(maxima).return_level(50))
+    131
+    >>> list(fit(maxima, "gev", covariates={"year": range(2010, 2022)}).params)
+    ['mu', 'mu_year', 'sigma', 'xi']
     """
     sign = -1.0 if minima else 1.0
     estimator = _estimator(model, method, sign, origin, shape_bound, blocks_per_year)
     check_confidence(confidence)
-    sample = sign * _floats(maxima)
+    sample = sign * floats(maxima)
     if sample.ndim != 1:
         raise ValueError("fit takes one sample; use fit_many for several")
     if reason := screen(sample[None])[0] if np.isfinite(sample).all() else "non_finite":
         raise FitError(reason)
     estimate = Estimate.of(estimator, sample)
     aic, aicc, bic = map(float, information_criteria(estimate.loglik, len(estimator.model.parameters), sample.size))
-    return Fit(
+    stationary = Fit(
         model=model,
         n=sample.size,
         params=estimate.distribution.params,
@@ -200,15 +253,20 @@ def fit(
         confidence=confidence,
         _estimate=estimate,
     )
+    if covariates is None:
+        return stationary
+    from pipeline.stats.covariates import with_covariates  # It loads scipy.optimize, which a plain fit does without.
+
+    return with_covariates(stationary, covariates, maxima)
 
 
 def _padded(samples: Any) -> Array:
     if isinstance(samples, list | tuple) and all(np.ndim(row) == 1 for row in samples):
         padded = np.full((len(samples), max(map(len, samples), default=0)), np.nan)
         for target, row in zip(padded, samples, strict=True):
-            target[: len(row)] = _floats(row)
+            target[: len(row)] = floats(row)
         return padded
-    padded = _floats(samples)
+    padded = floats(samples)
     if padded.ndim != 2:
         raise ValueError("fit_many takes one sample in each row of a two-dimensional array")
     return padded
@@ -224,7 +282,26 @@ def fit_many(
     method: Method = "mle",
     shape_bound: float = SHAPE_BOUND,
 ) -> Fits:
-    """As `fit`, for each row of an array. NaN pads short rows."""
+    """Fit a model to each row of an array, far faster than one by one.
+
+    Parameters
+    ----------
+    samples
+        A two-dimensional array, in which NaN pads short rows, or a list of samples.
+    model, minima, blocks_per_year, origin, method, shape_bound
+        As for `fit`.
+
+    Returns
+    -------
+    Fits
+        With an element for each row. A row that cannot be fitted holds NaN, and `reasons` says why.
+
+    Examples
+    --------
+    >>> fits = fit_many([[61, 88, 70, 112, 67, 79, 95, 58], [70, 71]])  # synthetic
+    >>> fits.return_level([10, 100]).shape, fits.reasons
+    ((2, 2), (None, 'a fit needs at least 5 values'))
+    """
     sign = -1.0 if minima else 1.0
     estimator = _estimator(model, method, sign, origin, shape_bound, blocks_per_year)
     padded = sign * _padded(samples)

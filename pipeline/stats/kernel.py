@@ -1,31 +1,27 @@
 """What the compiled kernels share."""
 
 import math
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from pipeline.stats.compilation import compiled
+
 Array = NDArray[np.float64]
-_F = TypeVar("_F", bound=Callable[..., Any])
 
 EULER = float(np.euler_gamma)
 GUMBEL_VARIANCE = math.pi**2 / 6
 
 
-def compiled(function: _F) -> _F:
-    """Compile on first call, and keep the machine code wherever numba can write."""
-    try:
-        return cast(_F, numba.njit(function, cache=True, nogil=True, error_model="numpy"))
-    except RuntimeError:  # Neither the installation nor the user's cache folder is writable.
-        return cast(_F, numba.njit(function, nogil=True, error_model="numpy"))
-
-
 def dense(values: Any) -> Array:
     """A fresh C-ordered float array. Any other layout would make numba compile a kernel again."""
     return np.array(values, dtype=np.float64, order="C")
+
+
+def floats(values: Any) -> Array:
+    """As `dense`, for a user's values: masked ones become NaN."""
+    return dense(np.ma.filled(values.astype(float), np.nan) if isinstance(values, np.ma.MaskedArray) else values)
 
 
 @compiled

@@ -14,10 +14,28 @@ from pipeline.stats.periods import PERIODS
 def fit_along(
     data: xr.DataArray, dim: str, model: str = "gumbel", *, periods: Sequence[float] = PERIODS, **options: Any
 ) -> xr.Dataset:
-    """Fit each series along `dim`, skipping NaN. The options are those of `fit`.
+    """Fit each series along one dimension, skipping NaN.
 
-    The result has the parameters, `origin`, `n`, `loglik`, `aic`, `aicc`, `bic`, `return_level` along
-    a new `period_years` dimension, and a `reason` that is empty wherever a fit was made.
+    Parameters
+    ----------
+    data, dim
+        Block extremes, and the dimension that runs over the blocks.
+    periods
+        The return periods, in years.
+    model, **options
+        As for `fit_many`.
+
+    Returns
+    -------
+    xarray.Dataset
+        Over the other dimensions: the parameters, `origin`, `n`, `loglik`, `aic`, `aicc`, `bic`, `return_level`
+        along a new `period_years` dimension, and a `reason` that is empty wherever a fit was made.
+
+    Examples
+    --------
+    >>> data = xr.DataArray(np.random.default_rng(0).gumbel(70, 20, (3, 30)), dims=("station", "year"))  # synthetic
+    >>> fit_along(data, "year", "gev", periods=[10, 100])["return_level"].shape
+    (3, 2)
     """
     ordered = data.transpose(..., dim)
     dims, shape = ordered.dims[:-1], ordered.shape[:-1]

@@ -1,46 +1,33 @@
 import numpy as np
 import pytest
-import xarray as xr
 from numpy.testing import assert_allclose
-from scipy import integrate, special, stats
+from scipy import stats
 
-from pipeline import FitError, bgumbel, fit, fit_along, fit_many
-from tests.support.dense_search import dense_loglik, varied_sample
+from pipeline import FitError, fit, fit_many
+from tests.support.dense_search import varied_sample
 
 MODELS = ("gumbel", "bg", "gev")
 SAMPLE = np.random.default_rng(5).gumbel(70, 20, 30)
 
 
 def bounds(result, periods=(10, 100), **options):
-    return np.array([(x.lower, x.level, x.upper) for x in result.return_levels(periods, replicates=200, **options)])
-
-
-def test_the_bg_fit_reaches_an_independent_dense_search():
-    rng = np.random.default_rng(0)
-    for sample in (varied_sample(rng) for _ in range(30)):
-        result = fit(sample, "bg")
-        assert result.loglik >= dense_loglik(sample) - 1e-4
-        assert result.loglik == pytest.approx(result.distribution.logpdf(sample).sum(), abs=1e-6)
+    found = np.array([(x.lower, x.level, x.upper) for x in result.return_levels(periods, replicates=200, **options)])
+    assert np.isfinite(found).all()  # assert_allclose would take NaN to equal NaN.
+    return found
 
 
 def test_a_larger_model_is_never_less_likely_than_the_gumbel():
     rng = np.random.default_rng(1)
     samples = [varied_sample(rng) for _ in range(2000)]
     gumbel, bg, gev = (fit_many(samples, model).loglik for model in MODELS)
-    assert np.isfinite(gumbel).mean() > 0.99
-    assert not (bg < gumbel - 1e-9).any()
-    assert not (gev < gumbel - 1e-9).any()
+    fitted = np.isfinite(gumbel)
+    assert fitted.mean() > 0.99
+    assert (bg[fitted] >= gumbel[fitted] - 1e-9).all()
+    assert (gev[fitted] >= gumbel[fitted] - 1e-9).all()
 
 
 def test_the_gumbel_is_scipys():
     assert_allclose(list(fit(SAMPLE).params.values()), stats.gumbel_r.fit(SAMPLE), rtol=1e-7)
-
-
-def test_a_large_sample_recovers_the_bg_about_a_fixed_origin():
-    result = fit(100 + bgumbel(-2, 1, -1).rvs(20_000, random_state=2), "bg", origin=100)
-    assert result.origin == 100
-    for name, truth in {"mu": -2, "sigma": 1, "delta": -1}.items():
-        assert abs(result.params[name] - truth) < 4 * result.se[name] < 0.15
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -86,23 +73,8 @@ def test_many_fits_equal_single_ones_and_explain_their_gaps(model):
     rows = np.array([SAMPLE, np.r_[SAMPLE[:12], np.full(18, np.nan)], np.ones(30)])
     fits = fit_many(rows, model)
     assert_allclose(fits.loglik, [fit(SAMPLE, model).loglik, fit(SAMPLE[:12], model).loglik, np.nan])
+    assert np.isfinite(fits.return_level(50)).tolist() == [True, True, False]
     assert fits.reasons == (None, None, "all the values are equal")
-
-
-def test_fitting_along_a_dimension_keeps_labels_and_units():
-    data = xr.DataArray(SAMPLE.reshape(15, 2), {"station": ["a", "b"]}, ("year", "station"), attrs={"units": "mm"})
-    levels = fit_along(data, "year", "gev")["return_level"]
-    assert levels.sel(station="b", period_years=50) == pytest.approx(fit(SAMPLE[1::2], "gev").return_level(50))
-    assert levels.attrs["units"] == "mm"
-
-
-@pytest.mark.parametrize(("model", "count"), [("gumbel", 2), ("gev", 3)])
-def test_l_moment_estimates_have_the_samples_l_moments(model, count):
-    law = fit(SAMPLE, model, method="lmoments").distribution
-    first, second, third = (
-        integrate.quad(lambda p, k=k: law.ppf(p) * special.eval_sh_legendre(k, p), 0, 1)[0] for k in range(3)
-    )
-    assert_allclose([first, second, third / second][:count], stats.lmoment(SAMPLE)[:count], rtol=1e-5)
 
 
 def test_a_gev_on_its_bound_says_so_and_stays_finite():

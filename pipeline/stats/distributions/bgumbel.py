@@ -11,8 +11,10 @@ from numpy.typing import ArrayLike
 from scipy import special, stats
 from scipy.stats._distn_infrastructure import _ShapeInfo, rv_continuous_frozen
 
-from pipeline.stats.distributions import bg_likelihood, bg_tails
+from pipeline.stats.distributions import bg_integrals, bg_likelihood, bg_tails
 from pipeline.stats.distributions.bg_modes import turning_points
+from pipeline.stats.estimation import bg_search, gev_search
+from pipeline.stats.estimation.screening import screen
 from pipeline.stats.kernel import EULER, GUMBEL_VARIANCE, Array, dense
 
 
@@ -66,12 +68,42 @@ def _minus_log_cdf(x: Any, *shapes: Any) -> Array:
         return np.exp(-_each(bg_tails.reduced_variates, x, *shapes))
 
 
+def _starting_point(sample: Array, given: dict[str, Any]) -> tuple[float, ...]:
+    """(μ, σ, δ, loc, scale) for scipy's fit. Its own start, all ones, is hopeless for data far from zero."""
+
+    def first(*names: str) -> Any:
+        return next((given[name] for name in names if name in given), None)
+
+    scale, loc, fixed_mu = first("fscale", "scale") or 1.0, first("floc", "loc"), first("f0", "fmu", "fix_mu")
+    mu, sigma, delta, origin, _ = bg_search.fit_rows(dense(sample[None]), math.nan if loc is None else float(loc))[0]
+    if fixed_mu is not None or first("f2", "fdelta", "fix_delta") is not None:  # That peak may be out of reach.
+        (centre, sigma, _), delta = gev_search.fit_gumbel_rows(dense(sample[None]))[0], 0.0
+        origin = centre - scale * fixed_mu if loc is None and fixed_mu is not None else origin
+        mu = centre - origin
+    return mu / scale, sigma / scale, delta * scale, origin, scale
+
+
 class BimodalGumbel(stats.rv_continuous):
     """The bimodal Gumbel distribution, with parameters ``mu``, ``sigma > 0`` and ``delta``.
 
     The density is the Gumbel's times ``(1 - delta*x)**2 + 1``, normalised. ``delta = 0`` is the Gumbel.
-    ``loc`` moves the origin that ``x`` is counted from. To estimate the parameters use `pipeline.fit`,
-    which finds the global maximum; scipy's generic ``fit`` is a local search.
+    ``loc`` moves the origin that ``x`` is counted from. To estimate the parameters use `pipeline.fit`, which
+    also gives standard errors, return levels and intervals.
+
+    Parameters
+    ----------
+    mu, sigma, delta
+        The underlying Gumbel's location and scale, and the weight's slope.
+
+    Returns
+    -------
+    FrozenBimodalGumbel
+        When called with the parameters, as any scipy distribution is.
+
+    Examples
+    --------
+    >>> round(float(bgumbel(-2, 1, -1).cdf(1)), 6)
+    0.809293
     """
 
     def _argcheck(self, mu: Any, sigma: Any, delta: Any) -> Any:
@@ -119,6 +151,38 @@ class BimodalGumbel(stats.rv_continuous):
 
     def _stats(self, mu: Any, sigma: Any, delta: Any) -> Any:
         return np.vectorize(_summary, otypes=[float] * 4)(mu, sigma, delta)
+
+    def _entropy(self, mu: float, sigma: float, delta: float) -> float:
+        return bg_integrals.entropy(mu, sigma, delta)
+
+    def expect(
+        self,
+        func: Callable[[float], Any] | None = None,
+        args: tuple[float, ...] = (),
+        loc: float = 0,
+        scale: float = 1,
+        lb: float | None = None,
+        ub: float | None = None,
+        conditional: bool = False,
+        **kwds: Any,
+    ) -> Any:
+        """The expectation of `func`, as scipy defines it, integrated where the density lies."""
+        mu, sigma, delta = args
+        if not (self._argcheck(mu, sigma, delta) and scale > 0):
+            return np.nan
+        centre, unit, function = loc + scale * mu, scale * sigma, func or (lambda x: x)
+        low, high = -math.inf if lb is None else (lb - centre) / unit, math.inf if ub is None else (ub - centre) / unit
+        total = bg_integrals.integral(lambda z, _: function(centre + unit * z), (mu, sigma, delta), low, high, **kwds)
+        mass = bg_integrals.integral(lambda *_: 1.0, (mu, sigma, delta), low, high) if conditional else 1.0
+        return np.divide(total, mass)
+
+    def fit(self, data: Any, *args: Any, **kwds: Any) -> Any:
+        """scipy's local search, started from the global maximum about `floc`, or else about the mean."""
+        sample = np.empty(0) if isinstance(data, stats.CensoredData) else dense(data).ravel()
+        if args or not np.isfinite(sample).all() or screen(sample[None])[0]:
+            return super().fit(data, *args, **kwds)
+        *shapes, loc, scale = _starting_point(sample, kwds)
+        return super().fit(data, *shapes, **kwds | {"loc": loc, "scale": scale})
 
     def freeze(self, *args: Any, **kwds: Any) -> "FrozenBimodalGumbel":
         return FrozenBimodalGumbel(self, *args, **kwds)

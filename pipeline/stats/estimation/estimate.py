@@ -1,5 +1,6 @@
 """A model's estimate for one sample of maxima, with its covariance and its bootstrap."""
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
@@ -11,12 +12,20 @@ from pipeline.stats.models.base import Distribution, Estimates, Model
 from pipeline.stats.options import Constraints
 
 Method = Literal["mle", "lmoments"]
+# No simulated sample is longer than this. By then estimates and test statistics are near their limiting
+# distributions, so a longer sample's follow by scaling, and simulations cost no more as it grows.
+MAX_SIMULATED = 1000
 
 
 def information_criteria(loglik: Any, k: int, n: Any) -> tuple[Any, Any, Any]:
     """AIC, AICc and BIC."""
     aic = 2 * k - 2 * loglik
     return aic, aic + 2 * k * (k + 1) / (n - k - 1), k * np.log(n) - 2 * loglik
+
+
+def rescaled(replicated: Array, estimate: Array, n: int) -> Array:
+    """What replicates of at most `MAX_SIMULATED` values would have given with n: errors shrink as 1/√n."""
+    return replicated if n <= MAX_SIMULATED else estimate + (replicated - estimate) * math.sqrt(MAX_SIMULATED / n)
 
 
 def covariance_from(information: Array, free: list[bool]) -> Array:
@@ -97,10 +106,14 @@ class Estimate:
         errors = np.sqrt(np.diag(self.scaled_covariance)) * self.sizes
         return dict(zip(self.model.parameters, errors.tolist(), strict=True))
 
+    @property
+    def simulated_size(self) -> int:
+        return min(self.sample.size, MAX_SIMULATED)
+
     def bootstrap(self, replicates: int, seed: int) -> Replicates:
         """The parametric bootstrap."""
         if (replicates, seed) not in self._replicates:
-            draws = np.sort(np.random.default_rng(seed).gumbel(size=(replicates, self.sample.size)), axis=1)
+            draws = np.sort(np.random.default_rng(seed).gumbel(size=(replicates, self.simulated_size)), axis=1)
             samples = self.distribution.quantile(draws)
             self._replicates[replicates, seed] = Replicates(samples, self.estimator(samples).columns)
         return self._replicates[replicates, seed]

@@ -7,6 +7,9 @@ import numpy as np
 from pipeline.stats.kernel import Array, compiled, dense
 
 MIN_VALUES = 5
+# More block extremes than any record holds: such a sample is a raw series, or a mistake.
+MAX_VALUES = 100_000
+MIN_PEAKS = 10
 _MIN_DISTINCT = 4
 
 REASONS = {
@@ -14,18 +17,21 @@ REASONS = {
     "too_few": f"a fit needs at least {MIN_VALUES} values",
     "constant": "all the values are equal",
     "tied": f"too many ties: fewer than {_MIN_DISTINCT} distinct values, or one value is over half the sample",
+    "too_many": f"models are compared on at most {MAX_VALUES:,} values",
+    "too_few_peaks": f"the threshold must leave at least {MIN_PEAKS} peaks",
+    "bad_covariate": "a covariate is unusable",
 }
 
 
 class FitError(ValueError):
     """A sample that cannot be fitted. `reason` is a short code, and the message explains it."""
 
-    def __init__(self, reason: str) -> None:
-        super().__init__(reason)
-        self.reason = reason
+    def __init__(self, reason: str, detail: str = "") -> None:
+        super().__init__(reason, detail)
+        self.reason, self.detail = reason, detail
 
     def __str__(self) -> str:
-        return f"cannot fit: {REASONS[self.reason]}"
+        return f"cannot fit: {REASONS[self.reason]}" + (f"; {self.detail}" if self.detail else "")
 
 
 @compiled

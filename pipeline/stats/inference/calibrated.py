@@ -1,5 +1,7 @@
 """Tests of fit, and tests against the Gumbel, with p-values found by simulation."""
 
+import math
+
 import numpy as np
 
 from pipeline.stats.estimation.estimate import Estimate, Estimator
@@ -54,7 +56,7 @@ def _null_distances(estimate: Estimate, replicates: int, seed: int) -> tuple[Arr
         simulated = estimate.bootstrap(replicates, seed)
         return _distances(model.reduced(simulated.samples, simulated.params))
     shape_bound = float(estimate.estimator.constraints.shape_bound)
-    shapes, ks, ad = shared_null(_gev_family_distances, model.name, estimate.sample.size, shape_bound, seed)
+    shapes, ks, ad = shared_null(_gev_family_distances, model.name, estimate.simulated_size, shape_bound, seed)
     if model is GUMBEL:
         return ks, ad
     # A bootstrap from a short sample's noisy shape rejects half as often as it should. Comparing with
@@ -68,6 +70,8 @@ def goodness_of_fit(result: Fit, replicates: int, seed: int) -> Goodness:
     estimate = result._estimate
     ks, ad = (float(value[0]) for value in _distances(estimate.distribution.reduced(np.sort(estimate.sample))[None]))
     null_ks, null_ad = _null_distances(estimate, replicates, seed)
+    # The KS distance shrinks as 1/√n, while the Anderson-Darling statistic settles.
+    null_ks = null_ks * math.sqrt(estimate.simulated_size / estimate.sample.size)
     return Goodness(ks, _p_value(ks, null_ks), ad, _p_value(ad, null_ad))
 
 
@@ -86,7 +90,7 @@ def _standard_deviances(name: str, n: int, shape_bound: float, seed: int) -> Arr
 
 def _null_deviances(rival: Estimate, gumbel: Estimate, seed: int) -> Array:
     """The null depends on the sample's size alone, unless the rival has a zero or a unit of its own."""
-    n, constraints = rival.sample.size, rival.estimator.constraints
+    n, constraints = rival.simulated_size, rival.estimator.constraints
     if rival.model.location_scale and (constraints.origin is None or "origin" not in rival.distribution.values):
         return shared_null(_standard_deviances, rival.model.name, n, float(constraints.shape_bound), seed)
     return _deviances(rival.estimator, gumbel.distribution.quantile(_standard_samples(n, seed)))

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from pipeline.stats.inference.sen_slope import sen_slope
+
 
 @dataclass(frozen=True)
 class LjungBox:
@@ -43,8 +45,8 @@ def ljung_box(values: NDArray[np.float64], blocks_per_year: float = 1.0) -> tupl
 def mann_kendall(times: NDArray[np.float64], values: NDArray[np.float64]) -> Trend:
     from scipy import stats
 
-    test, sen = stats.kendalltau(times, values), stats.theilslopes(values, times)
-    return Trend(*map(float, (test.statistic, test.pvalue, sen.slope, sen.low_slope, sen.high_slope)))
+    test = stats.kendalltau(times, values)
+    return Trend(float(test.statistic), float(test.pvalue), *sen_slope(times, values))
 
 
 def plain_ks_p(distance: float, n: int) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from pipeline.stats.estimation.screening import MAX_VALUES, FitError
 from pipeline.stats.fitting import Fit, fit
 from pipeline.stats.inference.calibrated import against_gumbel, goodness_of_fit
 from pipeline.stats.inference.classical_tests import LjungBox, Trend, ljung_box, mann_kendall, plain_ks_p
@@ -60,6 +61,8 @@ def compare(
     Whatever needs a library that is slow to load goes through `call`, and only after the simulations.
     `progress` hears how many steps are done out of how many: one for each model, and one for the other tests.
     """
+    if values.size > MAX_VALUES:
+        raise FitError("too_many", f"this sample has {values.size:,}")
     names = [name for name in MODELS if name == "gumbel" or name in options.models]
     shared: dict[str, Any] = {"minima": minima, "blocks_per_year": blocks_per_year, "shape_bound": options.shape_bound}
     fits = {name: fit(values, name, origin=origin, **shared) for name in names}

@@ -37,9 +37,13 @@ class Fitted:
     quantiles: Numbers
 
 
+def plotting_positions(n: int) -> Array:
+    """Gringorten's: the probability below each of n sorted values."""
+    return (np.arange(1, n + 1) - 0.44) / (n + 0.12)
+
+
 def _plotting_variates(n: int) -> Array:
-    """Gringorten's plotting positions."""
-    return -np.log(-np.log((np.arange(1, n + 1) - 0.44) / (n + 0.12)))
+    return -np.log(-np.log(plotting_positions(n)))
 
 
 def observed(values: Array, sign: float, blocks_per_year: float) -> Observed:

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from pipeline.stats.estimation.estimate import Estimate
+from pipeline.stats.estimation.estimate import Estimate, rescaled
 from pipeline.stats.kernel import Array
-from pipeline.stats.models.base import shifted
+from pipeline.stats.models.base import Params, shifted
 from pipeline.stats.options import MAX_SHAPE_BOUND, Constraints, Options
 from pipeline.stats.results import Bounds
 
@@ -67,11 +67,13 @@ def _bootstrap(estimate: Estimate, reduced: Array, options: Options) -> Bounds:
     for held in model.on_bound(simulated.params, estimator.constraints).values():
         on_bound |= held[:, 0]
 
-    def refit(constraints: Constraints) -> Array:
-        return model.quantile(reduced, replace(estimator, constraints=constraints)(simulated.samples[on_bound]).columns)
+    def levels(params: Params) -> Array:
+        return rescaled(model.quantile(reduced, params), estimate.distribution.quantile(reduced), estimate.sample.size)
 
-    levels = model.quantile(reduced, simulated.params)
-    return bootstrap_bounds(levels, on_bound, refit, estimator.constraints, options.confidence)
+    def refit(constraints: Constraints) -> Array:
+        return levels(replace(estimator, constraints=constraints)(simulated.samples[on_bound]).columns)
+
+    return bootstrap_bounds(levels(simulated.params), on_bound, refit, estimator.constraints, options.confidence)
 
 
 def quantile_bounds(estimate: Estimate, reduced: Array, options: Options) -> Bounds:

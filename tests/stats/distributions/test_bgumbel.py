@@ -6,6 +6,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
 from pipeline import bgumbel
 
@@ -28,6 +29,7 @@ def integral(function, shapes, low=None, high=None):
     return mp.quad(lambda x: function(x) * density(x, *shapes), [low, *inner, high], method="gauss-legendre")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shapes", WIDE)
 def test_both_tails_hold_ten_digits_and_the_quantiles_invert_them(shapes):
     law = bgumbel(*shapes)
@@ -65,6 +67,7 @@ def test_the_papers_roots_are_the_modes_and_the_antimode():
     assert bgumbel(3, 2, 0.01).antimode() is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shapes", [(-2, 1, -1), (1, 2, 0.7)])
 def test_moments_and_transforms(shapes):
     law = bgumbel(*shapes)
@@ -76,6 +79,43 @@ def test_moments_and_transforms(shapes):
         assert law.mgf(t) == pytest.approx(float(integral(lambda x, t=t: mp.exp(t * x), shapes)), rel=1e-10)
         assert law.cf(t) == pytest.approx(complex(integral(lambda x, t=t: mp.expj(t * x), shapes)), rel=1e-9)
     assert law.mgf(1 / shapes[1]) == np.inf
+
+
+@pytest.mark.parametrize(("mu", "sigma"), [(1000, 2.3), (-1e6, 1), (0, 1e-7), (3e9, 1e8)])
+def test_far_from_the_origin_the_inherited_methods_give_scipys_gumbel(mu, sigma):
+    ours, gumbel = bgumbel(mu, sigma, 0), stats.gumbel_r(mu, sigma)
+    assert ours.entropy() == bgumbel.entropy(mu, sigma, 0) == pytest.approx(gumbel.entropy(), abs=1e-9)
+    calls = {"median": (), "mean": (), "std": (), "support": (), "interval": (0.9,), "moment": (4,), "stats": ("sk",)}
+    for name, arguments in calls.items():
+        assert_allclose(getattr(ours, name)(*arguments), getattr(gumbel, name)(*arguments), rtol=1e-9)
+    assert ours.expect() == pytest.approx(gumbel.mean(), abs=1e-7 * sigma)
+    assert ours.expect(lambda x: 1, ub=mu) == pytest.approx(np.exp(-1))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("shapes", [(1000, 2.3, 0.001), (-2, 1, -1), (0, 0.01, -900), (5, 1, 1e6)])
+def test_entropy_and_expectations_agree_with_quadrature_wherever_loc_puts_them(shapes):
+    law, moved = bgumbel(*shapes), bgumbel(*shapes, loc=-5e4, scale=3)
+    entropy = float(integral(lambda x: -mp.log(density(x, *shapes)), shapes))
+    assert (law.entropy(), moved.entropy()) == pytest.approx((entropy, entropy + np.log(3)), abs=1e-6)
+    assert moved.expect(lambda x: (x - moved.mean()) ** 2) == pytest.approx(9 * law.var(), rel=1e-7)
+    beyond = float(integral(lambda x: x, shapes, low=law.isf(1e-9))) / 1e-9
+    assert (moved.expect(lb=moved.isf(1e-9), conditional=True) + 5e4) / 3 == pytest.approx(beyond, rel=1e-6)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("fixed", [{}, {"floc": 1000, "fscale": 1}, {"fscale": 2}, {"floc": 1000, "fdelta": -1}])
+def test_scipys_fit_reaches_the_likelihood_of_the_truth_far_from_the_origin(fixed):
+    truth = bgumbel(-2, 1, -1, loc=1000)
+    sample = truth.rvs(300, random_state=0)
+    assert bgumbel.logpdf(sample, *bgumbel.fit(sample, **fixed)).sum() >= truth.logpdf(sample).sum()
+
+
+@pytest.mark.parametrize("fixed", [{"fdelta": 0}, {"fdelta": 0, "floc": 0, "fscale": 1}, {"fdelta": 0, "fmu": 0}])
+def test_scipys_fit_with_no_weight_is_the_gumbels(fixed):
+    sample = stats.gumbel_r(1000, 2.3).rvs(100, random_state=0)
+    mu, sigma, _, loc, scale = bgumbel.fit(sample, **fixed)
+    assert (loc + scale * mu, scale * sigma) == pytest.approx(stats.gumbel_r.fit(sample), abs=1e-3)
 
 
 def test_the_hazard_falls_then_rises_and_tends_to_the_tail_rate():

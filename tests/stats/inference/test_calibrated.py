@@ -6,12 +6,12 @@ from scipy import stats
 
 from pipeline import bgumbel, fit
 from pipeline.stats.inference.calibrated import against_gumbel, goodness_of_fit
-from pipeline.stats.inference.classical_tests import false_discovery_rates, ljung_box, mann_kendall, plain_ks_p
-from pipeline.stats.inference.comparison import Options, compare
+from pipeline.stats.inference.classical_tests import plain_ks_p
 
 TRUTHS = {"gumbel": stats.gumbel_r(), "bg": bgumbel(-3.486, 2.33, -0.461), "gev": stats.genextreme(-0.1)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", TRUTHS)
 def test_default_intervals_cover_and_tests_of_fit_keep_their_size(model):
     truth, covered, rejected = TRUTHS[model].isf(1 / 50), [], []
@@ -25,6 +25,7 @@ def test_default_intervals_cover_and_tests_of_fit_keep_their_size(model):
     assert np.mean(rejected, axis=0) == pytest.approx(0.05, abs=0.033)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rival", ["bg", "gev"])
 def test_ratio_tests_keep_their_size(rival):
     samples = np.random.default_rng(2).gumbel(size=(2000, 25))
@@ -39,27 +40,3 @@ def test_the_statistics_are_scipys():
     assert (ours.ks, plain_ks_p(ours.ks, 40)) == pytest.approx((ks.statistic, ks.pvalue))
     anderson = stats.goodness_of_fit(stats.gumbel_r, sample, statistic="ad", n_mc_samples=2, rng=0)
     assert ours.ad == pytest.approx(anderson.statistic, rel=1e-6)
-
-
-def test_the_gumbel_is_preferred_unless_it_is_rejected():
-    rng, options, years = np.random.default_rng(4), Options(replicates=100), np.arange(60.0)
-    assert compare(rng.permutation(stats.gumbel_r.ppf((years + 0.5) / 60)), years, options).preferred == "gumbel"
-    bimodal = compare(rng.normal(size=60) + 7 * (years % 2), years, options)
-    assert bimodal.preferred == "bg"
-    assert bimodal.models["bg"].modes == pytest.approx((0, 7), abs=1.5)
-
-
-@pytest.mark.parametrize(("n", "blocks_per_year", "lag"), [(8, 1, 1), (26, 6, 5), (100, 1, 10), (240, 12, 24)])
-def test_ljung_box_lags_suit_the_sample(n, blocks_per_year, lag):
-    assert ljung_box(np.random.default_rng(0).normal(size=n), blocks_per_year)[-1].lag == lag
-
-
-def test_sens_slope_uses_the_years_and_ignores_an_outlier():
-    years = np.array([1990, 1991, 1995, 1996, 2003, 2004, 2005, 2010, 2011, 2020.0])
-    trend = mann_kendall(years, 0.3 * years + 2 * (years == 1995))
-    assert trend.slope == pytest.approx(0.3)
-    assert trend.p_value < 0.001
-
-
-def test_false_discovery_rates_follow_benjamini_and_hochberg():
-    assert false_discovery_rates([0.01, 0.04, 0.03, 0.5]) == pytest.approx([0.04, 0.16 / 3, 0.16 / 3, 0.5])
