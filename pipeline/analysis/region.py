@@ -1,5 +1,6 @@
 """Many stations side by side: their levels, their history, their events, and tests across them."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -52,6 +53,11 @@ class RegionVariable:
     levels: LevelRange | None
     history: History | None
     events: tuple[RegionEvent, ...]
+
+    @property
+    def slopes(self) -> list[float]:
+        """The trend of each record that is long enough to have one."""
+        return [entry.slope_per_decade for entry in self.entries if entry.slope_per_decade is not None]
 
 
 @dataclass(frozen=True)
@@ -115,7 +121,7 @@ def _variable(name: str, members: list[tuple[Station, Series, Analysis]], rate: 
 def analyse_region(stations: Iterable[StationAnalysis], rate: float) -> RegionAnalysis:
     """`rate` is the false discovery rate that the tests across the stations hold."""
     places, blocks = [], set()
-    members: dict[str, list[tuple[Station, Series, Analysis]]] = {name: [] for name in DAILY}
+    members: dict[str, list[tuple[Station, Series, Analysis]]] = defaultdict(list)
     for station in stations:
         places.append(station.extremes.station)
         blocks.add(station.extremes.block)

@@ -39,7 +39,7 @@ class RegionEvent:
     last_day: str
     # One for each station, the rarest first.
     readings: tuple[Reading, ...]
-    # The sum of the logarithms of the periods, so that both reach and rarity count.
+    # The sum of the logarithms of the periods over REACHED_YEARS, so that both reach and rarity count.
     weight: float
 
 
@@ -78,7 +78,7 @@ def _event(group: list[Reading], sign: float) -> RegionEvent:
     for reading in sorted(group, key=lambda r: (r.suspect, -r.period_years, -sign * r.value)):
         rarest.setdefault(reading.station.code, reading)
     days = [reading.day for reading in rarest.values()]
-    weight = sum(np.log(reading.period_years) for reading in rarest.values() if not reading.suspect)
+    weight = sum(np.log(reading.period_years / REACHED_YEARS) for reading in rarest.values() if not reading.suspect)
     return RegionEvent(min(days), max(days), tuple(rarest.values()), float(weight))
 
 

@@ -15,6 +15,15 @@ from pipeline.variables import DAILY, Variable
 # Of six variables, one passes a test at 5% by chance in every fourth region. So "clear" takes a fifth of that level.
 _CLEAR = 0.2
 _NAMED_STATIONS = 3
+_VERDICTS = (
+    "clearly_rising",
+    "clearly_falling",
+    "probably_rising",
+    "probably_falling",
+    "modelled",
+    "steady",
+    "untested",
+)
 
 
 def _trend_of(found: RegionVariable) -> RegionTrend | None:
@@ -67,18 +76,24 @@ def _change(t: Language, found: RegionVariable, significance: float) -> Iterator
             f"change.{verdict}",
             subject=t(f"finding.subject_{variable.tail}"),
             rate=abs(trend.per_decade),
+            estimate=trend.per_decade,
             lower=trend.lower,
             upper=trend.upper,
             unit=unit,
             p=trend.p_value,
             n=len(found.history.years),
         )
+        if len(slopes := found.slopes) > 1:
+            same = sum(slope * trend.per_decade > 0 for slope in slopes)
+            yield t("change.up" if trend.per_decade > 0 else "change.down", same=same, total=len(slopes))
     else:
         yield t("change.untested", needed=LEAST_YEARS)
     seen = verdict not in ("steady", "untested")
     if levels and levels.change_per_decade is not None:
         key = "change.modelled" if seen else "change.modelled_unseen"
         yield t(key, year=str(levels.climate_year), rate=levels.change_per_decade, unit=unit)
+    elif seen and variable.unit == "hPa":
+        yield t("change.barometers")
     elif levels and trend and seen:
         yield t("change.too_mild" if variable.sign * trend.per_decade > 0 else "change.too_severe")
 
@@ -89,11 +104,16 @@ def paragraphs(t: Language, found: RegionVariable, significance: float) -> list[
     return [" ".join(levels), " ".join(_change(t, found, significance))]
 
 
+def _headline_verdict(found: RegionVariable, significance: float) -> str:
+    verdict, modelled = _verdict(_trend_of(found), significance), found.levels and found.levels.change_per_decade
+    return "modelled" if modelled and verdict in ("steady", "untested") else verdict
+
+
 def headline(t: Language, variables: Sequence[RegionVariable], significance: float) -> list[str]:
-    """One sentence for each verdict that some variable has, the changes first."""
-    verdicts = {found.variable: _verdict(_trend_of(found), significance) for found in variables}
-    order = ("clearly_rising", "clearly_falling", "probably_rising", "probably_falling", "steady", "untested")
-    named = {key: [t(f"variable.{name}").lower() for name in verdicts if verdicts[name] == key] for key in order}
+    """One sentence for each verdict that some variable has, the changes first. Pressure harms nobody, and yields."""
+    hazards = [found for found in variables if DAILY[found.variable].unit != "hPa"] or variables
+    verdicts = {found.variable: _headline_verdict(found, significance) for found in hazards}
+    named = {key: [t(f"variable.{name}").lower() for name in verdicts if verdicts[name] == key] for key in _VERDICTS}
     return [t(f"headline.{key}", variables=t.listing(names)) for key, names in named.items() if names]
 
 

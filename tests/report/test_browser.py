@@ -1,5 +1,6 @@
 """The pages in Chromium, opened from disk."""
 
+import re
 import shutil
 from contextlib import contextmanager
 
@@ -10,6 +11,8 @@ import pytest
 from pipeline.files import Workspace
 from tests.support.data import daily_export, hours, publish, quick_settings, site, store
 from tests.support.pages import charts_are_drawn, opened
+
+pytestmark = pytest.mark.slow
 
 NAME = "<script>alert(1)</script> SYNTHETIC"
 
@@ -41,8 +44,45 @@ def test_a_station_page_draws_every_chart_within_the_screens_width(visit, width)
         assert page.evaluate("document.documentElement.scrollWidth") == width
         assert page.inner_text("h1") == f"{NAME} (Z001)"
         assert "Synthetic data" in page.inner_text(".banner")
+        page.click("[data-unfold]")
+        assert page.evaluate("document.documentElement.scrollWidth") == width
         assert "rejected" in page.inner_text("#tmin .reviews")
         assert page.locator("#tmin .spark circle").count() == 1
+
+
+@pytest.mark.parametrize(("width", "most"), [(1280, 7500), (375, 12_500)])
+def test_a_station_page_is_short_with_its_answers_and_the_comparison_in_view(visit, width, most):
+    with visit("stations/Z001.html", width=width) as page:
+        assert page.evaluate("document.documentElement.scrollHeight") < most
+        for name in ("rain", "tmax", "tmin", "gust", "rh_min", "pressure_max"):
+            assert page.is_visible(f"#{name} .answer")
+            assert page.locator(f"#{name} .comparison thead th:visible").all_inner_texts()[1:] == ["Gumbel", "BG"]
+            assert not page.is_visible(f"#{name}-qq")
+
+
+@pytest.mark.parametrize("width", [1280, 375])
+def test_the_navigation_stays_in_sight_and_says_where_the_reader_is(visit, width):
+    with visit("stations/Z001.html", width=width) as page:
+        page.click("nav a[href='#gust']")
+        page.wait_for_selector("nav a[href='#gust'][aria-current]")
+        menu, heading = (page.locator(part).bounding_box() for part in ("nav", "#gust h2"))
+        assert menu["y"] == 0
+        assert menu["height"] <= heading["y"] < 150
+
+
+def test_a_link_into_a_fold_opens_it(visit):
+    with visit("regions/MS.html") as page:
+        assert not page.is_visible("#tmin .levels")
+        page.goto(f"{page.url}#tmin")
+        page.wait_for_selector("#tmin .levels")
+
+
+@pytest.mark.parametrize("width", [1280, 375])
+def test_a_regional_report_opens_with_findings_and_charts_each_variable(visit, width):
+    with visit("regions/MS.html", width=width) as page:
+        assert page.locator("main section").first.get_attribute("id") == "findings"
+        assert charts_are_drawn(page) == page.locator("#findings .pairs h3").count() > 3
+        assert page.evaluate("document.documentElement.scrollWidth") == width
 
 
 def test_a_charts_numbers_can_be_downloaded(visit, workspace):
@@ -77,18 +117,23 @@ def test_a_curve_is_drawn_where_its_axis_says_and_tells_its_value(visit, workspa
         assert ring["y"] + ring["height"] / 2 == pytest.approx(y, abs=2)
 
 
-def test_printing_includes_what_is_folded_away(visit):
-    with visit("stations/Z002.html") as page:
-        page.evaluate(
-            "addEventListener('beforeprint', () => window.folded = document.querySelector('details:not([open])'))"
-        )
-        assert page.pdf(format="A4").startswith(b"%PDF")
-        assert page.evaluate("folded === null")
+@pytest.mark.parametrize("name", ["stations/Z002.html", "regions/MS.html"])
+def test_printing_includes_what_is_folded_away_and_then_folds_it_again(visit, name):
+    unseen = "document.querySelectorAll('details:not([open]), .chart:not(:has(.data))').length"
+    with visit(name) as page:
+        folded = page.locator("details:not([open])").count()
+        page.evaluate(f"addEventListener('beforeprint', () => window.unseen = {unseen})")
+        paper = re.search(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)", page.pdf(prefer_css_page_size=True))
+        assert [float(points) * 25.4 / 72 for points in paper.groups()] == pytest.approx([210, 297], abs=1)
+        assert page.evaluate("unseen") == 0
+        assert page.locator("details:not([open])").count() == folded > 0
 
 
 def test_tables_read_without_javascript(visit):
     with visit("regions/MS.html", scripts=False) as page:
-        assert all(page.locator(f"#{name} .levels tbody tr:visible").count() == 6 for name in ("rain", "tmax", "tmin"))
+        for name in ("rain", "tmax", "tmin"):
+            page.click(f"#{name} > summary")
+            assert page.locator(f"#{name} .levels tbody tr:visible").count() == 6
 
 
 def test_the_index_searches_and_leads_on(visit):

@@ -52,8 +52,11 @@
     const xs = extent(traces.map((trace) => trace.x));
     const ys = chart.y_range ?? extent(traces.flatMap((trace) => [trace.y, trace.lower, trace.upper, bars ? [0] : []]));
     const across = [0, width], up = [height, 0];
+    // Years and other whole numbers get no ticks between them.
+    const whole = traces.every((trace) => trace.x.every(Number.isInteger));
+    const room = Math.min(Math.max(5, width / 55), (whole && xs[1] - xs[0]) || Infinity);
     const x = chart.dated ? axes.time(xs, across, width / 70)
-      : chart.x_ticks.length ? axes.logarithmic(xs, across, chart.x_ticks) : axes.linear(xs, across, Math.max(5, width / 55));
+      : chart.x_ticks.length ? axes.logarithmic(xs, across, chart.x_ticks) : axes.linear(xs, across, room);
     const positive = chart.y_ticks.length && ys[0] > 0;
     return [x, positive ? axes.logarithmic(ys, up, chart.y_ticks) : axes.linear(ys, up, height / 32, chart.y_range ? 0 : 0.05)];
   }

@@ -66,6 +66,8 @@
     };
   }
 
+  if (matchMedia("(max-width: 700px)").matches) all("details.wide").forEach((fold) => (fold.open = false));
+
   // A link to something folded unfolds it.
   function reveal() {
     const target = document.getElementById(location.hash.slice(1));
@@ -81,7 +83,7 @@
     button.hidden = false;
     button.onclick = () => {
       unfolded = !unfolded;
-      all("main details").forEach((fold) => (fold.open = unfolded));
+      all(unfolded ? "main details" : "main details:not(.wide)").forEach((fold) => (fold.open = unfolded));
       [button.textContent, button.dataset.other] = [button.dataset.other, button.textContent];
     };
   }

@@ -1,0 +1,93 @@
+"""A regional report, from stations whose trend and events are known because the test put them there."""
+
+import html
+import re
+
+import numpy as np
+import pytest
+
+from pipeline.analysis.region import analyse_region
+from pipeline.files import Workspace
+from pipeline.report.language import language
+from pipeline.runs.stations import summaries
+from tests.support.data import daily_export, publish, quick_settings, site, store
+
+pytestmark = pytest.mark.slow
+
+NUMBERS, WARMING, COLD_WAVE = range(1, 7), 0.15, ("2016-07-10", "2016-07-11", "2016-07-12")
+
+
+def place(number):
+    def tmax(days, values):
+        return values + number + WARMING * (days - days[0]).astype(int) / 365.25
+
+    def tmin(days, values):
+        return np.where((days == np.datetime64(COLD_WAVE[number % 3])) & (number < 6), 5.0, values)
+
+    return daily_export(site(number), tmax=tmax, tmin=tmin, scale=1 + number / 5)
+
+
+def text_of(workspace, section):
+    page = (workspace.reports / "regions/MS.html").read_text(encoding="utf-8")
+    part = re.search(f'<section id="{section}".*?</section>', page, re.S)[0]
+    return " ".join(html.unescape(re.sub("<[^>]+>", " ", part)).split())
+
+
+@pytest.fixture(scope="module")
+def workspace(tmp_path_factory):
+    store(workspace := Workspace(tmp_path_factory.mktemp("region")), *map(place, NUMBERS))
+    publish(workspace, quick_settings(variables=["rain", "tmax", "tmin"], select={"states": ["MS"]}))
+    return workspace
+
+
+@pytest.fixture(scope="module")
+def found(workspace):
+    region = analyse_region(summaries(workspace, [site(number).code for number in NUMBERS]), 0.05)
+    return {one.variable: one for one in region.variables}
+
+
+def test_the_warming_is_found_and_leads_the_report(workspace, found):
+    trend = found["tmax"].history.trend
+    assert trend.lower < 10 * WARMING < trend.upper
+    findings = text_of(workspace, "findings")
+    assert findings.startswith("Findings Extremes are rising for maximum temperature.")
+    assert re.search("No change stands out for [a-z ]*minimum temperature", findings)
+    assert f"rising by about {trend.per_decade:.1f} °C a decade" in findings
+
+
+def test_the_findings_say_where_the_levels_are_highest(workspace, found):
+    assert [one.station.code for one in found["tmax"].levels.ranked] == [f"Z00{n}" for n in reversed(NUMBERS)]
+    assert re.search(r"highest at SYNTHETIC 6 \([\d.]+ °C\).*?lowest at SYNTHETIC 1 ", text_of(workspace, "findings"))
+
+
+def test_a_cold_wave_is_one_event_with_its_days_and_stations(workspace, found):
+    event = found["tmin"].events[0]
+    assert (event.first_day, event.last_day) == (COLD_WAVE[0], COLD_WAVE[-1])
+    assert sorted(reading.station.code for reading in event.readings) == [f"Z00{n}" for n in range(1, 6)]
+    assert all(reading.period_years > 10 for reading in event.readings)
+    assert "10 to 12 Jul 2016 · 5 stations" in text_of(workspace, "events")
+    assert found["tmin"].history.severest.year == 2016
+
+
+def test_an_events_periods_agree_with_the_stations_levels(found):
+    levels = {entry.station.code: entry.levels for entry in found["rain"].entries}
+    readings = [reading for event in found["rain"].events for reading in event.readings if not reading.beyond]
+    assert readings
+    for reading in readings:
+        assert all(
+            (reading.value > x.level) == (reading.period_years > x.period_years) for x in levels[reading.station.code]
+        )
+
+
+def test_a_short_record_gets_a_report_that_says_what_it_cannot_tell(tmp_path):
+    store(workspace := Workspace(tmp_path), daily_export(site(), years=range(2018, 2020)))
+    publish(workspace, quick_settings(variables=["rain"], select={"states": ["MS"]}, report={"language": "pt"}))
+    findings = text_of(workspace, "findings")
+    assert "Nenhuma estação tem dados suficientes" in findings
+    assert "Não é possível testar se há mudança" in findings
+
+
+def test_a_span_of_days_names_a_shared_month_once():
+    assert language("pt").span("2022-05-18", "2022-05-20") == "18 a 20/05/2022"
+    assert language("en").span("2020-12-30", "2021-01-02") == "30 Dec 2020 to 2 Jan 2021"
+    assert language("en").span("2020-10-05", "2020-10-05") == "5 Oct 2020"
