@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -12,6 +13,8 @@ from pipeline.analysis.samples import Block, Event
 from pipeline.settings import Blocks
 
 DAYS_PER_YEAR = 365.25
+# The share of the extremes that any month gets on top of what the record shows.
+_ANY_MONTH = 0.002
 _Days = NDArray[np.datetime64]
 
 
@@ -23,6 +26,10 @@ class DailySeries:
     observed: NDArray[np.bool_]
     reached: NDArray[np.float64]
     sign: float
+
+    @cached_property
+    def months(self) -> NDArray[np.int64]:
+        return _month_index(self.days)
 
     def extreme(self, rows: slice = slice(None)) -> Event | None:
         values = self.sign * self.reached[rows]
@@ -45,29 +52,48 @@ def blocks_per_year(length: str) -> float:
 
 
 def _month_index(days: _Days) -> NDArray[np.int64]:
-    return days.astype("datetime64[M]").astype(np.int64)
+    """Months since 1970 of days in order. Converting only the months' edges is ten times faster than every day."""
+    if not days.size:
+        return np.zeros(0, np.int64)
+    months = np.arange(days[0].astype("datetime64[M]"), days[-1].astype("datetime64[M]") + 2)
+    return np.repeat(months[:-1].astype(np.int64), np.diff(np.searchsorted(days, months.astype(days.dtype))))
 
 
-def _month_shares(series: DailySeries) -> NDArray[np.float64] | None:
-    """How the most extreme sixth of all monthly extremes fall over the calendar, allowing for uneven gaps."""
-    month = _month_index(series.days)
-    starts = np.flatnonzero(np.r_[True, np.diff(month) > 0])
+def _month_rates(series: DailySeries) -> NDArray[np.float64] | None:
+    """How often each month of the year holds one of the most extreme sixth of all monthly extremes.
+
+    NaN for a month that was never observed.
+    """
+    starts = np.flatnonzero(np.r_[True, np.diff(series.months) > 0])
     complete = np.add.reduceat(series.observed.astype(int), starts) >= 15
     if complete.sum() < 6:
         return None
     peaks = np.fmax.reduceat(series.sign * series.reached, starts)[complete]
-    calendar = month[starts][complete] % 12
+    calendar = series.months[starts][complete] % 12
     large = peaks >= np.sort(peaks)[-max(2, peaks.size // 6)]
-    rate = np.bincount(calendar, large, 12) / np.maximum(np.bincount(calendar, minlength=12), 1)
-    smooth = rate + (np.roll(rate, 1) + np.roll(rate, -1)) / 4
+    seen = np.bincount(calendar, minlength=12)
+    return np.bincount(calendar, large, 12) / np.where(seen, seen, np.nan)
+
+
+def _smooth_shares(rates: NDArray[np.float64]) -> NDArray[np.float64]:
+    smooth = rates + (np.roll(rates, 1) + np.roll(rates, -1)) / 4
     return smooth / smooth.sum()
+
+
+def _month_weights(series: DailySeries) -> NDArray[np.float64]:
+    """Each month's chance of holding the extreme. No month is ruled out, least of all one that was never observed."""
+    rates = _month_rates(series)
+    if rates is None:
+        return np.ones(12)
+    return _smooth_shares(np.nan_to_num(rates, nan=np.nanmean(rates))) + _ANY_MONTH
 
 
 def find_season(series: DailySeries, share: float) -> tuple[int, tuple[int, ...]]:
     """The month that starts farthest from the extremes, and the fewest months that hold `share` of them."""
-    shares = _month_shares(series)
-    if shares is None:
+    rates = _month_rates(series)
+    if rates is None:
         return 1, tuple(range(1, 13))
+    shares = _smooth_shares(np.nan_to_num(rates))
     turn = 2 * np.pi * (np.arange(12) + 0.5 - np.arange(12)[:, None]) / 12
     # Weighing nearness, instead of averaging dates, also finds the lull between two seasons.
     start = int(np.argmin(np.round(np.sum(np.exp(2 * np.cos(turn)) * shares, axis=1), 9)))
@@ -82,11 +108,15 @@ def _calendar_blocks(series: DailySeries, edges: _Days, season: tuple[int, ...],
     observed, reached = np.zeros(days.size, bool), np.full(days.size, -np.inf)
     observed[lead : lead + series.days.size] = series.observed
     reached[lead : lead + series.days.size] = np.nan_to_num(series.sign * series.reached, nan=-np.inf)
-    in_season = np.isin(np.arange(1, 13), season)[_month_index(days) % 12]
+    month = _month_index(days) % 12
+    in_season, weight = np.isin(np.arange(1, 13), season)[month], _month_weights(series)[month]
+    seen = np.add.reduceat(weight * observed, starts[:-1]) / np.add.reduceat(weight, starts[:-1])
     counts = (
         np.add.reduceat(part, starts[:-1], dtype=int).tolist() for part in (observed, in_season, observed & in_season)
     )
-    for (first, stop), held, season_days, season_held in zip(pairwise(starts.tolist()), *counts, strict=True):
+    for (first, stop), share, held, season_days, season_held in zip(
+        pairwise(starts.tolist()), seen.round(4).tolist(), *counts, strict=True
+    ):
         coverage, season_coverage = held / (stop - first), season_held / season_days if season else None
         peak = first + int(reached[first:stop].argmax())
         extreme = Event(str(days[peak]), series.sign * float(reached[peak])) if reached[peak] > -np.inf else None
@@ -98,7 +128,9 @@ def _calendar_blocks(series: DailySeries, edges: _Days, season: tuple[int, ...],
         elif season_coverage is not None and season_coverage < rules.min_season_coverage:
             dropped = "season"
         bound = extreme is not None and not observed[peak]
-        yield Block(str(days[first]), str(days[stop - 1]), extreme, coverage, season_coverage, dropped, bound)
+        yield Block(
+            str(days[first]), str(days[stop - 1]), extreme, coverage, season_coverage, dropped, bound, seen_share=share
+        )
 
 
 def _observation_blocks(series: DailySeries, size: int, keep_partial: bool) -> tuple[Block, ...]:

@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from pipeline.analysis.blocks import DailySeries, blocks_per_year, cut, find_season
+from pipeline.analysis.censoring import censor, unseen_days
+from pipeline.analysis.findings import describe_check
 from pipeline.analysis.reviews import find_reviews
 from pipeline.analysis.samples import Block, Notice, Series, StationExtremes
 from pipeline.cleaning.days import DayColumn, StationDays
@@ -23,6 +25,12 @@ def year_of(days: np.ndarray) -> np.ndarray:
     return days.astype("datetime64[Y]").astype(int) + 1970
 
 
+def _in_years(days: np.ndarray, years: tuple[int, int] | None) -> np.ndarray:
+    if not years:
+        return np.ones(days.size, bool)
+    return (days >= np.datetime64(f"{years[0]}-01-01")) & (days <= np.datetime64(f"{years[1]}-12-31"))
+
+
 def _days(record: StationDays | CleanStation) -> StationDays:
     return record.days if isinstance(record, CleanStation) else record
 
@@ -35,11 +43,9 @@ def daily_series(
     days, column = record.days, record.columns.get(variable.name)
     if column is None:
         return DailySeries(days[:0], np.zeros(0, bool), np.zeros(0), variable.sign), slice(0)
-    held = ~np.isnan(column.published)
-    if years:
-        held &= (year_of(days) >= years[0]) & (year_of(days) <= years[1])
+    held = ~np.isnan(column.published) & _in_years(days, years)
     rows = slice(held.argmax(), held.size - held[::-1].argmax()) if held.any() else slice(0)
-    return DailySeries(days[rows], ~np.isnan(column.values[rows]), column.reached[rows], variable.sign), rows
+    return DailySeries(days[rows], column.observed[rows], column.reached[rows], variable.sign), rows
 
 
 def _weekly(series: DailySeries) -> tuple[float | None, ...]:
@@ -109,10 +115,20 @@ def extract_series(record: StationDays | CleanStation, variable: Variable, setti
     plain = cut_series(variable.name, series, settings.blocks)
     if not series.days.size:
         return plain
+    column, blocks, check = record.columns[variable.name], plain.blocks, None
+    reviews = find_reviews(record, variable, series, rows, blocks)
+    if record.implied is not None:
+        wanted = _in_years(record.days, settings.years)
+        unseen = unseen_days(record.days, column, record.implied.get(variable.name), variable, wanted)
+        # Blocks of observations close up their gaps, so no day is missing from them.
+        blocks = blocks if settings.blocks.length.endswith("obs") else censor(blocks, unseen, variable)
+        check = describe_check(record, variable, rows, blocks, reviews, unseen)
     return replace(
         plain,
-        counts=_counts(record.columns[variable.name], series, rows),
-        reviews=find_reviews(record, variable, series, rows, plain.blocks),
+        blocks=blocks,
+        counts=_counts(column, series, rows),
+        reviews=reviews,
+        neighbour_check=check,
         notices=tuple(_level_shift(series) if variable.source.startswith("pressure") else ()),
     )
 

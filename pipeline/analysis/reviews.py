@@ -1,5 +1,6 @@
 """The block extremes that the quality rules changed or doubt."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -7,29 +8,36 @@ import numpy as np
 from pipeline.analysis.blocks import DailySeries
 from pipeline.analysis.samples import Block, Event, Review
 from pipeline.cleaning.daily import EXCERPT_MARGIN
-from pipeline.cleaning.days import StationDays
-from pipeline.cleaning.flags import GOOD, REJECTED, RULES, STATUSES, SUSPECT
+from pipeline.cleaning.days import HourExcerpts, StationDays
+from pipeline.cleaning.flags import GOOD, NEIGHBOUR_RULES, REJECTED, RULES, STATUSES, SUSPECT
 from pipeline.variables import Variable
 
 
-def _around(record: StationDays, variable: Variable, day: np.datetime64) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The day's own hours and some on each side, or a week on each side where there are no hours."""
+def hours_around(record: StationDays, variable: Variable, day: np.datetime64) -> HourExcerpts | None:
+    """The day's own hours and some on each side, if it has any and they were kept."""
     if hours := record.excerpts.get(variable.source):
         start = day + np.timedelta64(variable.first_hour, "h")
-        first, begin, end, stop = np.searchsorted(
-            hours.time, start + np.array([-EXCERPT_MARGIN, 0, 24, 24 + EXCERPT_MARGIN])
-        )
+        edges = start + np.array([-EXCERPT_MARGIN, 0, 24, 24 + EXCERPT_MARGIN])
+        first, begin, end, stop = np.searchsorted(hours.time, edges)
         if not np.isnan(hours.published[begin:end]).all():
-            rows = slice(first, stop)
-            return np.datetime_as_string(hours.time[rows], "m"), hours.published[rows], hours.status[rows]
-    column, rows = record.columns[variable.name], slice(*np.searchsorted(record.days, [day - 7, day + 8]))
-    return np.datetime_as_string(record.days[rows], "D"), column.published[rows], column.status[rows]
+            return HourExcerpts(hours.time[first:stop], hours.published[first:stop], hours.status[first:stop])
+    return None
+
+
+def listed(values: np.ndarray) -> tuple[float | None, ...]:
+    return tuple(None if math.isnan(value) else value for value in values.tolist())
 
 
 def _review(
     record: StationDays, variable: Variable, block: Block, event: Event, mark: tuple[int, int], rest: Event | None
 ) -> Review:
-    times, values, status = _around(record, variable, np.datetime64(event.day))
+    """Shown with its hours, or with a week on each side where it has none or was judged as a day."""
+    day = np.datetime64(event.day)
+    if RULES[mark[1]] not in NEIGHBOUR_RULES and (hours := hours_around(record, variable, day)):
+        times, values, status = np.datetime_as_string(hours.time, "m"), hours.published, hours.status
+    else:
+        column, rows = record.columns[variable.name], slice(*np.searchsorted(record.days, [day - 7, day + 8]))
+        times, values, status = np.datetime_as_string(record.days[rows]), column.published[rows], column.status[rows]
     return Review(
         block_start=block.start,
         event=event,
@@ -37,7 +45,7 @@ def _review(
         rule=RULES[mark[1]],
         otherwise=rest.value if rest else None,
         times=tuple(times.tolist()),
-        values=tuple(None if np.isnan(value) else value for value in values.tolist()),
+        values=listed(values),
         marked=tuple((status != GOOD).tolist()),
     )
 

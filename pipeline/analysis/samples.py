@@ -34,6 +34,9 @@ class Block:
     censored: bool = False
     # The share of the season's extremes that the station could have seen.
     seen_share: float = 1.0
+    # For a censored block, the expected true extreme and its standard deviation. Never an observation.
+    estimate: float | None = None
+    estimate_error: float | None = None
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,41 @@ class Review:
 
 
 @dataclass(frozen=True)
+class Finding:
+    """Something that the neighbours or the station's own hours showed, with the days to draw it from."""
+
+    # One of the neighbours' rules, or why a block is censored: "missed" or "cut_short".
+    rule: str
+    # "suspect", "rejected" or "censored".
+    status: str
+    first: str
+    last: str
+    # The most telling day, what the station published for it, and what the neighbours imply.
+    # For a dry gauge the two are totals from `first` to `last`, and the lines below are running totals.
+    day: str
+    value: float | None
+    expected: float | None
+    times: tuple[str, ...]
+    values: tuple[float | None, ...]
+    marked: tuple[bool, ...]
+    # The neighbours' estimate, and the least and the most that any one of them implies.
+    implied: tuple[float | None, ...]
+    low: tuple[float | None, ...]
+    high: tuple[float | None, ...]
+
+
+@dataclass(frozen=True)
+class NeighbourCheck:
+    # The neighbours that were heard. With none, the station's own rules stand alone.
+    codes: tuple[str, ...]
+    # The share of the published days on which enough of them had a value.
+    share: float
+    findings: tuple[Finding, ...]
+    # Smaller rejected episodes that have no finding of their own.
+    unlisted: int
+
+
+@dataclass(frozen=True)
 class Series:
     variable: str
     blocks: tuple[Block, ...]
@@ -67,6 +105,8 @@ class Series:
     counts: tuple[int, int, int]
     reviews: tuple[Review, ...]
     notices: tuple[Notice, ...]
+    # None where the check is switched off.
+    neighbour_check: NeighbourCheck | None = None
 
     @property
     def used(self) -> dict[str, Event]:
@@ -75,8 +115,12 @@ class Series:
 
     @property
     def sample(self) -> dict[str, float]:
-        """The values that the at-site models and the regional pool are fitted to, by the start of their block."""
-        return {start: event.value for start, event in self.used.items()}
+        """The values that the at-site models and the regional pool are fitted to, by the start of their block.
+
+        A censored block gives its estimate, so these are not all observations.
+        """
+        estimates = {block.start: block.estimate for block in self.blocks if block.estimate is not None}
+        return {start: estimates.get(start, event.value) for start, event in self.used.items()}
 
 
 @dataclass(frozen=True)

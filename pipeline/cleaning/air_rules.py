@@ -9,7 +9,7 @@ _TEMPERATURES = ("temperature", "tmean", "tmax", "tmin")
 # One probe measures both, and the humidity is worked out with its temperature.
 _HUMIDITIES = ("rh", "rh_mean", "rh_max", "rh_min", "dewpoint", "dewpoint_mean", "dewpoint_max", "dewpoint_min")
 # Above this, sinking air can bring desert humidity to a wet climate.
-_HIGHLAND_METRES = 700
+HIGHLAND_METRES = 700
 
 
 def _whole_episodes(data: Inspection, severity: Values) -> Mask:
@@ -47,7 +47,7 @@ def check_humidity_climate(data: Inspection) -> None:
     mismatch = 100 * _saturation(data["dewpoint_mean"]) / _saturation(data["tmax"]) / values
     data.doubt(["rh_min"], mismatch > 2.5, "inconsistent")
     data.doubt(["rh_min", "rh"], severity > 0.7, "climate")
-    lowland = data.altitude is not None and data.altitude < _HIGHLAND_METRES
+    lowland = data.altitude is not None and data.altitude < HIGHLAND_METRES
     data.reject(["rh_min"], (mismatch > 3.5) & (lowland | (data["rh_mean"] > 85)), "inconsistent")
     if lowland:
         data.reject(_HUMIDITIES, episodes(severity > 1, severity > 0.3, bridge=7 * data.per_day), "climate")

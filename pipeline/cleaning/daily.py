@@ -47,23 +47,37 @@ def _summarise(hours: NDArray[np.float64], variable: Variable) -> tuple[NDArray[
     return np.where(enough, value, np.nan), np.where(~enough & (count > 0) & (variable.rule != "mean"), value, np.nan)
 
 
-def _gaps(hours: Values, rows: Values, extreme: Values, lead: int, variable: Variable) -> Codes:
-    """`rows` are the `hours` a day to a row, after `lead` empty places."""
-    missing = np.isnan(rows).sum(axis=1)
-    gap = np.where(missing >= _HOLE_HOURS, HOLED, WHOLE).astype(np.uint8)
+def _cut_short(hours: Values, rows: Values, extreme: Values, lead: int, variable: Variable) -> tuple[Any, Any]:
+    """The days whose extreme lies at the edge of a gap and was still on its way, and the hour of the day of each."""
+    days = np.flatnonzero(np.isnan(rows).any(axis=1) & ~np.isnan(extreme))
+    day, hour = np.nonzero(rows[days] == extreme[days, None])
+    at = 24 * days[day] + hour - lead
+    # Before its first hour and after its last, the record has no gap: it has an end.
+    inside = (at >= _HOLE_HOURS) & (at < hours.size - _HOLE_HOURS)
+    day, hour, at = days[day[inside]], hour[inside], at[inside]
+    found = np.zeros(at.size, bool)
+    for side in (1, -1):
+        silent = np.isnan(hours[at[:, None] + side * np.arange(1, _HOLE_HOURS + 1)]).all(axis=1)
+        moving = variable.sign * (hours[at] - hours[at - 2 * side]) >= _STILL_MOVING[variable.unit]
+        found |= silent & moving & (hour + side >= 0) & (hour + side < 24)
+    return day[found], hour[found]
+
+
+def _usual_shortfall(rows: Values, extreme: Values, whole: Mask, sign: float) -> Values:
+    """For each hour of the day, how far it lies from the day's extreme, on the severest tenth of the whole days."""
+    days = np.flatnonzero(whole)
+    severe = days[np.argsort(-sign * extreme[days], kind="stable")[: max(days.size // 10, 1)]]
+    return np.mean(sign * (extreme[severe, None] - rows[severe]), axis=0) if days.size else np.zeros(24)
+
+
+def _gaps(hours: Values, rows: Values, extreme: Values, lead: int, variable: Variable) -> tuple[Codes, Values]:
+    """Each day's kind of gap and its shortfall. `rows` are the `hours` a day to a row, after `lead` empty places."""
+    missing = np.count_nonzero(np.isnan(rows), axis=1)
+    gap, shortfall = np.where(missing >= _HOLE_HOURS, HOLED, WHOLE).astype(np.uint8), np.zeros(len(rows))
     if variable.rule in ("max", "min") and variable.unit in _STILL_MOVING:
-        days = np.flatnonzero((missing > 0) & (missing < 24))
-        day, hour = np.nonzero(rows[days] == extreme[days, None])
-        # Before the first hour and after the last, the record has no gap: it has an end.
-        at = 24 * days[day] + hour - lead
-        inside = (at >= _HOLE_HOURS) & (at < hours.size - _HOLE_HOURS)
-        day, hour, at = day[inside], hour[inside], at[inside]
-        for side in (1, -1):
-            silent = np.isnan(hours[at[:, None] + side * np.arange(1, _HOLE_HOURS + 1)]).all(axis=1)
-            moving = variable.sign * (hours[at] - hours[at - 2 * side]) >= _STILL_MOVING[variable.unit]
-            same_day = (hour + side >= 0) & (hour + side < 24)
-            gap[days[day[silent & moving & same_day]]] = CUT_SHORT
-    return gap
+        day, hour = _cut_short(hours, rows, extreme, lead, variable)
+        gap[day], shortfall[day] = CUT_SHORT, _usual_shortfall(rows, extreme, missing == 0, variable.sign)[hour]
+    return gap, shortfall
 
 
 def from_hours(hours: Inspection, days: Dates, variable: Variable) -> DayColumn:
@@ -75,7 +89,7 @@ def from_hours(hours: Inspection, days: Dates, variable: Variable) -> DayColumn:
     kept, rule = by_day(hours.kept, np.nan), by_day(hours.rule, 0)
     value, partial = _summarise(kept, variable)
     raw = np.fmax(value, partial)
-    gap = _gaps(hours.kept[variable.source], kept, raw, _lead(hours.time[0], days, variable), variable)
+    gaps = _gaps(hours.kept[variable.source], kept, raw, _lead(hours.time[0], days, variable), variable)
     day_status, day_rule = np.zeros((2, days.size), np.uint8)
     if (marked := np.flatnonzero(rule.any(axis=1))).size:
         published, status, rule = by_day(hours.published, np.nan)[marked], by_day(hours.status, 0)[marked], rule[marked]
@@ -86,7 +100,7 @@ def from_hours(hours: Inspection, days: Dates, variable: Variable) -> DayColumn:
             decisive = (2 * status + (rule > 0)).argmax(axis=1)
         each = np.arange(marked.size)
         day_status[marked], day_rule[marked] = status[each, decisive], rule[each, decisive]
-    return DayColumn(value, partial, raw, day_status, day_rule, gap)
+    return DayColumn(value, partial, raw, day_status, day_rule, *gaps)
 
 
 def hours_of(chosen: Mask, days: Dates, time: Dates, variable: Variable) -> Mask:

@@ -1,13 +1,13 @@
 """A station's days: all that the analysis needs of its observations, small enough to cache."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.cleaning.flags import Mask, Values
+from pipeline.cleaning.flags import RULES, Mask, Values
 from pipeline.serialise import from_json, to_json
 from pipeline.store.descriptions import Source
 
@@ -30,10 +30,17 @@ class DayColumn:
     status: Codes
     rule: Codes
     gap: Codes
+    # On a day cut short, how much further the value usually goes from that hour. Otherwise 0.
+    shortfall: Values
 
     @property
     def reached(self) -> Values:
         return np.fmax(self.values, self.partial)
+
+    @property
+    def observed(self) -> Mask:
+        """The days that count towards a block. What a gauge in doubt caught is only a bound."""
+        return ~np.isnan(self.values) & (self.rule != RULES.index("dry_gauge"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,9 +68,9 @@ class Implied:
     # The least and the most that any one of them implies.
     low: Values
     high: Values
-    # The usual size of the station's own departure from `expected`, as a standard deviation.
+    # How far the station may depart from `expected` on that day, as a standard deviation.
     error: Values
-    count: Codes
+    # The neighbours that were heard, nearest first.
     codes: tuple[str, ...]
 
 
@@ -73,6 +80,7 @@ class _Header:
     excerpts: dict[str, int]
     durations: tuple[int, ...]
     sources: tuple[Source, ...]
+    altitude: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,8 +105,9 @@ class StationDays:
     excerpts: dict[str, HourExcerpts]
     sliding: SlidingRain | None
     sources: tuple[Source, ...]
+    altitude: float | None
     # None until the neighbours have been asked. Then it holds the variables on which they had a say.
-    implied: dict[str, Implied] | None = field(default=None)
+    implied: dict[str, Implied] | None = None
 
     def daily_values(self) -> DailyValues:
         """A day whose extreme was cut short would mislead a neighbour, so it is left out."""
@@ -113,7 +122,11 @@ class StationDays:
         columns, excerpts, shared = self.columns.values(), self.excerpts.values(), self.daily_values()
         depths = self.sliding.depths if self.sliding else {}
         header = _Header(
-            tuple(self.columns), {name: e.time.size for name, e in self.excerpts.items()}, tuple(depths), self.sources
+            tuple(self.columns),
+            {name: e.time.size for name, e in self.excerpts.items()},
+            tuple(depths),
+            self.sources,
+            self.altitude,
         )
         published, reached = np.array([c.published for c in columns]), np.array([c.reached for c in columns])
         # Nearly every checked value is the published one, so only the others are written.
@@ -127,6 +140,7 @@ class StationDays:
             "changed_at": changed,
             "changed_to": reached.ravel()[changed],
             "marks": np.array([(c.status, c.rule, c.gap, np.isnan(c.values)) for c in columns], np.uint8),
+            "shortfall": np.concatenate([np.zeros(0), *(c.shortfall[c.gap == CUT_SHORT] for c in columns)]),
             "hour_time": np.concatenate([np.zeros(0, "datetime64[h]"), *(e.time for e in excerpts)]),
             "hour_published": np.concatenate([np.zeros(0), *(e.published for e in excerpts)]),
             "hour_status": np.concatenate([np.zeros(0, np.uint8), *(e.status for e in excerpts)]),
@@ -139,15 +153,15 @@ class StationDays:
         header, published = from_json(_Header, arrays["header"].tobytes()), arrays["published"]
         reached = published.copy()
         reached.flat[arrays["changed_at"]] = arrays["changed_to"]
-        columns = {
-            name: DayColumn(np.where(short, np.nan, kept), np.where(short, kept, np.nan), raw, status, rule, gap)
-            for name, raw, kept, (status, rule, gap, short) in zip(
-                header.columns, published, reached, arrays["marks"], strict=True
-            )
-        }
+        status, rule, gap, no_value = arrays["marks"].reshape(len(published), 4, published.shape[-1]).swapaxes(0, 1)
+        shortfall = np.zeros(gap.shape)
+        shortfall[gap == CUT_SHORT] = arrays["shortfall"]
+        values, partial = np.where(no_value, np.nan, reached), np.where(no_value, reached, np.nan)
+        layers = (values, partial, published, status, rule, gap, shortfall)
+        columns = {name: DayColumn(*parts) for name, *parts in zip(header.columns, *layers, strict=True)}
         ends = np.cumsum(list(header.excerpts.values()), dtype=int)
         parts = (np.split(arrays[key], ends)[:-1] for key in ("hour_time", "hour_published", "hour_status"))
         excerpts = {name: HourExcerpts(*part) for name, *part in zip(header.excerpts, *parts, strict=True)}
         depths = dict(zip(header.durations, arrays["sliding"], strict=True))
         sliding = SlidingRain(depths, arrays["sliding_observed"]) if depths else None
-        return cls(np.arange(*arrays["span"]), columns, excerpts, sliding, header.sources)
+        return cls(np.arange(*arrays["span"]), columns, excerpts, sliding, header.sources, header.altitude)

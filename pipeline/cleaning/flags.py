@@ -1,6 +1,7 @@
 """The marks that quality rules leave on values."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,15 @@ RULES = (
     "override",
     *NEIGHBOUR_RULES,
 )
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """The days that one of the neighbours' rules doubts and rejects."""
+
+    rule: str
+    suspect: Mask
+    rejected: Mask
 
 
 class Inspection:

@@ -1,65 +1,124 @@
 """What the neighbours imply for a station: each one's value, moved by its usual difference in that season."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from pipeline.cleaning.days import DailyValues, Implied, StationDays
-from pipeline.store.descriptions import Station
+from pipeline.cleaning.days import Implied
+from pipeline.cleaning.flags import Values
+from pipeline.cleaning.panel import Panel, Table, quantiles
+from pipeline.variables import Variable
 
 # The most neighbours heard on one day, and the fewest that can outvote a faulty one.
 _HEARD, QUORUM = 8, 3
 _MIN_SHARED_DAYS = 20
 # The interquartile range of a normal distribution, in standard deviations.
 _QUARTILES_APART = 1.349
+# No two instruments agree better than their last digit, whatever their quartiles say.
+_LEAST_ERROR = 0.05
+# A pressure level that holds for most of this many months is a move or a recalibration, not a fault.
+_LEVEL_MONTHS = 13
+# Too little rain to take a ratio of, in mm.
+_LITTLE_RAIN = 30.0
+_TINY = 1e-30
 
 
-def quantiles(values: Any, *levels: float, least: int = 1) -> list[Any]:
-    """Along the last axis, passing over NaN. Many times faster than numpy's nanquantile."""
-    ordered, count = np.sort(values, axis=-1), np.sum(~np.isnan(values), axis=-1, keepdims=True)
-    found = []
-    for level in levels:
-        place = level * np.maximum(count - 1, 0)
-        below, above = (np.take_along_axis(ordered, side(place).astype(int), -1) for side in (np.floor, np.ceil))
-        found.append(np.where(count >= least, (below + above) / 2, np.nan)[..., 0])
-    return found
+def by_ratio(variable: Variable) -> bool:
+    """Whether stations differ by a factor and not by an amount."""
+    return variable.unit in ("%", "m/s")
 
 
-class Panel:
-    """A station's neighbours, lined up on its own days."""
+def _with_months_beside(by_season: Any) -> Any:
+    return by_season + (np.roll(by_season, 1, axis=-1) + np.roll(by_season, -1, axis=-1)) / 2
 
-    def __init__(self, record: StationDays, neighbours: Sequence[tuple[Station, DailyValues]]) -> None:
-        self._record, self._neighbours = record, neighbours
-        self.month = record.days.astype("datetime64[M]").astype(np.int64) % 12
-        rows = [np.flatnonzero(self.month == month) for month in range(12)]
-        self._by_month = np.full((12, max(map(len, rows))), -1)
-        for month, found in enumerate(rows):
-            self._by_month[month, : found.size] = found
 
-    def values(self, name: str) -> Any:
-        table = np.full((len(self._neighbours), self.month.size), np.nan, np.float32)
-        for row, (_, other) in zip(table, self._neighbours, strict=True):
-            if (values := other.columns.get(name)) is not None:
-                lead = int((other.first_day - self._record.days[0]).astype(int))
-                shared = values[max(-lead, 0) : max(row.size - lead, 0)]
-                row[max(lead, 0) : max(lead, 0) + shared.size] = shared
-        return table
+def _usual(panel: Panel, differences: Any) -> tuple[Any, Any]:
+    """The centre and the standard deviation in each month of the year, from quartiles, which faults hardly move."""
+    lower, centre, upper = quantiles(panel.by_season(differences), 0.25, 0.5, 0.75, least=_MIN_SHARED_DAYS)
+    spread = (upper - lower) / _QUARTILES_APART
+    weight = np.maximum(_with_months_beside(np.isfinite(spread).astype(np.float32)), 1)
+    smooth = np.maximum(_with_months_beside(np.nan_to_num(spread)) / weight, _LEAST_ERROR)
+    return centre, np.where(np.isnan(spread), np.nan, smooth)
 
-    def monthly(self, values: Any, *levels: float) -> list[Any]:
-        padded = np.concatenate([values, np.full((*values.shape[:-1], 1), np.nan, values.dtype)], axis=-1)
-        return quantiles(padded[..., self._by_month], *levels, least=_MIN_SHARED_DAYS)
 
-    def imply(self, name: str) -> Implied | None:
-        own, theirs = self._record.columns[name].values.astype(np.float32), self.values(name)
-        (usual,) = self.monthly(own - theirs, 0.5)
-        each = theirs + usual[:, self.month]
-        held = ~np.isnan(each)
-        each[np.cumsum(held, axis=0) > _HEARD] = np.nan
-        low, expected, high = quantiles(each.T, 0, 0.5, 1, least=QUORUM)
-        if np.isnan(expected).all():
-            return None
-        lower, upper = self.monthly(own - expected, 0.25, 0.75)
-        error = ((upper - lower) / _QUARTILES_APART)[self.month]
-        codes = tuple(station.code for (station, _), row in zip(self._neighbours, held, strict=True) if row.any())
-        return Implied(expected, low, high, error, np.sum(~np.isnan(each), axis=0).astype(np.uint8), codes)
+def _levels(panel: Panel, differences: Table) -> Table:
+    """Each day's lasting difference from each neighbour. A running median follows a step without blurring it."""
+    (monthly,) = quantiles(panel.by_month(differences), 0.5, least=5)
+    padded = np.pad(monthly, ((0, 0), (_LEVEL_MONTHS // 2,) * 2), constant_values=np.nan)
+    (level,) = quantiles(sliding_window_view(padded, _LEVEL_MONTHS, axis=1), 0.5, least=3)
+    today = level[:, panel.month]
+    # In the month of a step, each day takes the side that it is nearer to.
+    for side in (-1, 1):
+        beside = level[:, np.clip(np.arange(level.shape[1]) + side, 0, level.shape[1] - 1)]
+        days = np.flatnonzero((np.abs(beside - level) > 1).any(axis=0)[panel.month])
+        other, seen = beside[:, panel.month[days]], differences[:, days]
+        today[:, days] = np.where(np.abs(seen - other) + 1 < np.abs(seen - today[:, days]), other, today[:, days])
+    return today
+
+
+def scaled_rain(panel: Panel, own: Values) -> Table:
+    """Each neighbour's rain, times the ratio of the station's total to its own over the days of that season."""
+    theirs = panel.table("rain")
+    shared = ~np.isnan(theirs) & ~np.isnan(own)
+    days, mine, others = (
+        _with_months_beside(np.nansum(panel.by_season(part), axis=-1))
+        for part in (
+            shared.astype(np.float32),
+            np.where(shared, own.astype(np.float32), 0),
+            np.where(shared, theirs, 0),
+        )
+    )
+    ratio = np.where(days >= 2 * _MIN_SHARED_DAYS, (mine + _LITTLE_RAIN) / (others + _LITTLE_RAIN), np.nan)
+    return theirs * ratio[:, panel.season]
+
+
+def heard(each: Table) -> Table:
+    """The values of the first neighbours that have one, as many as are heard."""
+    count = np.zeros(each.shape[1], np.uint8)
+    for row in each:
+        row[count >= _HEARD] = np.nan
+        count += row == row
+    return each
+
+
+def _summary(panel: Panel, each: Table, order: Any, expected: Any, ends: Any, error: Any) -> Implied | None:
+    if np.isnan(expected).all():
+        return None
+    codes = sorted(order[~np.isnan(each).all(axis=1)])
+    return Implied(expected, *ends, error, tuple(panel.stations[index].code for index in codes))
+
+
+def imply_rain(panel: Panel, scaled: Table) -> Implied | None:
+    each = heard(scaled.copy())
+    low, median, high = quantiles(np.ascontiguousarray(each.T), 0, 0.5, 1, least=QUORUM)
+    return _summary(panel, each, np.arange(len(each)), median, (low, high), (high - low) / 2)
+
+
+def imply(panel: Panel, values: Values, variable: Variable) -> Implied | None:
+    """None if there is no day with enough neighbours."""
+    own, theirs = values.astype(np.float32), panel.table(variable.name)
+    if by_ratio(variable):
+        own, theirs = np.log(np.maximum(own, 1)), np.log(np.maximum(theirs, 1))
+    if variable.unit == "hPa":
+        theirs += _levels(panel, own - theirs)
+    offset, spread = _usual(panel, own - theirs)
+    # Those that follow the station most closely are heard first, which need not be the nearest.
+    order = np.argsort(quantiles(spread, 0.5)[0], kind="stable")
+    each = heard(theirs[order] + offset[order][:, panel.season])
+    low, lower, median, upper, high = quantiles(np.ascontiguousarray(each.T), 0, 0.25, 0.5, 0.75, 1, least=QUORUM)
+    # A weighted mean, in which a neighbour loses its say as it strays from the median.
+    variance, stray = (spread[order] ** 2)[:, panel.season], each - median
+    silent = np.isnan(stray)
+    stray[silent], variance[silent] = 0, np.inf
+    weight = 1 / (variance + stray**2 / 4) ** 2
+    expected = median + np.sum(weight * stray, axis=0) / np.maximum(weight.sum(axis=0), _TINY)
+    # The day's error: the station's usual one, that of the neighbours present, and their disagreement on the day.
+    # These weights fit the squared departures of INMET's temperatures.
+    usual = _usual(panel, own - expected)[1][panel.season]
+    present = 1 / np.sqrt(np.maximum(np.sum(1 / variance**2, axis=0), _TINY))
+    error = np.sqrt((usual**2 + present) / 2 + (upper - lower) ** 2 / 9)
+    if by_ratio(variable):
+        expected, low, high = np.exp([expected, low, high])
+        error = error * expected
+    return _summary(panel, each, order, expected, (low, high), error)

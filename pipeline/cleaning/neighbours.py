@@ -1,22 +1,38 @@
 """Choosing a station's neighbours, and checking its days against theirs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from pipeline.cleaning.days import DailyValues, DayColumn, SlidingRain, StationDays
-from pipeline.cleaning.flags import REJECTED, RULES, Mask
-from pipeline.cleaning.implied import Panel
+from pipeline.cleaning.days import CUT_SHORT, DailyValues, DayColumn, Implied, SlidingRain, StationDays
+from pipeline.cleaning.departures import judge_departures
+from pipeline.cleaning.flags import REJECTED, RULES, SUSPECT, Mask, Verdict
+from pipeline.cleaning.implied import imply, imply_rain, scaled_rain
+from pipeline.cleaning.panel import Panel
+from pipeline.cleaning.storm_evidence import judge_gauge, judge_gusts
 from pipeline.geography import distance_km
 from pipeline.settings import Quality
 from pipeline.store.descriptions import Station
+from pipeline.variables import DAILY
 
 # Twice as many as are heard on any one day, since stations are often down or lack a sensor.
 NEIGHBOURS = 16
 REACH_KM = 400.0
 # Farther stations join for the years in which fewer than this many of the nearest existed.
 _PER_YEAR, _MOST = 6, 24
+# A dead gauge must not vouch for a dry day, and a failing thermometer is evidence against its probe's humidity.
+_ORDER = ("rain", "tmax", "tmin", "tmean", "rh_min", "rh_mean", "pressure_mean", "pressure_max", "pressure_min", "gust")
+# No other variable's check reads these.
+_ON_REQUEST = ("tmean", "rh_mean", "pressure_max", "pressure_min")
+# What else a faulty day of each variable spoils.
+_SAME_SENSOR = {
+    "tmax": ("tmean",),
+    "tmin": ("tmean",),
+    "rh_min": ("rh_mean", "dewpoint_mean"),
+    "rh_mean": ("dewpoint_mean",),
+    "pressure_mean": ("pressure_max", "pressure_min"),
+}
 
 
 def _years(station: Station) -> set[int]:
@@ -57,25 +73,63 @@ def _marked(column: DayColumn, where: Mask, status: int, rule: str) -> DayColumn
     )
 
 
-def _without(sliding: SlidingRain, withheld: Mask) -> SlidingRain:
+def _sliding_rain(sliding: SlidingRain, rain: DayColumn) -> SlidingRain:
+    marked = rain.rule == RULES.index("dry_gauge")
+    withheld = marked & (rain.status == REJECTED)
     depths = {hours: np.where(withheld, np.nan, depth) for hours, depth in sliding.depths.items()}
-    return SlidingRain(depths, sliding.observed & ~withheld)
+    return SlidingRain(depths, sliding.observed & ~marked)
 
 
-def check_days(record: StationDays, neighbours: Sequence[tuple[Station, DailyValues]], quality: Quality) -> StationDays:
-    """The days with the neighbours' decisions and evidence. Theirs are checked by their own rules alone."""
+def _apply(columns: dict[str, DayColumn], name: str, verdict: Verdict) -> None:
+    before = columns[name]
+    doubted = _marked(before, verdict.suspect, SUSPECT, verdict.rule)
+    columns[name] = _marked(doubted, verdict.rejected, REJECTED, verdict.rule)
+    for other in filter(columns.__contains__, _SAME_SENSOR.get(name, ())):
+        columns[other] = _marked(columns[other], _withheld(before, columns[name]), REJECTED, verdict.rule)
+
+
+def _withheld(before: DayColumn, after: DayColumn) -> Mask:
+    return np.isnan(after.reached) & ~np.isnan(before.reached)
+
+
+def _judge(
+    panel: Panel, record: StationDays, columns: dict[str, DayColumn], name: str
+) -> tuple[Implied, Verdict] | None:
+    """`columns` are the record's, with the decisions so far."""
+    column = columns[name]
+    if name == "rain":
+        scaled = scaled_rain(panel, column.values)
+        implied = imply_rain(panel, scaled)
+        return (implied, judge_gauge(column, scaled, implied)) if implied else None
+    if not (implied := imply(panel, np.where(column.gap == CUT_SHORT, np.nan, column.values), DAILY[name])):
+        return None
+    if name == "gust":
+        return implied, judge_gusts(panel, columns, implied)
+    probe_failed = np.zeros(record.days.size, bool)
+    for other in columns.keys() & {"tmax", "tmin"}:
+        probe_failed |= _withheld(record.columns[other], columns[other])
+    return implied, judge_departures(panel, columns, name, implied, record.altitude, probe_failed)
+
+
+def check_days(
+    record: StationDays,
+    neighbours: Sequence[tuple[Station, DailyValues]],
+    quality: Quality,
+    variables: Collection[str] = tuple(DAILY),
+) -> StationDays:
+    """The days with the neighbours' decisions and evidence. The neighbours' own have passed only their own rules.
+
+    Naming the `variables` that will be read saves time, and changes nothing in them.
+    """
     if not (quality.enabled and quality.neighbours):
         return record
     if not (neighbours and record.days.size):
         return replace(record, implied={})
-    panel, columns, implied = Panel(record, neighbours), dict(record.columns), {}
-    for name in ("tmax", "tmin"):
-        if name in columns and (found := panel.imply(name)):
-            implied[name] = found
-            beyond = np.fmax(columns[name].values - found.high, found.low - columns[name].values)
-            far = np.abs(columns[name].values - found.expected) > np.maximum(6, 5 * found.error)
-            columns[name] = _marked(columns[name], far & (beyond > 4), REJECTED, "neighbours")
-    sliding = record.sliding
-    if sliding:
-        sliding = _without(sliding, np.isnan(columns["rain"].reached) & ~np.isnan(record.columns["rain"].reached))
+    panel, columns, implied = Panel(record.days, neighbours), dict(record.columns), {}
+    for name in filter(columns.__contains__, _ORDER):
+        needed = name not in _ON_REQUEST or not {name, *_SAME_SENSOR.get(name, ())}.isdisjoint(variables)
+        if needed and (judged := _judge(panel, record, columns, name)):
+            implied[name], verdict = judged
+            _apply(columns, name, verdict)
+    sliding = record.sliding and _sliding_rain(record.sliding, columns["rain"])
     return replace(record, columns=columns, sliding=sliding, implied=implied)

@@ -36,6 +36,13 @@ def run_lengths(values: Values) -> NDArray[np.int64]:
     return out
 
 
+def count_around(marks: Any, reach: int) -> Any:
+    """The sum over each step and the `reach` steps on both sides of it, along the last axis."""
+    padding = [(0, 0)] * (marks.ndim - 1) + [(reach + 1, reach)]
+    total = np.cumsum(np.pad(marks, padding), axis=-1)
+    return total[..., 2 * reach + 1 :] - total[..., : -2 * reach - 1]
+
+
 def episodes(
     seeds: Mask, odd: Mask, bridge: int, *, margin: int = 0, least: int = 1, watched: Mask | None = None
 ) -> Mask:

@@ -93,7 +93,7 @@ def _column(hours: Inspection, exports: Inspection, days: Dates, variable: Varia
     if variable.source in hours.published:
         column = from_hours(hours, days, variable)
     else:
-        column = DayColumn(*np.full((3, days.size), np.nan), *np.zeros((3, days.size), np.uint8))
+        column = DayColumn(*np.full((3, days.size), np.nan), *np.zeros((3, days.size), np.uint8), np.zeros(days.size))
         column.gap[:] = HOLED
     if variable.name in exports.published:
         free = np.ones(days.size, bool)
@@ -125,7 +125,9 @@ def clean_station(pieces: list[tuple[Source, Observations]], station: Station, q
         if DAILY[name].source in hours.published
     }
     sliding = sliding_rain(hours, days) if "rain" in hours.published else None
-    return CleanStation(StationDays(days, columns, around, sliding, sources), readings, not station.conventional)
+    return CleanStation(
+        StationDays(days, columns, around, sliding, sources, station.altitude), readings, not station.conventional
+    )
 
 
 def with_decisions(clean: CleanStation, checked: StationDays) -> CleanStation:

@@ -1,0 +1,100 @@
+"""Extremes that a station missed: which blocks hold only a bound, and what the true extreme probably was."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtr
+
+from pipeline.analysis.samples import Block
+from pipeline.cleaning.days import CUT_SHORT, WHOLE, Dates, DayColumn, Implied
+from pipeline.cleaning.flags import Mask, Values
+from pipeline.variables import Variable
+
+# The neighbours' word is calibrated on the severest days that both saw: this share of them, and at least so many.
+_SEVERE_SHARE, _SEVERE_DAYS = 0.01, 20
+# The median absolute deviation of a normal distribution, in standard deviations.
+_MAD = 0.6745
+# A day with a value but missing hours hid its extreme if it falls this many errors short of the neighbours.
+_SHORT_ERRORS = 2.0
+# Values are published to a tenth.
+_LEAST_ERROR = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Unseen:
+    """For each day without a full value, its likely value and the error of that; NaN on other days.
+
+    Values are multiplied by the variable's sign, so that larger is more severe.
+    """
+
+    days: Dates
+    likely: Values
+    error: Values
+
+
+def _from_neighbours(column: DayColumn, implied: Implied, sign: float) -> tuple[Values, float]:
+    """A frost hollow is colder than usual against its neighbours on just the nights that matter."""
+    own, expected = np.where(column.observed, sign * column.values, np.nan), sign * implied.expected.astype(float)
+    seen = np.flatnonzero((column.gap == WHOLE) & ~np.isnan(own + expected))
+    if seen.size < _SEVERE_DAYS:
+        return np.full(own.size, np.nan), np.nan
+    count = max(int(_SEVERE_SHARE * seen.size), _SEVERE_DAYS)
+    threshold = np.partition(expected[seen], -count)[-count]
+    severe = seen[expected[seen] >= threshold]
+    departures, typical = (own - expected)[severe], np.median(expected[severe])
+    bias = float(np.median(departures))
+    error = max(float(np.median(np.abs(departures - bias))) / _MAD, _LEAST_ERROR)
+    # The correction grows in proportion, from none on an ordinary day.
+    ordinary = np.median(expected[seen])
+    likely = expected + bias * np.clip((expected - ordinary) / max(typical - ordinary, _LEAST_ERROR), 0, 1.5)
+    short = (column.gap != WHOLE) & (own < likely - _SHORT_ERRORS * error)
+    return np.where(np.isnan(own) | short | (column.gap == CUT_SHORT), likely, np.nan), error
+
+
+def unseen_days(days: Dates, column: DayColumn, implied: Implied | None, variable: Variable, wanted: Mask) -> Unseen:
+    """The neighbours' word where they have one. Otherwise, on a day cut short, where the hours were heading."""
+    likely, error = _from_neighbours(column, implied, variable.sign) if implied else (np.full(days.size, np.nan), 0)
+    reached = variable.sign * column.reached
+    cut_short = (column.gap == CUT_SHORT) & ~np.isnan(reached)
+    alone = cut_short & ~(likely > reached)
+    # How far a value goes on after a given hour varies by about half of that distance.
+    errors = np.where(alone, np.maximum(column.shortfall / 2, _LEAST_ERROR), error)
+    likely = np.where(alone, reached + np.where(np.isnan(likely), 1, 0.5) * column.shortfall, likely)
+    return Unseen(days, np.where(wanted, likely, np.nan), errors)
+
+
+def _passing(bound: float, likely: Values, error: Values) -> tuple[float, float]:
+    """The mean and the standard deviation of the largest of some normal values, given that it passes a bound."""
+    edges = np.linspace(bound, np.max(likely + 5 * error), 201)
+    chances, values = np.diff(np.prod(ndtr((edges[:, None] - likely) / error), axis=1)), (edges[1:] + edges[:-1]) / 2
+    mean = np.average(values, weights=chances)
+    return float(mean), float(np.sqrt(np.average((values - mean) ** 2, weights=chances)))
+
+
+def _rows(blocks: tuple[Block, ...], days: Dates) -> list[slice]:
+    starts, ends = (np.array(part, "datetime64[D]") for part in ([b.start for b in blocks], [b.end for b in blocks]))
+    return list(map(slice, np.searchsorted(days, starts).tolist(), np.searchsorted(days, ends, "right").tolist()))
+
+
+def missed_day(block: Block, unseen: Unseen) -> int:
+    """The place among the days of the severest one that the station did not see in a censored block."""
+    (rows,) = _rows((block,), unseen.days)
+    return int(rows.start + np.nanargmax(unseen.likely[rows]))
+
+
+def _censored(block: Block, likely: Values, error: Values, variable: Variable) -> Block:
+    if block.extreme is None or not np.any(likely > (bound := variable.sign * block.extreme.value)):
+        return block
+    # Milder days add nothing but the tails of a normal curve, which does not describe them.
+    rivals = likely > np.nanmax(likely) - 2 * error
+    mean, deviation = _passing(bound, likely[rivals], error[rivals])
+    estimate = float(np.clip(variable.sign * mean, *variable.limits))
+    return replace(block, censored=True, estimate=round(estimate, 2), estimate_error=round(deviation, 2))
+
+
+def censor(blocks: tuple[Block, ...], unseen: Unseen, variable: Variable) -> tuple[Block, ...]:
+    """A block is censored if a day that it lacks was probably more severe than its extreme."""
+    return tuple(
+        _censored(block, unseen.likely[rows], unseen.error[rows], variable)
+        for block, rows in zip(blocks, _rows(blocks, unseen.days), strict=True)
+    )

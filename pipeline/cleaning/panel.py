@@ -1,0 +1,73 @@
+"""A station's neighbours lined up on its own days, and robust summaries of such tables."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline.cleaning.days import DailyValues, Dates
+from pipeline.store.descriptions import Station
+
+# A row for each neighbour and a column for each day. Single precision sorts twice as fast.
+Table = NDArray[np.float32]
+# Daily exports hold no extremes of pressure. The usual difference makes up for the stand-in.
+_STAND_INS = {"pressure_max": "pressure_mean", "pressure_min": "pressure_mean"}
+
+
+def quantiles(values: Any, *levels: float, least: int = 1) -> list[Any]:
+    """Along the last axis, passing over NaN; NaN where under `least` values remain. Far faster than numpy's own."""
+    width = values.shape[-1]
+    ordered = np.sort(values, axis=-1).ravel()
+    count = width - np.count_nonzero(np.isnan(values), axis=-1)
+    starts, enough = np.arange(0, ordered.size, width).reshape(np.shape(count)), count >= least
+    places = (starts + level * np.maximum(count - 1, 0) for level in levels)
+    return [
+        np.where(enough, (ordered[place.astype(int)] + ordered[np.ceil(place).astype(int)]) / 2, np.nan)
+        for place in places
+    ]
+
+
+def _members(group: NDArray[np.int64], groups: int = 1) -> NDArray[np.int64]:
+    """A row for each group with the places of its members, filled up with -1."""
+    order, sizes = np.argsort(group, kind="stable"), np.bincount(group, minlength=groups)
+    rows = np.full((sizes.size, sizes.max()), -1)
+    rows[np.arange(sizes.max()) < sizes[:, None]] = order
+    return rows
+
+
+def _grouped(values: Any, members: NDArray[np.int64]) -> Any:
+    grouped = np.take(values, members, axis=-1)
+    grouped[..., members < 0] = np.nan
+    return grouped
+
+
+class Panel:
+    def __init__(self, days: Dates, neighbours: Sequence[tuple[Station, DailyValues]]) -> None:
+        self.stations = [station for station, _ in neighbours]
+        self._shared = [(int((other.first_day - days[0]).astype(int)), other.columns) for _, other in neighbours]
+        months = days.astype("datetime64[M]").astype(np.int64)
+        # Each day's month of the year, and its month of the record.
+        self.season, self.month = months % 12, months - months[0]
+        self._seasons = _members(self.season, 12)
+        self._months, self._years = _members(self.month), _members(self.month // 12)
+
+    def table(self, name: str) -> Table:
+        table = np.full((len(self.stations), self.month.size), np.nan, np.float32)
+        for row, (lead, columns) in zip(table, self._shared, strict=True):
+            if (values := columns.get(_STAND_INS.get(name, name))) is not None:
+                shared = values[max(-lead, 0) : max(row.size - lead, 0)]
+                row[max(lead, 0) : max(lead, 0) + shared.size] = shared
+        return table
+
+    def by_season(self, values: Any) -> Any:
+        """The last axis split in two: the twelve months of the year, and their days, filled up with NaN."""
+        return _grouped(values, self._seasons)
+
+    def by_month(self, values: Any) -> Any:
+        """The same for each month of the record."""
+        return _grouped(values, self._months)
+
+    def by_year(self, values: Any) -> Any:
+        """The same for each twelve months of the record."""
+        return _grouped(values, self._years)
