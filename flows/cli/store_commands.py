@@ -16,28 +16,24 @@ def ingest(
     station: Annotated[str | None, Option(metavar="CODE", help="For files that name no station.")] = None,
     workspace: options.WorkspaceOption = None,
 ) -> None:
-    """Store INMET files that you already have: portal files, BDMEP exports or station tables."""
+    """Store INMET files that you already have: portal files, BDMEP exports, station tables or the API's JSON."""
+    from flows.cli.ingest_summary import summary_lines, warning_lines
     from flows.progress import say_waiting, showing_progress, stage
     from pipeline.files import Workspace, locked
-    from pipeline.runs.outcome import counted, failure_lines
+    from pipeline.runs.outcome import failure_lines
     from pipeline.store.ingest import Ingested, ingest
 
     place = Workspace(workspace_root(context, workspace))
     with showing_progress(), locked(place, say_waiting), stage("Read and store"):
         outcomes = list(ingest(place, paths, station))
     read = [outcome for outcome in outcomes if isinstance(outcome, Ingested)]
-    if codes := sorted({file.code for file in read if file.code}):
-        files = [file for file in read if file.code]
-        where = ", ".join(codes) if len(codes) <= 8 else counted(len(codes), "station")
-        held = f" ({held:,} stored before)" if (held := sum(not file.new for file in files)) else ""
-        echo(f"Read {counted(len(files), 'file')}{held}: {counted(sum(f.rows for f in files), 'row')} of {where}.")
-        if station and (others := [code for code in codes if code != station.strip().upper()]):
-            echo(f"Files that name their own station kept it, whatever --station says: {', '.join(others[:8])}.")
-        echo(f"Next: inmet-extremes run {codes[0] if len(codes) == 1 else '--all'} --offline")
-    for catalogue in (file for file in read if not file.code):
-        echo(f"Read a catalogue of {counted(catalogue.rows, 'station')}, which has names and places but no data.")
+    for line in summary_lines(read, station):
+        echo(line)
+    for line in warning_lines(read):
+        echo(line, err=True)
     if failures := [outcome for outcome in outcomes if isinstance(outcome, Failure)]:
         echo("\n".join(failure_lines(failures, most=None)), err=True)
+    if failures or not any(file.usable for file in read):
         raise Exit(1)
 
 
@@ -87,12 +83,11 @@ def export(
     workspace: options.WorkspaceOption = None,
 ) -> None:
     """Write a stored station's observations to a file."""
-    from pipeline.cleaning.station import clean_station
     from pipeline.files import Workspace
     from pipeline.report.export import check_suffix, export
+    from pipeline.runs.observations import checked_station
     from pipeline.runs.outcome import counted
     from pipeline.store.catalogue import stored_stations
-    from pipeline.store.pieces import read_pieces
     from pipeline.store.selection import find_station
 
     if daily == hourly:
@@ -102,7 +97,7 @@ def export(
     place = Workspace(workspace_root(context, workspace))
     stored = stored_stations(place)
     found = stored[find_station(station, stored)]
-    clean = clean_station(read_pieces(place, found.code), found, settings.quality)
+    clean = checked_station(place, found, settings.quality)
     data = clean.daily if daily else clean.hourly
     if not data.values.data_vars:
         raise PipelineError(f"{found.code} has no such data in the store; try {'--hourly' if daily else '--daily'}")

@@ -1,8 +1,10 @@
 """The rows of an INMET table. Clean files go through Arrow's parser; the rest are read cell by cell."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
 
 import numpy as np
 import pyarrow as pa
@@ -11,41 +13,64 @@ import pyarrow.csv
 from numpy.typing import NDArray
 
 from pipeline.errors import PipelineError
+from pipeline.inmet.layout import Layout
 from pipeline.tabular.dates import FIRST_YEAR, StampError, parse_dates, parse_hours
 from pipeline.tabular.numbers import NumberError, decimal_mark, parse_number
 from pipeline.tabular.sheets import Table
 
-_Values = dict[str, NDArray[np.float64]]
+Values = dict[str, NDArray[np.float64]]
+_Words = dict[int, pa.Array]
+_Lines = dict[int, list[str]]
+_NOTE = re.compile(r"[#<]|[^\W\d]{4}|[-=_*\ufeff]+$|.*\(\w+\)$")
+_EMPTY = ["", "null", "NULL", "NA", "None"]
 
 
-@dataclass(frozen=True)
-class Layout:
-    """Where things are in a row."""
+@dataclass(frozen=True, eq=False)
+class Body:
+    time: NDArray[np.datetime64]
+    values: Values
+    # The columns that were asked for as text, by position.
+    words: _Words
+    # The lines among the rows that are no rows.
+    remarks: _Lines
 
-    stamps: tuple[int, ...]  # The date, and then the hour if there is one.
-    values: dict[str, int]
+
+def _is_remark(cells: list[str], table: Table) -> bool:
+    """A lone cell of words is a note or a footer, and so is whatever stands only beside the table."""
+    if not any(cells[1:]):
+        return bool(_NOTE.match(cells[0]))
+    return not any(cell for cell, title in zip(cells, table.header, strict=False) if title)
 
 
-def _read_clean(table: Table, layout: Layout) -> tuple[list[pa.Array], _Values] | None:
-    types = {str(i): pa.string() for i in layout.stamps} | {str(i): pa.float64() for i in layout.values.values()}
+def places_in(table: Table) -> Callable[[int], str]:
+    """Gives the line that holds a row, for messages. Counting the lines is slow, so it waits for the first."""
+    lines = cache(lambda: [line for line, cells in table.rows() if not _is_remark(cells, table)])
+    return lambda row: f"{table.row_word} {lines()[row] if 0 <= row < len(lines()) else '?'}"
+
+
+def _read_clean(table: Table, layout: Layout, wanted: list[int]) -> tuple[_Words, Values, _Lines] | None:
+    types = {str(i): pa.string() for i in wanted} | {str(i): pa.float64() for i in layout.values.values()}
     names = [str(i) for i in range(len(table.header))]
     data = pa.py_buffer(table.body.encode())
-    for mark in ",.":
+    # A wrong guess costs a second parse.
+    for mark in ",." if table.separator != "," and "," in table.body else ".,":
         try:
             parsed = pyarrow.csv.read_csv(
                 data,
                 pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=data.size + 1),
                 pyarrow.csv.ParseOptions(delimiter=table.separator),
                 pyarrow.csv.ConvertOptions(
-                    column_types=types, include_columns=list(types), null_values=["", "null"], decimal_point=mark
+                    column_types=types, include_columns=list(types), null_values=_EMPTY, decimal_point=mark
                 ),
             )
         except pa.ArrowInvalid:
             continue
-        stamps = [parsed[str(i)].combine_chunks() for i in layout.stamps]
+        words = {i: parsed[str(i)].combine_chunks() for i in wanted}
         values = {name: parsed[str(i)].to_numpy() for name, i in layout.values.items()}
-        has_blank_rows = pc.min(pc.binary_length(stamps[0])).as_py() == 0
-        return None if has_blank_rows or any(np.isinf(v).any() for v in values.values()) else (stamps, values)
+        dates = pc.utf8_trim_whitespace(words[layout.stamps[0]])
+        # A row with no date, or with a word for one, is blank or a remark.
+        untidy = not pc.all(pc.ascii_is_decimal(pc.utf8_slice_codeunits(dates.unique(), 0, 1))).as_py()
+        return None if untidy or any(np.isinf(v).any() for v in values.values()) else (words, values, {})
     return None
 
 
@@ -56,7 +81,8 @@ def _check_widths(rows: dict[int, list[str]], table: Table, layout: Layout) -> N
     trimmed = all(cells[-1] for cells in rows.values())
     last = max(rows, default=0)
     for line, cells in rows.items():
-        if any(cells[width:]):
+        # Where commas separate, a cell under no title is more likely half a number than a column.
+        if any(cells[width if table.separator == "," else len(table.header) :]):
             raise PipelineError(
                 f"line {line} has more cells than the header; is a comma both separator and decimal mark?"
             )
@@ -67,9 +93,11 @@ def _check_widths(rows: dict[int, list[str]], table: Table, layout: Layout) -> N
             raise PipelineError(f"line {line} has {len(cells)} cells where the header has {width}")
 
 
-def _read_untidy(table: Table, layout: Layout) -> tuple[list[pa.Array], _Values]:
-    # A lone cell of words is a note or a footer, not a row.
-    rows = {line: cells for line, cells in table.rows() if any(cells[1:]) or not re.match(r"#|[^\W\d]{4}", cells[0])}
+def _read_untidy(table: Table, layout: Layout, wanted: list[int]) -> tuple[_Words, Values, _Lines]:
+    rows: _Lines = {}
+    remarks: _Lines = {}
+    for line, cells in table.rows():
+        (remarks if _is_remark(cells, table) else rows)[line] = cells
     _check_widths(rows, table, layout)
 
     def column(index: int) -> list[str]:
@@ -84,10 +112,10 @@ def _read_untidy(table: Table, layout: Layout) -> tuple[list[pa.Array], _Values]
             try:
                 numbers[cell] = parse_number(cell, mark)
             except NumberError as error:
-                line = list(rows)[cells.index(cell)]
-                raise PipelineError(f"line {line}, column {table.header[layout.values[name]]!r}: {error}") from None
+                place = places_in(table)(cells.index(cell))
+                raise PipelineError(f"{place}, column {table.header[layout.values[name]]!r}: {error}") from None
         values[name] = np.array([numbers[cell] for cell in cells], dtype=float)
-    return [pa.array(column(index), pa.string()) for index in layout.stamps], values
+    return {index: pa.array(column(index), pa.string()) for index in wanted}, values, remarks
 
 
 def _times(stamps: list[pa.Array], first_day: date | None) -> NDArray[np.datetime64]:
@@ -107,14 +135,19 @@ def _times(stamps: list[pa.Array], first_day: date | None) -> NDArray[np.datetim
     return time
 
 
-def read_body(table: Table, layout: Layout, first_day: date | None) -> tuple[NDArray[np.datetime64], _Values]:
-    stamps, values = _read_clean(table, layout) or _read_untidy(table, layout)
-    if not len(stamps[0]):
-        raise PipelineError("there are no rows under the header")
-    # A spreadsheet's thousands separator turns the sentinel -9999 into what looks like a cold night.
-    values = {name: np.where(column == -9.999, -9999.0, column) for name, column in values.items()}
+def without_grouped_sentinel(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """A spreadsheet's thousands separator turns the sentinel -9999 into what looks like a cold night."""
+    grouped = values == -9.999
+    return np.where(grouped, -9999.0, values) if grouped.any() else values
+
+
+def read_body(table: Table, layout: Layout, first_day: date | None, as_text: list[int]) -> Body:
+    wanted = [*layout.stamps, *as_text]
+    words, values, remarks = _read_clean(table, layout, wanted) or _read_untidy(table, layout, wanted)
+    stamps = [words.pop(index) for index in layout.stamps]
     try:
-        return _times(stamps, first_day), values
+        time = _times(stamps, first_day) if len(stamps[0]) else np.array([], "datetime64[s]")
     except StampError as error:
-        lines = (line for line, cells in table.rows() if error.cell in [*cells, ""][: max(layout.stamps) + 1])
-        raise PipelineError(f"line {next(lines, '?')}: {error}") from None
+        cells = pc.utf8_trim_whitespace(stamps[-1] if "hour" in error.cause else stamps[0])
+        raise PipelineError(f"{places_in(table)(pc.index(cells, error.cell).as_py())}: {error}") from None
+    return Body(time, {name: without_grouped_sentinel(column) for name, column in values.items()}, words, remarks)

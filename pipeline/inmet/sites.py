@@ -2,45 +2,70 @@
 
 import math
 import re
+from datetime import date
 from pathlib import PurePath
 
 from pipeline.errors import PipelineError
 from pipeline.geography import STATES
 from pipeline.inmet.observations import Site
 from pipeline.settings import STATION_CODE
+from pipeline.tabular.dates import StampError, parse_dates
 from pipeline.tabular.numbers import NumberError, parse_number
 from pipeline.tabular.sheets import Table
 from pipeline.text import fold
 
 _KEYS = {
-    "code": "codigo(wmo|estacao)|c.{0,2}digo.*|cdestacao",
-    "name": "esta.{0,4}o|nome|dcnome",
-    "state": "uf|sgestado",
-    "latitude": "(vl)?latitude",
-    "longitude": "(vl)?longitude",
-    "altitude": "(vl)?altitude",
+    "code": "c.{0,2}digo.*|(cd|cod|id)estacao|idstation|station(code|id)",
+    "name": "esta.{0,4}o|nome(d?a?estacao)?|dcnome|(city)?station(name)?",
+    "state": "uf|sgestado|siglauf|estado|state",
+    "latitude": "(vl)?latitude(graus)?|lat",
+    "longitude": "(vl)?longitude(graus)?|lon",
+    "altitude": "(vl)?altitude(metros)?|alt|height|lvl",
     "period": "periodicidade.*",
     "first_day": "datainicial",
+    "last_day": "datafinal",
+    "days": "per.{0,2}odosolicitado.*",
 }
-_TITLE = re.compile(rf"(.*?)\s*\(({STATION_CODE})\)", re.I)
+_ANY_KEY = re.compile("|".join(f"(?P<{key}>{pattern})" for key, pattern in _KEYS.items()))
+_TITLE = re.compile(rf"(.*?)\(({STATION_CODE})\)", re.I)
+_OLD_BDMEP_NAME = re.compile(r"(.*?)(?: - ([A-Z]{2}))? ?\(OMM: ?(\w+)\)", re.I)
+_LONGEST_LINE = 300  # Anything longer above a header is prose.
 
 
-def _key(label: str) -> str | None:
-    return next((key for key, pattern in _KEYS.items() if re.fullmatch(pattern, fold(label))), None)
+def key_of(label: str) -> str | None:
+    """Which fact about a station a label or a column's title stands for."""
+    match = _ANY_KEY.fullmatch(fold(label))
+    return match.lastgroup if match else None
 
 
-def metadata(table: Table) -> dict[str, str]:
+def is_code(text: str) -> bool:
+    return bool(re.fullmatch(STATION_CODE, text, re.A | re.I))
+
+
+def metadata(lines: list[list[str]], separator: str) -> dict[str, str]:
     """The `KEY:;value` lines of the portal, the `Key: value` lines of BDMEP, or the website's `NAME (CODE)`."""
     found: dict[str, str] = {}
     titles: dict[str, str] = {}
-    for cells in table.above:
-        line = table.separator.join(cell for cell in cells if cell)
+    for cells in lines:
+        line = separator.join(cell for cell in cells if cell)[:_LONGEST_LINE]
         label, colon, value = line.partition(":")
-        if colon and (key := _key(label)):
-            found[key] = value.strip().removeprefix(table.separator)
+        if colon and (key := key_of(label)):
+            found[key] = value.strip().removeprefix(separator)
         elif title := _TITLE.fullmatch(line):
             titles = {"name": title[1], "code": title[2]}
-    return found or titles
+    if old := _OLD_BDMEP_NAME.search(" ".join(found.get("name", "").split())):
+        found |= {"name": old[1], "state": old[2] or "", "code": old[3]}
+    if len(days := re.findall(r"\d+/\d+/\d{4}", found.pop("days", ""))) == 2:
+        found |= {"first_day": days[0], "last_day": days[1]}
+    return found if found.get("code") else found | titles
+
+
+def stated_day(text: str) -> date | None:
+    """A day among the lines above the header, where INMET writes the year first or the day first."""
+    try:
+        return parse_dates([text])[0]
+    except StampError:
+        return None
 
 
 def _number(text: str, low: float, high: float) -> float | None:
@@ -54,7 +79,7 @@ def _number(text: str, low: float, high: float) -> float | None:
 
 def site(fields: dict[str, str]) -> Site:
     code = fields["code"].strip().upper()
-    if not re.fullmatch(STATION_CODE, code, re.A):  # The code becomes part of paths.
+    if not is_code(code):  # The code becomes part of paths.
         raise PipelineError(f"{code[:40]!r} is not a station code such as A001 or 83377")
     state = fields.get("state", "").upper()
     latitude, longitude = _number(fields.get("latitude", ""), -90, 90), _number(fields.get("longitude", ""), -180, 180)
@@ -77,11 +102,12 @@ def fields_from_name(file_name: str) -> dict[str, str]:
 
 
 def is_catalogue_header(cells: list[str]) -> bool:
-    return len(cells) > 3 and {"code", "name", "latitude", "longitude"} <= set(map(_key, cells))
+    return len(cells) > 3 and {"code", "name", "latitude", "longitude"} <= set(map(key_of, cells))
 
 
-def read_catalogue(table: Table) -> list[Site]:
-    keys = [_key(title) for title in table.header]
+def read_catalogue(table: Table) -> tuple[list[Site], list[str]]:
+    """The stations, and the titles of the columns that were not read."""
+    keys = [key_of(title) for title in table.header]
     sites = []
     for line, cells in table.rows():
         try:
@@ -89,5 +115,5 @@ def read_catalogue(table: Table) -> list[Site]:
                 raise PipelineError("there are more cells than in the header")
             sites.append(site({"code": ""} | {key: cell for key, cell in zip(keys, cells, strict=False) if key}))
         except PipelineError as error:
-            raise PipelineError(f"line {line}: {error}") from None
-    return sites
+            raise PipelineError(f"{table.row_word} {line}: {error}") from None
+    return sites, [title for title, key in zip(table.header, keys, strict=True) if title and not key]

@@ -17,6 +17,8 @@ class Source:
     first: str
     last: str
     site: Site
+    # Counts the times that the same bytes were read again with another result.
+    revision: int = 0
 
     @property
     def edition(self) -> tuple[str, str]:

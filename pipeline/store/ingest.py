@@ -9,10 +9,10 @@ from pathlib import Path, PurePosixPath
 from pipeline.errors import Failure, NotTableError, PipelineError, describe
 from pipeline.files import Workspace
 from pipeline.inmet.archive import latest_members, open_zip, portal_member, read_member
-from pipeline.inmet.observations import Observations, Site
-from pipeline.inmet.reader import read_inmet
+from pipeline.inmet.reader import read_contents
+from pipeline.inmet.usable import is_usable
 from pipeline.store.catalogue import add_listed_sites
-from pipeline.store.pieces import describe_source, station_folder, write_piece
+from pipeline.store.filing import Filing
 from pipeline.tabular.limits import MAX_MEMBERS, MAX_UNPACKED_BYTES, MAX_ZIP_BYTES, check_size, read_file
 from pipeline.tabular.workbooks import is_workbook
 
@@ -23,12 +23,19 @@ _MAX_NESTING = 2
 
 @dataclass(frozen=True)
 class Ingested:
-    """One file that was read. A catalogue has no station code."""
+    """One station's rows in one file. A catalogue has no station code, and its rows are stations."""
 
     name: str
     code: str | None
     rows: int
     new: bool
+    # The folder or zip that holds the file.
+    origin: str
+    # False if no analysis could use any of the rows.
+    usable: bool
+    # Of the whole file: the columns that were not read, and whatever else the user should know.
+    unread: tuple[str, ...]
+    notes: tuple[str, ...]
 
 
 @dataclass
@@ -54,18 +61,18 @@ def _matters(suffix: str, error: Exception) -> bool:
     return suffix.lower() in _DATA_SUFFIXES or not isinstance(error, NotTableError)
 
 
-def _store(workspace: Workspace, content: bytes, name: str, origin: str, station: str | None) -> Iterator[Ingested]:
-    found = read_inmet(content, name, station)
-    if sites := [item for item in found if isinstance(item, Site)]:
-        add_listed_sites(workspace, sites)
-        yield Ingested(name, None, len(sites), True)
-    for sheet, observations in enumerate(item for item in found if isinstance(item, Observations)):
-        source = describe_source(observations, content, name, origin)
-        stem = f"{source.format}-{source.step}-{source.first[:4]}-{source.sha256[:16]}{f'-{sheet}' if sheet else ''}"
-        path = station_folder(workspace, source.site.code) / f"{stem}.parquet"
-        if new := not path.exists():
-            write_piece(path, observations, source)
-        yield Ingested(name, source.site.code, observations.time.size, new)
+def _store(filing: Filing, content: bytes, name: str, origin: str, station: str | None) -> Iterator[Ingested]:
+    contents = read_contents(content, name, station)
+    filed = filing.store(contents, content, name, origin)
+    unread, notes = tuple(contents.unread), tuple(contents.notes)
+    if filed.corrected:
+        notes += (f"this replaces what was stored from the same file under {', '.join(sorted(filed.corrected))}",)
+    if contents.sites:
+        add_listed_sites(filing.workspace, contents.sites)
+        yield Ingested(name, None, len(contents.sites), True, origin, True, unread, notes)
+    usable = {rows.site.code for rows in contents.observations if is_usable(rows)}
+    for code, rows in contents.rows.items():
+        yield Ingested(name, code, rows, code in filed.changed, origin, code in usable, unread, notes)
 
 
 def _members(archive: zipfile.ZipFile) -> Iterator[tuple[str, PurePosixPath]]:
@@ -82,7 +89,7 @@ def _members(archive: zipfile.ZipFile) -> Iterator[tuple[str, PurePosixPath]]:
 
 
 def _ingest_zip(
-    workspace: Workspace, archive: zipfile.ZipFile, label: str, station: str | None, budget: _Budget, depth: int
+    filing: Filing, archive: zipfile.ZipFile, label: str, station: str | None, budget: _Budget, depth: int
 ) -> Iterator[Ingested | Failure]:
     if depth > _MAX_NESTING:
         raise PipelineError(f"zips are nested more than {_MAX_NESTING} deep; unpack them first")
@@ -91,22 +98,22 @@ def _ingest_zip(
         try:
             content = read_member(archive, key)
             if content.startswith(b"PK") and not is_workbook(inner := open_zip(io.BytesIO(content))):
-                yield from _ingest_zip(workspace, inner, f"{label}/{member.name}", station, budget, depth + 1)
+                yield from _ingest_zip(filing, inner, f"{label}/{member.name}", station, budget, depth + 1)
             else:
-                yield from _store(workspace, content, member.name, label, station)
+                yield from _store(filing, content, member.name, label, station)
         except Exception as error:
             if _matters(member.suffix, error):
                 yield Failure.of(f"{label}/{member.name}", error)
 
 
-def _ingest_file(workspace: Workspace, path: Path, station: str | None) -> Iterator[Ingested | Failure]:
+def _ingest_file(filing: Filing, path: Path, station: str | None) -> Iterator[Ingested | Failure]:
     with path.open("rb") as file:
         if file.read(2) == b"PK":
             check_size(path.stat().st_size, MAX_ZIP_BYTES, "the zip")
             if not is_workbook(archive := open_zip(file)):
-                yield from _ingest_zip(workspace, archive, str(path), station, _Budget(), 1)
+                yield from _ingest_zip(filing, archive, str(path), station, _Budget(), 1)
                 return
-    yield from _store(workspace, read_file(path), path.name, str(path.parent), station)
+    yield from _store(filing, read_file(path), path.name, str(path.parent), station)
 
 
 def _files_in(workspace: Workspace, folder: Path) -> list[Path]:
@@ -117,11 +124,12 @@ def _files_in(workspace: Workspace, folder: Path) -> list[Path]:
 
 def ingest(workspace: Workspace, paths: list[Path], station: str | None = None) -> Iterator[Ingested | Failure]:
     """Store each file that can be read, and say why for each that cannot. Call it under the workspace's lock."""
+    filing = Filing(workspace)
     for given in paths:
         found = False
         for path in _files_in(workspace, given) if given.is_dir() else [given]:
             try:
-                for outcome in _ingest_file(workspace, path, station):
+                for outcome in _ingest_file(filing, path, station):
                     found = True
                     yield outcome
             except Exception as error:

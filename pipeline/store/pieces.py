@@ -42,12 +42,13 @@ def piece_paths(workspace: Workspace, code: str) -> list[Path]:
     return sorted(station_folder(workspace, code).glob("[!.]*.parquet"))
 
 
-def describe_source(observations: Observations, content: bytes, name: str, origin: str) -> Source:
+def describe_source(observations: Observations, content: bytes, name: str, origin: str, sha256: str = "") -> Source:
+    """`sha256` spares hashing the content again for each of a file's stations."""
     return Source(
         format_version=FORMAT_VERSION,
         name=name,
         origin=origin,
-        sha256=hashlib.sha256(content).hexdigest(),
+        sha256=sha256 or hashlib.sha256(content).hexdigest(),
         stored_at=datetime.now(UTC).isoformat(timespec="microseconds"),
         format=observations.format,
         step=observations.step,

@@ -15,7 +15,7 @@ FIRST_YEAR = 1850
 class StampError(ValueError):
     def __init__(self, cell: str, cause: str) -> None:
         super().__init__(f"{cell[:40]!r} {cause}")
-        self.cell = cell
+        self.cell, self.cause = cell, cause
 
 
 def _year(digits: str) -> int:
@@ -66,7 +66,7 @@ def parse_hours(cells: list[str]) -> list[int]:
     """Whole hours from 1300 UTC, 13:00, 1 PM, or a spreadsheet's 100 for 0100."""
     hours = []
     for cell in cells:
-        match = _HOUR.fullmatch(cell.lower().lstrip("'"))
+        match = _HOUR.fullmatch(" ".join(cell.lower().lstrip("'").split()))
         hour, minutes = (
             divmod(int(match[1]), 100) if match and len(match[1]) > 2 else (int(match[1]) if match else 0, 0)
         )

@@ -3,7 +3,7 @@
 import html
 import re
 
-_START = re.compile(r"\s*<(?:!doctype|!--|\?xml|html|head|body|meta|pre|table|div)\b", re.I)
+_START = re.compile(r"\s*<(?:!--|(?:!doctype|\?xml|html|head|body|meta|pre|table|div|p|script|style|link)\b)", re.I)
 _UNSEEN = re.compile(r"<!--.*?(?:-->|\Z)|<(script|style|title)\b.*?(?:</\1\s*>|\Z)", re.I | re.S)
 _TAG = re.compile(r"<[/!?]?[a-z][^<>]*>", re.I)
 _BREAK = re.compile(r"(?:<br\s*/?>|</(?:p|div|pre|h\d)>)\n?", re.I)
@@ -24,4 +24,5 @@ def _row(match: re.Match[str]) -> str:
 def page_text(page: str) -> str:
     """What a browser would show, with a table's cells separated by semicolons."""
     text = _BREAK.sub("\n", _ROW.sub(_row, _UNSEEN.sub("", page)))
-    return html.unescape(_TAG.sub("", text)).replace("\r", "")
+    lines = html.unescape(_TAG.sub("", text)).replace("\r", "").split("\n")
+    return "".join(f"{line}\n" for line in lines if line.strip())

@@ -24,10 +24,16 @@ class Table:
     separator: str
     # In a file of several tables, how many lines come before this one's `above`.
     lines_before: int = 0
+    # What a message calls a row.
+    row_word: str = "line"
+
+    @property
+    def header_line(self) -> int:
+        return self.lines_before + len(self.above) + 1
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each row that holds anything, trimmed, with its line number. Repeats of the header are skipped."""
-        first_line = self.lines_before + len(self.above) + 1
+        first_line = self.header_line
         reader = csv.reader(io.StringIO(self.body), delimiter=self.separator, skipinitialspace=True, strict=False)
         try:
             for raw in filter(None, reader):

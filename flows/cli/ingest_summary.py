@@ -1,0 +1,60 @@
+"""What `ingest` tells the user: what was read, and everything that was not."""
+
+from collections.abc import Iterator
+
+from pipeline.runs.outcome import counted
+from pipeline.store.ingest import Ingested
+
+_MOST_CODES = 8
+_MOST_NOTES = 10
+
+
+def _path(file: Ingested) -> str:
+    return file.name if file.origin == "." else f"{file.origin}/{file.name}"
+
+
+def _stations(codes: list[str]) -> str:
+    return ", ".join(codes) if len(codes) <= _MOST_CODES else counted(len(codes), "station")
+
+
+def _unread_lines(read: list[Ingested]) -> Iterator[str]:
+    """A folder of like files gets one line."""
+    paths: dict[tuple[str, ...], dict[str, None]] = {}
+    for file in read:
+        paths.setdefault(file.unread, {})[_path(file)] = None
+    for titles, (first, *others) in paths.items():
+        if titles:
+            where = f"{first} and {counted(len(others), 'other file')}" if others else first
+            yield f"Columns not read in {where}: {', '.join(repr(title[:80]) for title in titles)}."
+
+
+def summary_lines(read: list[Ingested], station: str | None) -> Iterator[str]:
+    data = [file for file in read if file.code]
+    if codes := sorted({file.code for file in data if file.code}):
+        files = {_path(file) for file in data}
+        held = len(files - {_path(file) for file in data if file.new})
+        before = f" ({held:,} stored before)" if held else ""
+        rows = counted(sum(file.rows for file in data), "row")
+        yield f"Read {counted(len(files), 'file')}{before}: {rows} of {_stations(codes)}."
+        if station and (others := [code for code in codes if code != station.strip().upper()]):
+            kept = ", ".join(others[:_MOST_CODES])
+            yield f"Files that name their own station kept it, whatever --station says: {kept}."
+    for catalogue in (file for file in read if not file.code):
+        yield f"Read a catalogue of {counted(catalogue.rows, 'station')}, which has names and places but no data."
+    yield from _unread_lines(read)
+    for path, notes in {_path(file): file.notes for file in read}.items():
+        yield from (f"Note on {path}: {note}." for note in notes[:_MOST_NOTES])
+        if len(notes) > _MOST_NOTES:
+            yield f"{path} has {counted(len(notes) - _MOST_NOTES, 'more note')}."
+    if usable := sorted({file.code for file in data if file.code and file.usable}):
+        yield f"Next: inmet-extremes run {usable[0] if len(usable) == 1 else '--all'} --offline"
+
+
+def warning_lines(read: list[Ingested]) -> Iterator[str]:
+    useless: dict[str, list[str]] = {}
+    for file in read:
+        if file.code and not file.usable:
+            useless.setdefault(_path(file), []).append(file.code)
+    for path, codes in useless.items():
+        cause = "its values are missing or impossible, or they make no daily value"
+        yield f"Warning: {path} holds nothing of {_stations(codes)} that an analysis could use: {cause}."

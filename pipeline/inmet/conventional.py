@@ -1,0 +1,78 @@
+"""Days from the rows of a conventional station, which an observer reads at 00, 12 and 18 UTC.
+
+The day's own values ride on those rows: the maximum and the means at 00, the rain and the minimum at 12.
+Each belongs to the date of its row, as in BDMEP's daily export.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline.inmet.body import Values
+from pipeline.inmet.layout import DAILY_MEANS, is_daily_title
+from pipeline.inmet.observations import Contents, Observations
+from pipeline.text import fold
+
+_ONCE_A_DAY = ("rain", "tmax", "tmin", "rh_min", *DAILY_MEANS)
+_SENTINEL = -9999.0
+# Totals of 24 hours are never less than a part of them, but for a slip of the pen. Separate readings often are.
+_MOST_SLIPS = 0.1
+
+
+def _hours(time: NDArray[np.datetime64]) -> NDArray[np.int64]:
+    return time.astype("datetime64[h]").astype(np.int64) % 24
+
+
+def _at_synoptic_hours(time: NDArray[np.datetime64], values: Values) -> bool:
+    """Whether the rain and the extremes stand only at the hours when observers work, every third one."""
+    between = _hours(time) % 3 != 0
+    return not any((values[name][between] > _SENTINEL).any() for name in _ONCE_A_DAY if name in values)
+
+
+def _by_day(day: NDArray[np.intp], values: NDArray[np.float64], rows: NDArray[np.bool_]) -> NDArray[np.float64]:
+    daily = np.full(day.max() + 1, np.nan)
+    daily[day[rows]] = values[rows]
+    return daily
+
+
+def _rain(
+    days: NDArray[np.datetime64], day: NDArray[np.intp], hours: NDArray[np.int64], rain: NDArray[np.float64]
+) -> tuple[NDArray[np.float64], bool]:
+    """The reading at 12 covers the day, unless the other readings show that each covers only its own hours."""
+    evening, night, noon = (_by_day(day, rain, (hours == hour) & (rain >= 0)) for hour in (18, 0, 12))
+    evening_before = np.where(np.r_[False, np.diff(days) == np.timedelta64(1, "D")], np.roll(evening, 1), np.nan)
+    earlier = np.nansum([evening_before, night], axis=0)
+    # Rain is read to a tenth of a millimetre.
+    if np.sum(noon < earlier - 0.05) <= _MOST_SLIPS * np.sum((earlier > 0) & (noon >= 0)):
+        return _by_day(day, rain, (hours == 12) & (rain > _SENTINEL)), False
+    readings = [part for part, read in ((evening_before, evening), (night, night), (noon, noon)) if (read >= 0).any()]
+    return np.round(np.sum(readings, axis=0), 6), True
+
+
+def _days(rows: Observations, rain_is_daily: bool, notes: list[str]) -> Observations:
+    values = rows.columns
+    days, day = np.unique(rows.time.astype("datetime64[D]"), return_inverse=True)
+    daily = {name: _by_day(day, values[name], values[name] > _SENTINEL) for name in _ONCE_A_DAY if name in values}
+    if "rain" in values and not rain_is_daily:
+        hours = _hours(rows.time)
+        daily["rain"], summed = _rain(days, day, hours, values["rain"])
+        if summed:
+            notes.append("each day's rain is the sum of the readings at 18 UTC the day before, at 00 and at 12")
+        elif (values["rain"][hours != 12] > 0).any():
+            notes.append("each day's rain is the reading at 12 UTC; the rain at other hours was not added to it")
+    # As a table, so that BDMEP's own daily export wins wherever it has a value.
+    return Observations(rows.site, "table", "daily", days.astype("datetime64[s]"), daily)
+
+
+def hours_and_days(rows: Observations, titles: dict[str, str], account: Contents) -> list[Observations]:
+    """An automatic station's rows as they are, or an observer's readings and the days that they hold."""
+    said_daily = {name for name in _ONCE_A_DAY if is_daily_title(titles.get(name, ""))}
+    days, unread, moved = [], set(DAILY_MEANS), set()
+    if said_daily or (rows.site.code.isdigit() and _at_synoptic_hours(rows.time, rows.columns)):
+        days = [_days(rows, "rain" in said_daily, account.notes)]
+        unread = {"wind_direction"}  # An observer writes it as a code, not in degrees.
+        moved = {name for name in days[0].columns if "horari" not in fold(titles[name])}
+    account.unread += [title for name, title in titles.items() if name in unread]
+    hours = replace(rows, columns={name: cells for name, cells in rows.columns.items() if name not in unread | moved})
+    return [found for found in (hours, *days) if found.columns]

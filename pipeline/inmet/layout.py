@@ -1,0 +1,76 @@
+"""Which column holds what, judged by the titles."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+
+from pipeline.errors import PipelineError
+from pipeline.text import fold
+from pipeline.variables import DAILY, HOURLY, Column, Variable
+
+_DATE = re.compile("data(medi.{0,4}o|yyyymmdd|aaaammdd)?|dtmedicao")
+_HOUR = re.compile("hora(utc|medi.{0,4}o)?|hrmedicao")
+_DAILY_TITLE = re.compile("di.{0,2}ri[ao]")
+# Someone has converted such a column, so its numbers are not in INMET's units.
+_OTHER_UNIT = re.compile(
+    r"km ?/?h|[(°º] ?f\b|\((?:k|in|pol|cm|kt|pa|atm)\)|\b(?:n[oó]s|knots|mph|mmhg|kpa|inch)\b", re.I
+)
+# An observer's rows carry these beside the readings of the hour.
+DAILY_MEANS = ("tmean", "rh_mean", "wind_mean")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where things are in a row."""
+
+    stamps: tuple[int, ...]  # The date, and then the hour if there is one.
+    values: dict[str, int]
+
+    @property
+    def has_hours(self) -> bool:
+        return len(self.stamps) == 2
+
+
+def is_header(cells: list[str]) -> bool:
+    # The portal's founding date also starts with DATA, so the whole title has to match.
+    return len(cells) > 1 and any(_DATE.fullmatch(fold(cell)) for cell in cells if "d" in cell or "D" in cell)
+
+
+def is_daily_title(title: str) -> bool:
+    return bool(_DAILY_TITLE.search(fold(title)))
+
+
+def variable_columns(header: tuple[str, ...], variables: Mapping[str, Column | Variable]) -> dict[str, int]:
+    titles = ["" if _OTHER_UNIT.search(title) else fold(title) for title in header]
+    columns: dict[str, int] = {}
+    for name, variable in variables.items():
+        found = [i for i, title in enumerate(titles) if variable.header and re.match(variable.header, title)]
+        if len(found) > 1:
+            raise PipelineError(f"two columns hold {name}: {header[found[0]]!r} and {header[found[1]]!r}")
+        if found:
+            columns[name] = found[0]
+    return columns
+
+
+@lru_cache(maxsize=64)
+def find_layout(header: tuple[str, ...], said_daily: bool) -> Layout:
+    """`said_daily` is whether the lines above the header call the table daily."""
+    titles = [fold(title) for title in header]
+    if any(re.match("horari[ao]|diari[ao]", title) for title in titles):
+        advice = "is a comma both separator and decimal mark? Save the file with semicolons"
+        raise PipelineError(f"the column titles are split at their own commas; {advice}")
+    dates, hours = ([i for i, title in enumerate(titles) if pattern.fullmatch(title)] for pattern in (_DATE, _HOUR))
+    if len(dates) > 1 or len(hours) > 1 or any(t.startswith("hora") and not _HOUR.fullmatch(t) for t in titles):
+        raise PipelineError("expected one column of dates and at most one of hours, in UTC")
+    daily_api = "dtmedicao" in titles and not any(title.endswith(("ins", "hora")) for title in titles)
+    if not (hours or said_daily or daily_api or any(map(is_daily_title, header))):
+        raise PipelineError("the columns are not INMET's daily ones, and there is no column of hours (Hora UTC)")
+    values = variable_columns(header, HOURLY if hours else DAILY)
+    if hours:
+        means = variable_columns(header, {name: DAILY[name] for name in DAILY_MEANS})
+        values |= {name: index for name, index in means.items() if index not in values.values()}
+    if not values:
+        others = ", ".join(repr(title[:40]) for i, title in enumerate(header[:30]) if title and i not in dates + hours)
+        raise PipelineError(f"none of its columns is a weather variable that this program reads: {others}")
+    return Layout((*dates, *hours), values)

@@ -1,0 +1,91 @@
+"""Tables that name the station on every row, as those of the API, the Base dos Dados and Kaggle do."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from pipeline.errors import PipelineError
+from pipeline.inmet.body import Body, places_in
+from pipeline.inmet.sites import is_code, key_of
+from pipeline.tabular.sheets import Table
+from pipeline.text import fold
+
+# Not just any code: a town's has as many digits as a station's.
+_CODE_TITLE = re.compile("(c.{0,2}d(igo)?|id)?(d?a?esta.{0,4}o|station|wmo|omm|inmet)(code|id)?|c.{0,2}d(igo)?")
+_AUTOMATIC_CODE = re.compile(r"[A-Z]\d{3}", re.I)
+_PLACE = ("name", "state", "latitude", "longitude", "altitude")
+_FIRST_ROWS = 5000  # In characters.
+
+Rows = NDArray[np.intp]
+
+
+def candidate_columns(table: Table, spare: list[int]) -> list[int]:
+    """Those of the spare columns that may describe a station, by their title or their first rows."""
+    if not any(table.header[index] for index in spare):
+        return []
+    rows = [cells for _, cells in replace(table, body=table.body[:_FIRST_ROWS]).rows()]
+    return [
+        index
+        for index in spare
+        if _CODE_TITLE.fullmatch(fold(table.header[index]))
+        or key_of(table.header[index]) in _PLACE
+        or any(_AUTOMATIC_CODE.fullmatch(cell) for cells in rows for cell in cells[index : index + 1])
+    ]
+
+
+def _spellings(column: pa.Array) -> tuple[list[str], NDArray[np.int32]]:
+    encoded = column.dictionary_encode()
+    # A data frame with a gap in the column writes 83377 as 83377.0.
+    cells = [re.sub(r"[.,]0+$", "", cell.strip().lstrip("'").upper()) for cell in encoded.dictionary.to_pylist()]
+    return cells, encoded.indices.to_numpy()
+
+
+def code_column(table: Table, body: Body) -> int | None:
+    found = []
+    for index, column in body.words.items():
+        cells = [cell for cell in _spellings(column)[0] if cell]
+        titled = _CODE_TITLE.fullmatch(fold(table.header[index]))
+        automatic = sum(bool(_AUTOMATIC_CODE.fullmatch(cell)) for cell in cells)
+        if cells and 2 * (sum(map(is_code, cells)) if titled else automatic) >= len(cells):
+            found.append((not automatic, not titled, index))  # Automatic stations have a WMO number as well.
+    return min(found)[2] if found else None
+
+
+def rows_by_code(table: Table, body: Body, column: int) -> dict[str, Rows]:
+    cells, spelling = _spellings(body.words[column])
+    for index, cell in enumerate(cells):
+        if not is_code(cell):
+            place = f"{places_in(table)(int(np.argmax(spelling == index)))}, column {table.header[column]!r}"
+            raise PipelineError(f"{place}: {cell[:40]!r} is not a station code such as A001 or 83377")
+    codes = {code: index for index, code in enumerate(dict.fromkeys(cells))}
+    station = np.array([codes[cell] for cell in cells])[spelling]
+    groups = np.split(np.argsort(station, kind="stable"), np.cumsum(np.bincount(station))[:-1])
+    return dict(zip(codes, groups, strict=True))
+
+
+def place_columns(table: Table, body: Body, code: int | None) -> dict[str, int]:
+    keys = {index: key_of(table.header[index]) for index in body.words if index != code}
+    return {key: index for index, key in keys.items() if key in _PLACE}
+
+
+def check_one_station(table: Table, body: Body) -> None:
+    """For a table with no column of codes."""
+    for index, column in body.words.items():
+        title = table.header[index]
+        if key_of(title) == "name" or re.search("esta.{0,4}o|station", fold(title)):
+            names = list({fold(cell): cell for cell in pc.unique(column).to_pylist() if fold(cell)}.values())
+            if len(names) > 1:
+                raise PipelineError(
+                    f"column {title!r} names several stations ({names[0][:40]!r}, {names[1][:40]!r}) but gives no "
+                    "codes; add a column CODIGO with each row's code, such as A001"
+                )
+
+
+def fields_of(body: Body, columns: dict[str, int], rows: Rows) -> dict[str, str]:
+    """What the station's latest row says of it."""
+    latest = int(rows[body.time[rows].argmax()]) if columns else 0
+    return {key: cell for key, index in columns.items() if (cell := body.words[index][latest].as_py().strip())}
