@@ -15,9 +15,9 @@ _HERE = Path()
 
 
 @flow(name="inmet-extremes-refresh", persist_result=False)
-def refresh(settings: Settings, workspace: Path = _HERE) -> Outcome:
-    """Download and store whatever has changed at the source for the chosen stations."""
-    return run_in_flow(workspace, settings, partial(stages.refresh, settings))
+def refresh(settings: Settings, workspace: Path = _HERE, neighbours: bool = False) -> Outcome:
+    """Download and store whatever has changed at the source for the chosen stations, and for their `neighbours`."""
+    return run_in_flow(workspace, settings, partial(stages.refresh, settings, neighbours=neighbours))
 
 
 @flow(name="inmet-extremes-analyse", persist_result=False)
@@ -37,7 +37,9 @@ def run(settings: Settings, workspace: Path = _HERE, offline: bool = False) -> O
     """Refresh, analyse and report."""
 
     def work(*_: object) -> Outcome:
-        steps: list[Callable[..., Outcome]] = [analyse, report] if offline else [refresh, analyse, report]
+        steps: list[Callable[..., Outcome]] = [analyse, report]
+        if not offline:
+            steps.insert(0, partial(refresh, neighbours=True))
         return sum((outcome_despite_failures(partial(step, settings, workspace)) for step in steps), Outcome())
 
     return run_in_flow(workspace, settings, work)

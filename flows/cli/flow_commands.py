@@ -69,9 +69,12 @@ def run(request: Request, offline: options.Offline = False) -> None:
 
 
 @with_request
-def refresh(request: Request) -> None:
+def refresh(
+    request: Request,
+    neighbours: Annotated[bool, Option("--neighbours", help="Also fetch the nearest stations, as `run` does.")] = False,
+) -> None:
     """Download and store what has changed, without analysing it."""
-    _run_flow("refresh", request.settings, request.workspace)
+    _run_flow("refresh", request.settings, request.workspace, neighbours=neighbours)
 
 
 def demo(

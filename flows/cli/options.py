@@ -61,6 +61,10 @@ def _request(
     block: Annotated[str | None, Option(metavar="year|month|60d|60obs", help="Default: year.")] = None,
     start_month: Annotated[str | None, Option(metavar="1-12", help="Of yearly blocks. Default: by season.")] = None,
     interval: Interval = None,
+    climate_year: Annotated[
+        int | None, Option(metavar="YEAR", help="Of levels with a trend. Default: the last.")
+    ] = None,
+    no_neighbours: Annotated[bool, Option("--no-neighbours", help="Fetch only the chosen stations.")] = False,
     source: Source = None,
     config: Config = None,
     lang: Lang = None,
@@ -81,6 +85,8 @@ def _request(
         source=source,
         blocks={"length": block, "start_month": start_month},
         fit={"interval": interval},
+        pooling={"fetch_neighbours": False if no_neighbours else None},
+        spatial={"climate_year": climate_year},
         report={"language": lang, "self_contained": self_contained or None},
         execution={"workers": workers, "scheduler": scheduler},
     )

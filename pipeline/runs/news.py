@@ -1,21 +1,25 @@
-"""Records that a refresh has just brought in."""
+"""What is remarkable among the values that a refresh has just brought in."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pipeline.analysis.blocks import DailySeries
 from pipeline.analysis.extremes import daily_series
+from pipeline.analysis.results import StationAnalysis
 from pipeline.analysis.samples import Event
-from pipeline.cleaning.station import clean_station
+from pipeline.cleaning.days import StationDays
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace
+from pipeline.runs import cache
+from pipeline.runs.days import CheckJob, days_checker
 from pipeline.settings import Settings
 from pipeline.store.changes import Change
-from pipeline.store.descriptions import Station
-from pipeline.store.pieces import read_pieces
-from pipeline.variables import DAILY
+from pipeline.variables import DAILY, Variable
+
+NOTABLE_PERIOD = 10
 
 
 @dataclass(frozen=True)
@@ -26,26 +30,75 @@ class NewRecord:
     previous: Event
 
 
-def _station_records(workspace: Workspace, settings: Settings, station: Station, change: Change) -> list[NewRecord]:
-    """The checked values of the changed days against those of all other days. A rejected value sets no record."""
-    clean, found = clean_station(read_pieces(workspace, station.code), station, settings.quality), []
-    for variable in (DAILY[name] for name in settings.variables):
-        series, _ = daily_series(clean, variable, None)
-        changed = np.zeros(series.days.size, dtype=bool)
-        for span in change.touched.get(variable.source, []) if changed.size else []:
-            first, last = (np.datetime64((hour - variable.first_hour) // 24, "D") for hour in span)
-            changed[series.between(first, last)] = True
-        event, previous = (
-            replace(series, reached=np.where(part, series.reached, np.nan)).extreme() for part in (changed, ~changed)
-        )
-        if event and previous and variable.sign * (event.value - previous.value) > 0:
-            found.append(NewRecord(station.code, variable.name, event, previous))
+@dataclass(frozen=True)
+class Exceedance:
+    """A new value past the 10-year level that its station was advised before it came."""
+
+    code: str
+    variable: str
+    event: Event
+    level: float
+
+
+@dataclass(frozen=True)
+class _Before:
+    """What the station's last analysis said of one variable."""
+
+    record: Event | None = None
+    level: float | None = None
+
+
+def _before(workspace: Workspace, code: str) -> dict[str, _Before]:
+    found = {}
+    for series, analysis in earlier.pairs if (earlier := cache.load(workspace, code, StationAnalysis)) else ():
+        curve = analysis.models[analysis.advice.model].curve if analysis.advice else ()
+        level = next((x.level for x in curve if x.period_years == NOTABLE_PERIOD), None)
+        found[series.variable] = _Before(series.record, level)
     return found
 
 
-def new_records(workspace: Workspace, settings: Settings, changed: Sequence[tuple[Station, Change]]) -> list[NewRecord]:
-    found = []
-    for station, change in changed:
+def _new_and_old(days: StationDays, variable: Variable, change: Change) -> tuple[DailySeries, DailySeries]:
+    series, _ = daily_series(days, variable, None)
+    changed = np.zeros(series.days.size, dtype=bool)
+    for span in change.touched.get(variable.source, []) if changed.size else []:
+        first, last = (np.datetime64((hour - variable.first_hour) // 24, "D") for hour in span)
+        changed[series.between(first, last)] = True
+    new, old = (replace(series, reached=np.where(part, series.reached, np.nan)) for part in (changed, ~changed))
+    return new, old
+
+
+def _may_be_news(days: StationDays, variable: Variable, change: Change, before: _Before) -> bool:
+    if (event := _new_and_old(days, variable, change)[0].extreme()) is None:
+        return False
+    if before.record is None or before.level is None:
+        return True
+    return variable.sign * event.value > min(variable.sign * before.record.value, variable.sign * before.level)
+
+
+def _news(days: StationDays, variable: Variable, change: Change, before: _Before) -> Iterator[NewRecord | Exceedance]:
+    new, old = _new_and_old(days, variable, change)
+    event, previous = new.extreme(), old.extreme()
+    # A day that has only gained some hours was announced when it first came.
+    if event and previous and event != before.record and variable.sign * (event.value - previous.value) > 0:
+        yield NewRecord(change.code, variable.name, event, previous)
+    if before.level is not None:
+        for index in np.flatnonzero(variable.sign * (new.reached - before.level) > 0):
+            if (event := Event(str(new.days[index]), float(new.reached[index]))) != before.record:
+                yield Exceedance(change.code, variable.name, event, before.level)
+
+
+def find_news(
+    workspace: Workspace, settings: Settings, changed: Sequence[tuple[CheckJob, Change]]
+) -> list[NewRecord | Exceedance]:
+    """Among checked values only: one that a rule or the neighbours reject is no news."""
+    check, found = days_checker(workspace, settings.quality), list[NewRecord | Exceedance]()
+    for job, change in changed:
         with suppress(PipelineError):  # The analysis reports an unreadable station.
-            found += _station_records(workspace, settings, station, change)
+            earlier = _before(workspace, change.code)
+            before = {DAILY[name]: earlier.get(name, _Before()) for name in settings.variables}
+            # Most months hold nothing that the neighbours need to be asked about.
+            alone = check(replace(job, neighbours=()))
+            if asked := [variable for variable in before if _may_be_news(alone, variable, change, before[variable])]:
+                days = check(job)
+                found += (news for variable in asked for news in _news(days, variable, change, before[variable]))
     return found

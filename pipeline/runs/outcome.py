@@ -1,6 +1,6 @@
-"""What a flow did, and its summary in words."""
+"""What a run did, and its summary in words."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from itertools import groupby
 from pathlib import Path
@@ -10,10 +10,10 @@ from pipeline.errors import Failure, PipelineError
 from pipeline.variables import DAILY
 
 if TYPE_CHECKING:
-    from pipeline.runs.news import NewRecord
+    from pipeline.runs.news import Exceedance, NewRecord
     from pipeline.store.changes import Change
 
-_MOST_LINES = 8
+_MOST_LINES, _MOST_NAMES = 8, 20
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class Outcome:
     notes: tuple[str, ...] = ()
     pages: tuple[Path, ...] = ()
     failures: tuple[Failure, ...] = ()
+    exceedances: tuple["Exceedance", ...] = ()
 
     def __add__(self, other: "Outcome") -> "Outcome":
         return Outcome(*(getattr(self, field.name) + getattr(other, field.name) for field in fields(self)))
@@ -45,6 +46,11 @@ class IncompleteError(PipelineError):
 
 def counted(n: int, noun: str) -> str:
     return f"{n:,} {noun}{'' if n == 1 else 's'}"
+
+
+def few_of(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_NAMES
+    return ", ".join(names[:_MOST_NAMES]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def year_spans(years: Iterable[int]) -> str:
@@ -69,7 +75,7 @@ def _refresh_lines(outcome: Outcome, most: int | None) -> Iterator[str]:
     if outcome.changes:
         news = f"{amounts(outcome.changes)}, {counted(len(outcome.records), 'new record')}"
     yield f"Checked {year_spans(outcome.checked_years)}: {news}."
-    if len(outcome.changes) > 1 or outcome.records:
+    if len(outcome.changes) > 1 or outcome.records or outcome.exceedances:
         yield from _some([f"  {change.code}: {amounts([change])}" for change in outcome.changes], most)
     records = [
         f"  New record at {r.code}: {r.variable} {r.event.value:g} {DAILY[r.variable].unit} on {r.event.day}"
@@ -77,6 +83,10 @@ def _refresh_lines(outcome: Outcome, most: int | None) -> Iterator[str]:
         for r in outcome.records
     ]
     yield from _some(records, most)
+    # All are named, however many: each may be an emergency where it happened.
+    for x in outcome.exceedances:
+        value = f"{x.variable} {x.event.value:g} {DAILY[x.variable].unit}"
+        yield f"  Past the 10-year level at {x.code}: {value} on {x.event.day} (the level was {x.level:.1f})"
     if outcome.absent_years:
         yield f"The source has no zip for {year_spans(outcome.absent_years)}."
 

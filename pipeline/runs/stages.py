@@ -37,5 +37,5 @@ def holding_workspace(workspace: Workspace, on_wait: Callable[[], None] = lambda
 def run(settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER, *, offline: bool = False) -> Outcome:
     """Refresh, analyse and report."""
     with holding_workspace(workspace):
-        outcome = Outcome() if offline else refresh(settings, workspace, runner)
+        outcome = Outcome() if offline else refresh(settings, workspace, runner, neighbours=True)
         return outcome + analyse(settings, workspace, runner) + report(settings, workspace, runner)

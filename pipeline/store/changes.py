@@ -16,7 +16,7 @@ class Change:
     new_days: int
     # Values that were altered or withdrawn, or added to a day that already had some.
     revised_values: int
-    # For each column, the spans (first hour, last hour) of new and revised values, in hours since 1970.
+    # For each column, the spans (first hour, last hour) of values that are news, in hours since 1970.
     touched: dict[str, list[tuple[int, int]]]
 
 
@@ -24,26 +24,30 @@ def _hours(observations: Observations) -> NDArray[np.int64]:
     return observations.time.astype("datetime64[h]").astype(np.int64)
 
 
-def _spans(hours: NDArray[np.int64]) -> list[tuple[int, int]]:
-    breaks = np.diff(hours) > 1
-    return list(zip(hours[np.r_[True, breaks]].tolist(), hours[np.r_[breaks, True]].tolist(), strict=True))
+def _spans(hours: NDArray[np.int64], changed: NDArray[np.bool_], held: NDArray[np.bool_]) -> list[tuple[int, int]]:
+    """Only a value that stayed as it was ends a span. If gaps did, real files would give thousands."""
+    breaks = np.diff(np.cumsum(held & ~changed)[changed]) > 0
+    starts, ends = hours[changed][np.r_[True, breaks]], hours[changed][np.r_[breaks, True]]
+    return list(zip(starts.tolist(), ends.tolist(), strict=True))
 
 
-def first_load(new: Observations) -> Change:
-    """For a station with no earlier data, where nothing can be revised and no record broken."""
-    held = np.zeros(new.time.size, dtype=bool)
+def first_edition(new: Observations, news_after: str | None) -> Change:
+    """For a file that replaces none. Only its values after that day are news, and none without one."""
+    hours, held = _hours(new), np.zeros(new.time.size, dtype=bool)
     for values in new.columns.values():
         held |= values > SENTINEL
-    return Change(new.site.code, np.unique(_hours(new)[held] // 24).size, 0, {})
+    fresh = hours[held & (new.time >= np.datetime64(news_after) + 1)] if news_after else hours[:0]
+    touched = {name: [(int(fresh.min()), int(fresh.max()))] for name in new.columns} if fresh.size else {}
+    return Change(new.site.code, np.unique(hours[held] // 24).size, 0, touched)
 
 
-def compare(old: Observations | None, new: Observations) -> Change:
-    editions = [new] if old is None else [new, old]
+def compare(old: Observations, new: Observations) -> Change:
+    editions = [new, old]
     names = list({name: None for edition in editions for name in edition.columns})
     days = np.unique(np.concatenate([_hours(edition) // 24 for edition in editions]))
     hours = (24 * days[:, None] + np.arange(24)).ravel()
     grids = np.full((2, len(names), hours.size), SENTINEL)
-    for grid, edition in zip(grids, editions, strict=False):
+    for grid, edition in zip(grids, editions, strict=True):
         rows = np.searchsorted(hours, _hours(edition))
         for name, values in edition.columns.items():
             grid[names.index(name), rows] = np.nan_to_num(values, nan=SENTINEL)
@@ -53,7 +57,11 @@ def compare(old: Observations | None, new: Observations) -> Change:
         code=new.site.code,
         new_days=int(np.sum(has_day & ~had_day)),
         revised_values=int(differs[:, np.repeat(had_day, 24)].sum()),
-        touched={name: _spans(hours[changed]) for name, changed in zip(names, differs, strict=True) if changed.any()},
+        touched={
+            name: _spans(hours, changed, values != SENTINEL)
+            for name, changed, values in zip(names, differs, grids[0], strict=True)
+            if changed.any()
+        },
     )
 
 

@@ -1,10 +1,10 @@
 """Bringing the store up to date with a source, in two steps: list every year, then fetch what changed."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 from typing import TypeVar
 
 from pipeline.errors import Failure, PipelineError, describe
@@ -15,7 +15,7 @@ from pipeline.inmet.observations import Observations
 from pipeline.inmet.portal import FIRST_YEAR, YearZip, folder_years
 from pipeline.inmet.reader import read_inmet
 from pipeline.settings import Settings, is_url
-from pipeline.store.changes import Change, compare, first_load
+from pipeline.store.changes import Change, compare, first_edition
 from pipeline.store.ledger import Ledger, pending, portal_piece, read_ledger, write_ledger
 from pipeline.store.pieces import FORMAT_VERSION, NewerFormatError, describe_source, read_piece, write_piece
 
@@ -28,12 +28,30 @@ class Listing:
     present: tuple[int, ...]
     absent: tuple[int, ...]
     failures: tuple[Failure, ...]
+    # The stored files that have just left their zip, each as "CODE YEAR".
+    withdrawn: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Held:
+    """What the store had of a station before this refresh."""
+
+    last_day: str
+    # The last year that its refreshes have covered, if they have not covered all.
+    looked_through: int | None
+
+    def news_after(self, year: int) -> str | None:
+        return self.last_day if self.looked_through is None or year <= self.looked_through else None
 
 
 @dataclass(frozen=True)
 class Fetched:
+    year: int
     changes: tuple[Change, ...]
     failures: tuple[Failure, ...]
+    # The files that had been stored but were damaged or missing, each as "CODE YEAR".
+    repaired: tuple[str, ...]
+    arrived_damaged: bool
 
 
 def _year_failure(year: int, location: str, error: Exception) -> Failure:
@@ -68,8 +86,14 @@ def _persisting(archive: YearZip, step: Callable[[bool], _T]) -> _T:
     raise AssertionError("unreachable")
 
 
-def _list_year(workspace: Workspace, year: int, archive: YearZip) -> bool:
-    return _persisting(archive, lambda first: _update_ledger(workspace, year, archive, trust=first)) is not None
+def _list_year(workspace: Workspace, year: int, archive: YearZip) -> list[str] | None:
+    """The stored stations that have just left the zip, or None if there is no zip."""
+    before = read_ledger(workspace, year)
+    ledger = _persisting(archive, lambda first: _update_ledger(workspace, year, archive, trust=first))
+    if ledger is None:
+        return None
+    same_source = before is not None and before.location == ledger.location
+    return sorted((before.members.keys() & before.stored) - ledger.members.keys()) if before and same_source else []
 
 
 def list_years(workspace: Workspace, settings: Settings) -> Listing:
@@ -82,11 +106,14 @@ def list_years(workspace: Workspace, settings: Settings) -> Listing:
     years = range(max(first, FIRST_YEAR), min(last, max(latest, date.today().year)) + 1)
     present: list[int] = []
     absent: list[int] = []
+    withdrawn: list[str] = []
     failures, silent = [], 0
     for year in years:
         with YearZip(settings.source, year, settings.network, workspace.downloads) as archive:
             try:
-                (present if _list_year(workspace, year, archive) else absent).append(year)
+                left = _list_year(workspace, year, archive)
+                (absent if left is None else present).append(year)
+                withdrawn += (f"{code} {year}" for code in left or ())
                 silent = 0
             except Exception as error:
                 failures.append(_year_failure(year, archive.location, error))
@@ -98,7 +125,7 @@ def list_years(workspace: Workspace, settings: Settings) -> Listing:
         failures.append(
             Failure("source", f"{settings.source} has no zip for {first}-{last}; check --source and --years")
         )
-    return Listing(tuple(present), tuple(absent), tuple(failures))
+    return Listing(tuple(present), tuple(absent), tuple(failures), tuple(withdrawn))
 
 
 def years_to_fetch(workspace: Workspace, listing: Listing, codes: tuple[str, ...]) -> list[int]:
@@ -107,34 +134,46 @@ def years_to_fetch(workspace: Workspace, listing: Listing, codes: tuple[str, ...
     ]
 
 
-def _store(workspace: Workspace, year: int, member: Member, content: bytes, origin: str, known: bool) -> Change | None:
-    name = PurePosixPath(member.path).name
-    new = read_inmet(content, name)[0]
-    if not isinstance(new, Observations) or new.site.code != member.code or new.step != "hourly":
-        raise PipelineError(f"the content is not the hourly file of {member.code}")
-    path, old = portal_piece(workspace, member.code, year), None
-    for earlier in [path, *path.parent.glob(f"portal-hourly-{year}-*.parquet")] if known else []:
+def _earlier_edition(path: Path, year: int) -> Observations | None:
+    """As it was fetched, or else as it was ingested."""
+    for earlier in [path, *path.parent.glob(f"portal-hourly-{year}-*.parquet")]:
         try:
-            old = old or read_piece(earlier)[1]
+            return read_piece(earlier)[1]
         except NewerFormatError:
             raise
         except PipelineError:  # Missing or damaged: there is nothing to compare with.
             pass
+    return None
+
+
+def _store(
+    workspace: Workspace, year: int, member: Member, content: bytes, origin: str, held: Held | None, again: bool
+) -> Change | None:
+    """`again` says that the station's file of this year was stored before. None if that one was lost."""
+    name = PurePosixPath(member.path).name
+    new = read_inmet(content, name)[0]
+    if not isinstance(new, Observations) or new.site.code != member.code or new.step != "hourly":
+        raise PipelineError(f"the content is not the hourly file of {member.code}")
+    path = portal_piece(workspace, member.code, year)
+    old = _earlier_edition(path, year) if held else None
     write_piece(path, new, describe_source(new, content, name, origin))
-    change = compare(old, new) if known else first_load(new)
-    return change if change.new_days or change.revised_values else None
+    if old:
+        return compare(old, new)
+    return None if again else first_edition(new, held.news_after(year) if held else None)
 
 
 def _fetch_year(
-    workspace: Workspace, settings: Settings, year: int, codes: tuple[str, ...], known: frozenset[str]
+    workspace: Workspace, settings: Settings, year: int, codes: tuple[str, ...], held: Mapping[str, Held]
 ) -> Fetched:
-    """Store the changed files of these stations. `known` are those that had data before this refresh."""
+    """Store the changed files of these stations."""
     changes: list[Change] = []
     failures: dict[str, Failure] = {}
+    repaired: list[str] = []
+    arrived_damaged = False
     tries = 0
 
     def fetch(first_try: bool) -> None:
-        nonlocal tries
+        nonlocal tries, arrived_damaged
         tries += 1
         ledger = read_ledger(workspace, year) if first_try else _update_ledger(workspace, year, archive, trust=False)
         if ledger is None or not (wanted := pending(workspace, year, ledger, codes)):
@@ -145,8 +184,8 @@ def _fetch_year(
         try:
             for member in wanted:
                 try:
-                    content = archive.read(ledger.version, member)
-                    change = _store(workspace, year, member, content, archive.location, member.code in known)
+                    content, again = archive.read(ledger.version, member), member.code in ledger.stored
+                    change = _store(workspace, year, member, content, archive.location, held.get(member.code), again)
                 except (ReplacedError, UnreachableError):
                     raise
                 except Exception as error:
@@ -154,12 +193,16 @@ def _fetch_year(
                     message = f"{archive.location}, {member.path}: {describe(error)}"
                     failures[member.code] = Failure(f"{member.code} {year}", message)
                     continue
-                changes.extend([change] if change else [])
+                if change is None:
+                    repaired.append(f"{member.code} {year}")
+                elif change.new_days or change.revised_values:
+                    changes.append(change)
                 ledger.stored[member.code] = (member.edition, portal_piece(workspace, member.code, year).stat().st_size)
         finally:
             with suppress(PipelineError):  # Without it, the next run only fetches these members again.
                 write_ledger(workspace, year, ledger)
         if damaged and tries < _TRIES:
+            arrived_damaged = True
             raise damaged
 
     with YearZip(settings.source, year, settings.network, workspace.downloads) as archive:
@@ -168,13 +211,13 @@ def _fetch_year(
             archive.discard_download()
         except Exception as error:
             failures[""] = _year_failure(year, archive.location, error)
-    return Fetched(tuple(changes), tuple(failures.values()))
+    return Fetched(year, tuple(changes), tuple(failures.values()), tuple(repaired), arrived_damaged and not failures)
 
 
 def fetch_years(
-    workspace: Workspace, settings: Settings, codes: tuple[str, ...], known: frozenset[str], years: Sequence[int]
+    workspace: Workspace, settings: Settings, codes: tuple[str, ...], held: Mapping[str, Held], years: Sequence[int]
 ) -> list[Fetched]:
-    return [_fetch_year(workspace, settings, year, codes, known) for year in years]
+    return [_fetch_year(workspace, settings, year, codes, held) for year in years]
 
 
 def remove_downloads(workspace: Workspace) -> None:

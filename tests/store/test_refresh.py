@@ -159,7 +159,7 @@ def test_januarys_missing_year_is_no_failure(workspace, portal):
     year = date.today().year
     portal.files = {f"{year - 1}.zip": year_zip(year - 1)}
     listing, changes, failures = refresh(workspace, quick_settings(source=portal.url, years=f"{year - 1}-{year}"))
-    assert (listing.absent, len(changes), failures) == ((year,), 3, [])
+    assert (listing.absent_years, len(changes), failures) == ((year,), 3, [])
 
 
 def test_one_unreadable_member_stops_no_other(workspace, portal, settings):
