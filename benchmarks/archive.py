@@ -1,27 +1,33 @@
-"""A synthetic hourly archive of the portal's size, from the zips to the pages. See docs/benchmarks.md.
+"""A synthetic hourly archive of the portal's size, with gaps and faults, from the zips to the pages.
 
-Give a folder to keep the archive in. It takes 4 GB, and the workspaces made beside it take as much again.
+Give a folder to keep the archive in. It takes 3 GB, and the workspaces made beside it take three times as much.
+See docs/benchmarks.md.
 """
 
+import shutil
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks.measure import command, heading, row
+from benchmarks.measure import command, heading, row, same_tables
 from pipeline.files import Workspace, write_file
 from pipeline.geography import state_at
-from pipeline.inmet.observations import Site
+from pipeline.inmet.observations import Observations, Site
+from pipeline.runs import stages
 from pipeline.settings import load_settings
-from pipeline.store.refresh import fetch_years, list_years
 from pipeline.synthetic.portal_files import portal_zip
+from pipeline.synthetic.wear import worn
 from pipeline.synthetic.weather import synthetic_year
 from tests.support.portal import Portal
 
 STATIONS, YEARS = 600, range(2000, 2025)
+# The last year's zip in its two editions, by the day after each one's last.
+EDITIONS = {"first.zip": f"{YEARS[-1]}-11-01", "second.zip": f"{YEARS[-1]}-12-01"}
 
 
 def _sites() -> list[Site]:
@@ -31,40 +37,57 @@ def _sites() -> list[Site]:
     return [Site(f"Z{i:03}", f"SYNTHETIC {i}", state_at(*place[:2]), *place) for i, place in enumerate(places)]
 
 
-def _write_year(folder: Path, year: int) -> None:
-    if not (path := folder / f"{year}.zip").exists():
-        write_file(path, portal_zip(synthetic_year(site, year) for site in _sites()))
+def _before(rows: Observations, day: str) -> Observations:
+    kept = rows.time < np.datetime64(day)
+    return replace(rows, time=rows.time[kept], columns={name: values[kept] for name, values in rows.columns.items()})
 
 
-def _share_transferred(source: Path, workspace: Path) -> float:
-    with Portal({path.name: path.read_bytes() for path in source.glob("*.zip")}) as portal:
-        settings = load_settings(source=portal.url)
-        listing = list_years(Workspace(workspace), settings)
-        fetched = fetch_years(Workspace(workspace), settings, ("Z300",), frozenset(), listing.present)
-        assert [len(year.changes) for year in fetched] == [1] * len(YEARS)
+def _write_zip(folder: Path, name: str) -> None:
+    year = YEARS[-1] if name in EDITIONS else int(name[:4])
+    if not (path := folder / name).exists():
+        files = (worn(synthetic_year(site, year)) for site in _sites())
+        write_file(path, portal_zip(_before(rows, EDITIONS.get(name, f"{year + 1}-01-01")) for rows in files))
+
+
+def write_archive(folder: Path) -> None:
+    with ProcessPoolExecutor() as pool:
+        list(pool.map(partial(_write_zip, folder), [*(f"{year}.zip" for year in YEARS[:-1]), *EDITIONS]))
+
+
+def _publish(source: Path, edition: str) -> None:
+    shutil.copy(source / edition, source / f"{YEARS[-1]}.zip")
+
+
+def _share_transferred(source: Path, workspace: Path, neighbours: bool) -> float:
+    with Portal({f"{year}.zip": (source / f"{year}.zip").read_bytes() for year in YEARS}) as portal:
+        settings = load_settings(source=portal.url, select={"stations": ["Z300"]})
+        assert not stages.refresh(settings, Workspace(workspace), neighbours=neighbours).failures
         return portal.bytes_sent / sum(map(len, portal.files.values()))
 
 
 def main(source: Path, scratch: Path) -> None:
     command(scratch / "warm-up", "demo")
     heading("Work", "Measured")
-    row("One station's 25 years over HTTP", f"{_share_transferred(source, scratch / 'one'):.2%} of the zips' bytes")
-    tenth = [site.code for site in _sites()[: STATIONS // 10]]
-    small = command(scratch / "small", "run", *tenth, "--source", source)
-    row(f"{len(tenth)} stations", small)
-    large = command(scratch / "large", "run", "--all", "--source", source)
-    row(f"{STATIONS} stations", large)
-    row(
-        "Ten times the stations",
-        f"{large.seconds / small.seconds:.1f} times the time, {large.gigabytes / small.gigabytes:.2f} times the memory",
-    )
+    _publish(source, "first.zip")
+    first = command(scratch / "large", "run", "--all", "--source", source)
+    row(f"{STATIONS} stations", first)
     again = command(scratch / "large", "run", "--all", "--source", source)
-    row("A run with nothing new", f"{again}: {again.seconds / large.seconds:.1%} of the first")
+    row("A run with nothing new", f"{again}: {again.seconds / first.seconds:.1%} of the first")
+    _publish(source, "second.zip")
+    month = command(scratch / "large", "run", "--all", "--source", source)
+    row("One new month", f"{month}: {month.seconds / first.seconds:.1%} of the first")
+
+    alone, around = (_share_transferred(source, scratch / str(near), near) for near in (False, True))
+    row("One station's 25 years over HTTP", f"{alone:.2%} of the zips' bytes; {around:.1%} with its neighbours")
+    tenth = [site.code for site in _sites()[: STATIONS // 10]]
+    small = command(scratch / "small", "run", *tenth, "--no-neighbours", "--source", source)
+    growth = f"{first.seconds / small.seconds:.1f} times the time, {first.gigabytes / small.gigabytes:.2f} the memory"
+    row(f"{len(tenth)} stations", f"{small}: ten times as many take {growth}")
+    row("The second edition from nothing", command(scratch / "afresh", "run", "--all", "--source", source))
+    row("Its tables and the new month's", same_tables(scratch / "large", scratch / "afresh"))
 
 
 if __name__ == "__main__":
-    archive = Path(sys.argv[1]).resolve()
-    with ProcessPoolExecutor() as pool:
-        list(pool.map(partial(_write_year, archive), YEARS))
+    write_archive(archive := Path(sys.argv[1]).resolve())
     with TemporaryDirectory(dir=archive.parent) as folder:
         main(archive, Path(folder))

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pandas as pd
 
-from benchmarks.measure import SHARED, command, heading, row
+from benchmarks.measure import SHARED, command, heading, row, same_tables
 from benchmarks.rivals import pyextremes_seconds
 
 _FITS = "import numpy, pipeline; pipeline.fit_many(numpy.random.default_rng(0).gumbel(size=(200_000, 15)), 'bg')"
@@ -45,7 +45,6 @@ def main(folder: Path) -> None:
         ingests[workers] = command(folder / str(workers), "ingest", SHARED / "bdmep" / "automatic-daily.zip")
         runs[workers] = command(folder / str(workers), "run", "--all", "--offline", "--workers", workers)
     again = command(folder / "2", "run", "--all", "--offline", "--workers", 2)
-    tables = [[path.read_bytes() for path in sorted((folder / n).glob("reports/tables/*.csv"))] for n in "12"]
     theirs, series = _pyextremes_loop(folder / "2" / "reports" / "tables")
 
     first = ingests[2] + runs[2]
@@ -58,7 +57,7 @@ def main(folder: Path) -> None:
     row("A run with nothing new", f"{again}: {again.seconds / runs[2].seconds:.1%} of the first")
     row("One worker", f"{runs[1]}: two are {runs[1].seconds / runs[2].seconds:.2f} times as fast")
     row("Two bare processes of BG fits against one", f"{_machine_scaling():.2f} times as fast")
-    row("The tables of one worker and of two", "identical" if tables[0] == tables[1] else "DIFFERENT")
+    row("The tables of one worker and of two", same_tables(folder / "1", folder / "2"))
 
 
 if __name__ == "__main__":

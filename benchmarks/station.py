@@ -36,7 +36,7 @@ def _pandas_seconds() -> float:
 def _store_seconds(workspace: Workspace) -> float:
     settings, start = load_settings(source=str(PORTAL)), time.process_time()
     years = list_years(workspace, settings).present
-    fetch_years(workspace, settings, tuple(offered_stations(workspace)), frozenset(), years)
+    fetch_years(workspace, settings, tuple(offered_stations(workspace)), {}, years)
     return (time.process_time() - start) / len(list(workspace.store.rglob("*.parquet")))
 
 
@@ -56,7 +56,7 @@ def main(folder: Path) -> None:
     command(folder / "0", "run", "A001", "--offline")
     page = folder / "0" / "reports" / "stations" / "A001.html"
     drawn = np.median([_drawn_seconds(page) for _ in range(5)])
-    row("A001's page, with all four models", f"{page.stat().st_size / 1e6:.2f} MB; every chart drawn in {drawn:.1f} s")
+    row("A001's page, with all its models", f"{page.stat().st_size / 1e6:.2f} MB; every chart drawn in {drawn:.1f} s")
 
 
 if __name__ == "__main__":

@@ -79,6 +79,6 @@ def update_networks(
         return
     variables, fit = network_variables(settings), partial(_fit_batch, workspace, settings, folder, key, codes)
     not_fitted = dict(runner.map("Fit the network", fit, variables, _SECONDS_EACH * (len(codes) + 1)))
-    gauges = gauge_network((stored(workspace, code, Contribution).gauge for code in codes), synthetic=synthetic)
+    gauges = gauge_network(stored(workspace, code, Contribution).gauge for code in codes)
     fitted = tuple(name for name in variables if name not in not_fitted)
     cache.save(workspace, folder, key, _Contents(fitted, not_fitted, gauges))

@@ -66,9 +66,9 @@ def analyse_batch(workspace: Workspace, settings: Settings, jobs: Sequence[Analy
     def work(job: AnalysisJob) -> None:
         extremes, fits = stored(workspace, job.code, StationExtremes), _EarlierFits(workspace, settings, job.code)
         nearest = [(maxima(other), km) for other, km in job.nearest.items()]
-        shared = networks(synthetic := extremes.station.synthetic)
+        shared = networks(extremes.station.synthetic)
         # With no network to borrow from, the rainfall curves still have the station's own hours.
-        gauges = shared.gauges if shared.gauges.gauges else gauge_network([gauge_of(extremes)], synthetic=synthetic)
+        gauges = shared.gauges if shared.gauges.gauges else gauge_network([gauge_of(extremes)])
         analysis = analyse_station(
             extremes, nearest, settings, networks=shared.by_variable, gauges=gauges, remember=fits.remember
         )
