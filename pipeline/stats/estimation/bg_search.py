@@ -20,13 +20,14 @@ from pipeline.stats.kernel import (
     tilted_moments,
 )
 
-_ANGLES = (np.arange(48) + 0.5) * math.pi / 48 - math.pi / 2
+_ANGLE_COUNT, _OFFSET_COUNT = 48, 21
+_ANGLES = (np.arange(_ANGLE_COUNT) + 0.5) * math.pi / _ANGLE_COUNT - math.pi / 2
 _COS, _SIN = np.cos(_ANGLES), np.sin(_ANGLES)
 _COS2, _CROSS, _SIN2 = 2 * _COS**2, -2 * _COS * _SIN, _SIN**2
 # b, counted from the Gumbel's estimate.
 _LOG_RATES = np.linspace(-0.5, 1.1, 17)
 # u, counted from the Gumbel's estimate at the same b. The score equation confines it to (−1.52, 0.58).
-_OFFSETS = np.linspace(-1.45, 0.55, 21)
+_OFFSETS = np.linspace(-1.45, 0.55, _OFFSET_COUNT)
 _OFFSET_COSTS = np.exp(np.exp(_OFFSETS) - _OFFSETS)
 # A peak is climbed if it is this close to the best, in log-likelihood for each value: the table's error.
 _MARGIN = 0.03
@@ -124,20 +125,22 @@ def _climb(y: Array, shift: float, angle: float, b: float, u: float, d: Array) -
 @compiled
 def _tabulate(y: Array, shift: float, b0: float, cost: Array, log_s: Array) -> float:
     """Fill cost[b, angle] with exp(−mean log-likelihood) at the best u. Returns the lowest cost."""
+    p0, p1, p2 = np.empty(_OFFSET_COUNT), np.empty(_OFFSET_COUNT), np.empty(_OFFSET_COUNT)
     for k in range(_LOG_RATES.size):
         rate = math.exp(b0 + _LOG_RATES[k])
-        log_s[k] = tilted_moments(y, rate)[0]
-        row = cost[k]
-        for j in range(_ANGLES.size):
-            row[j] = math.inf
-        base = math.exp(log_s[k]) / rate
-        for i in range(_OFFSETS.size):
-            m, variance = weight_moments(rate, _OFFSETS[i] - log_s[k], shift)
-            p0 = base * _OFFSET_COSTS[i]
-            p1, p2 = p0 * m, p0 * (m * m + variance)
-            for j in range(_ANGLES.size):
-                candidate = _COS2[j] * p0 + _CROSS[j] * p1 + _SIN2[j] * p2
-                row[j] = candidate if candidate < row[j] else row[j]
+        log_s[k] = own = tilted_moments(y, rate)[0]
+        base = math.exp(own) / rate
+        for i in range(_OFFSET_COUNT):
+            m, variance = weight_moments(rate, _OFFSETS[i] - own, shift)
+            p0[i] = base * _OFFSET_COSTS[i]
+            p1[i], p2[i] = p0[i] * m, p0[i] * (m * m + variance)
+        # Most of a bootstrap's time goes here. In this order the compiler takes several angles at once.
+        for j in range(_ANGLE_COUNT):
+            least = math.inf
+            for i in range(_OFFSET_COUNT):
+                candidate = _COS2[j] * p0[i] + _CROSS[j] * p1[i] + _SIN2[j] * p2[i]
+                least = candidate if candidate < least else least
+            cost[k, j] = least
     lowest = math.inf
     for j in range(_ANGLES.size):
         factor = math.exp(-mean_log_weight(y, _COS[j], _SIN[j], shift))

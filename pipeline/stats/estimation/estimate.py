@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pipeline.stats.kernel import Array
 from pipeline.stats.models.base import Distribution, Estimates, Model
@@ -34,6 +35,14 @@ def covariance_from(information: Array, free: list[bool]) -> Array:
     if np.isfinite(information[among]).all() and np.linalg.eigvalsh(information[among])[0] > 0:
         covariance[among] = np.linalg.inv(information[among])
     return covariance
+
+
+def _sorted_draws(replicates: int, n: int, seed: int) -> tuple[Array, NDArray[np.intp]]:
+    """Reduced variates in one increasing run, where the BG's quantiles are quickest, and each replicate's in it."""
+    draws = np.sort(np.random.default_rng(seed).gumbel(size=(replicates, n)), axis=1).ravel()
+    order, places = np.argsort(draws), np.empty(draws.size, np.intp)
+    places[order] = np.arange(draws.size)
+    return draws[order], places.reshape(replicates, n)
 
 
 @dataclass(frozen=True)
@@ -113,7 +122,7 @@ class Estimate:
     def bootstrap(self, replicates: int, seed: int) -> Replicates:
         """The parametric bootstrap."""
         if (replicates, seed) not in self._replicates:
-            draws = np.sort(np.random.default_rng(seed).gumbel(size=(replicates, self.simulated_size)), axis=1)
-            samples = self.distribution.quantile(draws)
+            draws, places = _sorted_draws(replicates, self.simulated_size, seed)
+            samples = self.distribution.quantile(draws)[places]
             self._replicates[replicates, seed] = Replicates(samples, self.estimator(samples).columns)
         return self._replicates[replicates, seed]

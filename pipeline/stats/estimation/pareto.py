@@ -7,6 +7,7 @@ rate of peaks, a Poisson count, and every interval allows for this.
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import linalg
@@ -112,7 +113,7 @@ def _bootstrap(estimate: ParetoEstimate, log_counts: Array, options: Options) ->
     samples = estimate.excess(rng.exponential(size=(options.replicates, size)))
     counts = log_counts + rng.normal(0, 1 / math.sqrt(size), (options.replicates, 1))
 
-    def refit(rows: Array | slice, constraints: Constraints) -> tuple[Array, Array]:
+    def refit(rows: Any, constraints: Constraints) -> tuple[Array, Array]:
         sigma, xi, _ = pareto_search.fit_rows(samples[rows], constraints.shapes)
         return rescaled(sigma[:, None] * bend(counts[rows], xi[:, None]), estimate.excess(log_counts), n), xi
 

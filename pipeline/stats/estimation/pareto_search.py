@@ -57,8 +57,8 @@ def fit_rows(excesses: Array, shapes: tuple[float, float]) -> tuple[Array, Array
     """σ, ξ and the log-likelihood for each row, with ξ between the two `shapes`."""
     largest = excesses.max(axis=-1)
     x = excesses / largest[..., None]
-    ends = (np.full(largest.shape, end) for end in _BENDS)
-    found, value = _zoom(lambda bends: _best_at(x, bends, shapes), *ends, rounds=10)
+    low, high = (np.full(largest.shape, end) for end in _BENDS)
+    found, value = _zoom(lambda bends: _best_at(x, bends, shapes), low, high, rounds=10)
     theta = np.expm1(found)
     sigma = _allowed(unbend(x, theta[..., None]).mean(axis=-1), theta, shapes)
     return sigma * largest, theta * sigma, x.shape[-1] * (value - np.log(largest))

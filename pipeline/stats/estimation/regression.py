@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import optimize
 
 from pipeline.stats.estimation.estimate import MAX_SIMULATED, Estimate, Estimator, covariance_from, rescaled
@@ -116,7 +117,7 @@ def _bootstrap(fit: Regression, point: Array, reduced: Array, options: Options) 
     draws = np.random.default_rng(options.seed).gumbel(size=(options.replicates, len(design)))
     samples = fit.base.distribution.quantile(draws) + design @ fit.slopes
 
-    def refit(rows: Array, constraints: Constraints) -> tuple[Array, Array]:
+    def refit(rows: Array, constraints: Constraints) -> tuple[Array, NDArray[np.bool_]]:
         fits = [regress(replace(estimator, constraints=constraints), row, design, fit.slopes) for row in rows]
         levels = np.array([one.at(point).quantile(reduced) for one in fits])
         return rescaled(levels, fit.at(point).quantile(reduced), n), np.array([one.base.at_bound for one in fits])

@@ -35,11 +35,13 @@ def ljung_box(values: NDArray[np.float64], blocks_per_year: float = 1.0) -> tupl
 
     The last lag is the one to judge by; picking the smallest p-value would overstate dependence.
     """
-    from statsmodels.stats.diagnostic import acorr_ljungbox
+    from statsmodels.tsa.stattools import acovf, q_stat
 
     longest = max(1, min(max(10, round(2 * blocks_per_year)), values.size // 5))
-    table = acorr_ljungbox((values - values.mean()) / np.ptp(values), lags=longest)
-    return tuple(LjungBox(int(lag), float(q), float(p)) for lag, q, p in table.itertuples())
+    # statsmodels' acorr_ljungbox would work out every lag, in n² steps.
+    covariances = acovf((values - values.mean()) / np.ptp(values), fft=False, nlag=longest)
+    statistics, p_values = q_stat(covariances[1:] / covariances[0], values.size)
+    return tuple(map(LjungBox, range(1, longest + 1), statistics.tolist(), p_values.tolist()))
 
 
 def mann_kendall(times: NDArray[np.float64], values: NDArray[np.float64]) -> Trend:

@@ -1,4 +1,7 @@
+import json
+
 import numpy as np
+import pandas as pd
 import pytest
 
 from pipeline.stats.inference.classical_tests import false_discovery_rates, ljung_box, mann_kendall
@@ -7,6 +10,13 @@ from pipeline.stats.inference.classical_tests import false_discovery_rates, ljun
 @pytest.mark.parametrize(("n", "blocks_per_year", "lag"), [(8, 1, 1), (26, 6, 5), (100, 1, 10), (240, 12, 24)])
 def test_ljung_box_lags_suit_the_sample(n, blocks_per_year, lag):
     assert ljung_box(np.random.default_rng(0).normal(size=n), blocks_per_year)[-1].lag == lag
+
+
+def test_ljung_box_is_rs(shared):
+    for case in json.loads((shared / "classic/expected.json").read_bytes())["cases"].values():
+        ours = ljung_box(pd.read_csv(shared / "classic" / case["file"])[case["column"]].to_numpy(float))
+        for expected in case["ljung_box"]["results"]:
+            assert ours[expected["lag"] - 1].statistic == pytest.approx(expected["statistic"], rel=1e-5)
 
 
 def test_sens_slope_uses_the_years_and_ignores_an_outlier():
