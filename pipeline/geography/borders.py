@@ -1,6 +1,7 @@
 """The states' outlines, and which state a point is in."""
 
 import json
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
@@ -41,15 +42,20 @@ def outlines() -> dict[str, list[NDArray[np.float64]]]:
     }
 
 
-def near_state(state: str, latitudes: ArrayLike, longitudes: ArrayLike) -> NDArray[np.bool_]:
-    """Which points are in the state, or closer to it than its outline can tell."""
-    return shapely.dwithin(_shapes()[state], shapely.points(longitudes, latitudes), _OUTLINE_ERROR_KM / KM_PER_DEGREE)
+def near_states(states: Iterable[str], latitudes: ArrayLike, longitudes: ArrayLike) -> NDArray[np.bool_]:
+    """Which points are in one of the states, or closer to it than its outline can tell.
+
+    That is a little over half the diagonal of a cell of 0.25°, so it takes in the centre of any cell that they touch.
+    """
+    points = shapely.points(np.atleast_1d(longitudes), np.atleast_1d(latitudes))
+    areas, near = [_shapes()[state] for state in states], np.zeros(len(points), bool)
+    near[shapely.STRtree(points).query(areas, "dwithin", _OUTLINE_ERROR_KM / KM_PER_DEGREE)[1]] = True
+    return near
 
 
 def in_brazil(latitude: float, longitude: float) -> bool:
     """The towns vouch for the islands that the outlines lack."""
-    on_outlines = any(near_state(state, latitude, longitude) for state in _shapes())
-    return on_outlines or nearest_town(latitude, longitude)[1] < _OUTLINE_ERROR_KM
+    return near_states(_shapes(), latitude, longitude)[0] or nearest_town(latitude, longitude)[1] < _OUTLINE_ERROR_KM
 
 
 def state_at(latitude: float, longitude: float, name: str = "") -> str | None:

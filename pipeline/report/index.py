@@ -6,8 +6,11 @@ from pathlib import Path
 
 from pipeline.analysis.results import StationAnalysis
 from pipeline.errors import Failure
+from pipeline.report.grid import GRID_FILE
 from pipeline.report.language import language
-from pipeline.report.pages import write_assets, write_page
+from pipeline.report.map_surface import MapSurface
+from pipeline.report.map_view import Advised, advised_levels, map_view
+from pipeline.report.pages import write_page
 from pipeline.report.region import RegionPage, region_title
 from pipeline.report.table_files import FILES
 from pipeline.settings import Reporting
@@ -22,32 +25,53 @@ class IndexLine:
     variables: dict[str, tuple[int, str | None]]
     # Why its results are not those of the latest run: "older_code", "other_settings", "older_data" or nothing.
     outdated: str
+    advised: dict[str, Advised]
+
+
+@dataclass(frozen=True)
+class IndexPage:
+    """All that the page lists."""
+
+    lines: Sequence[IndexLine]
+    regions: Sequence[RegionPage]
+    failures: Sequence[Failure]
+    has_study: bool
+    files: Sequence[str]
 
 
 def index_line(result: StationAnalysis, outdated: str) -> IndexLine:
     variables = {s.variable: (len(s.used), a.advice.model if a.advice else None) for s, a in result.pairs if s.blocks}
-    return IndexLine(result.extremes.station, result.extremes.block, variables, outdated)
+    return IndexLine(result.extremes.station, result.extremes.block, variables, outdated, advised_levels(result))
 
 
-def write_index_page(
-    folder: Path,
-    report: Reporting,
-    lines: Sequence[IndexLine],
-    regions: Sequence[RegionPage],
-    failures: Sequence[Failure],
-) -> None:
-    t, listed = language(report.language), {line.station.code for line in lines}
-    write_assets(folder)
+def index_page(
+    folder: Path, lines: Sequence[IndexLine], regions: Sequence[RegionPage], failures: Sequence[Failure]
+) -> IndexPage:
+    listed = {line.station.code for line in lines}
+    return IndexPage(
+        lines=lines,
+        regions=[page for page in regions if listed & {*page.region.codes}],
+        failures=failures,
+        has_study=(folder / "corumba.html").exists(),
+        files=[name for name in (*FILES, GRID_FILE) if (folder / "tables" / name).exists()],
+    )
+
+
+def write_index_page(path: Path, report: Reporting, page: IndexPage, surface: MapSurface | None) -> None:
+    t, lines = language(report.language), page.lines
+    # The levels of earlier runs stay off the map, where nothing could mark them as such.
+    view = map_view(None, ((line.station, {} if line.outdated else line.advised) for line in lines), surface)
     write_page(
-        folder / "index.html",
+        path,
         "index.html",
         report,
         "",
+        map=view,
         lines=lines,
         variables=list(dict.fromkeys(name for line in lines for name in line.variables)),
-        regions=[(region_title(t, page.region), page) for page in regions if listed & {*page.region.codes}],
-        has_study=(folder / "corumba.html").exists(),
-        failures=failures,
-        failed={failure.subject.split()[0] for failure in failures},
-        files=[name for name in FILES if (folder / "tables" / name).exists()],
+        regions=[(region_title(t, region.region), region) for region in page.regions],
+        has_study=page.has_study,
+        failures=page.failures,
+        failed={failure.subject.split()[0] for failure in page.failures},
+        files=page.files,
     )

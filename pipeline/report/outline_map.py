@@ -1,59 +1,63 @@
-"""State outlines and station positions in the coordinates of an SVG drawing."""
+"""The frame of a map, and the state outlines within it, in the coordinates of an SVG drawing."""
 
-from collections.abc import Sequence
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
-from pipeline.geography import MACRO_REGIONS, STATES, outlines
-from pipeline.store.descriptions import Station
-from pipeline.store.selection import Region
+from pipeline.geography import outlines
 
 _SIZE = 640
 _LEAST_SPAN_DEGREES = 2.0
-# Stations south of here are in Antarctica, and would shrink Brazil to a corner of the map.
-_SOUTHERN_LIMIT = -35.0
+# The shorter side is at least this share of the longer.
+_LEAST_ASPECT = 0.75
 
 
 @dataclass(frozen=True)
-class OutlineMap:
+class Frame:
+    """Meridians and parallels are straight, so a cell of the grid is a rectangle."""
+
     width: int
     height: int
-    # Each state's code and path, and whether it belongs to the region.
-    states: tuple[tuple[str, str, bool], ...]
-    points: dict[str, tuple[float, float]]
+    west: float
+    north: float
+    # Units of the drawing to a degree.
+    across: float
+    down: float
+
+    def project(self, points: ArrayLike) -> NDArray[np.float64]:
+        """From rows of (longitude, latitude)."""
+        return (np.asarray(points, dtype=float) - (self.west, self.north)) * (self.across, -self.down)
+
+    def holds(self, points: ArrayLike, margin_degrees: float = 0.0) -> NDArray[np.bool_]:
+        drawn, margin = self.project(points), margin_degrees * np.array([self.across, self.down])
+        return np.all((drawn >= -margin) & (drawn <= margin + np.array([self.width, self.height])), axis=-1)
 
 
-def _own_states(region: Region, stations: Sequence[Station]) -> set[str]:
-    if region.kind == "list":
-        return {station.state for station in stations if station.state}
-    return set({"state": [region.name], "macro": MACRO_REGIONS.get(region.name, ()), "country": STATES}[region.kind])
+def mainland(states: Collection[str]) -> NDArray[np.float64]:
+    """The points of the states' outlines, without the bare islets, which need no room on a map."""
+    return np.concatenate([np.empty((0, 2)), *(max(outlines()[state], key=len) for state in states)])
 
 
-def outline_map(region: Region, stations: Sequence[Station]) -> OutlineMap:
-    own = _own_states(region, stations) or set(STATES)
-    places = {
-        station.code: (station.longitude, station.latitude)
-        for station in stations
-        if station.latitude is not None and station.latitude > _SOUTHERN_LIMIT
-    }
-    framed = [np.array(list(places.values()), dtype=float).reshape(-1, 2)]
-    if region.kind != "list" or not places:
-        framed += [max(outlines()[state], key=len) for state in own]  # The mainland: bare islets need no room.
-    low, high = np.concatenate(framed).min(axis=0), np.concatenate(framed).max(axis=0)
+def frame_around(points: NDArray[np.float64], room: float) -> Frame:
+    """`room` is the frame's size over that of the points."""
+    low, high = points.min(axis=0), points.max(axis=0)
     centre = (low + high) / 2
-    stretch = np.array([np.cos(np.radians(centre[1])), -1])
-    span = np.abs((high - low) * stretch)
-    span = np.maximum(span, max(0.6 * span.max(), _LEAST_SPAN_DEGREES)) * (1.3 if region.kind == "list" else 1.1)
-    size = np.round(_SIZE * span / span.max())
+    stretch = np.array([np.cos(np.radians(centre[1])), 1])
+    span = (high - low) * stretch
+    span = np.maximum(span, max(_LEAST_ASPECT * span.max(), _LEAST_SPAN_DEGREES)) * room
+    size, scale = np.round(_SIZE * span / span.max()), stretch * _SIZE / span.max()
+    corner = centre + (-0.5, 0.5) * size / scale
+    return Frame(int(size[0]), int(size[1]), *corner.round(6).tolist(), *scale.round(6).tolist())
 
-    def project(points: object) -> np.ndarray:
-        return np.round((np.asarray(points) - centre) * stretch * _SIZE / span.max() + size / 2, 1)
 
-    states = []
-    for state, rings in sorted(outlines().items(), key=lambda item: item[0] in own):
-        seen = [r for r in map(project, rings) if (r.max(axis=0) > 0).all() and (r.min(axis=0) < size).all()]
+def state_paths(frame: Frame) -> dict[str, str]:
+    """An SVG path for each state that shows in the frame."""
+    paths, size = {}, (frame.width, frame.height)
+    for state, rings in outlines().items():
+        drawn = (frame.project(ring).round(2) for ring in rings)
+        seen = [ring for ring in drawn if (ring.max(axis=0) > 0).all() and (ring.min(axis=0) < size).all()]
         if path := "".join("M" + " ".join(f"{x:g},{y:g}" for x, y in ring.tolist()) + "Z" for ring in seen):
-            states.append((state, path, state in own))
-    points = {code: tuple(project(place).tolist()) for code, place in places.items()}
-    return OutlineMap(int(size[0]), int(size[1]), tuple(states), points)
+            paths[state] = path
+    return paths

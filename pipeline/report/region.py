@@ -4,14 +4,13 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from pipeline.analysis.region import RegionAnalysis, RegionVariable
 from pipeline.analysis.region_events import REACHED_YEARS, REMARKABLE_YEARS
 from pipeline.geography import MACRO_REGIONS, STATES
 from pipeline.report.findings import headline, history_chart, paragraphs
 from pipeline.report.language import Language, language
-from pipeline.report.outline_map import outline_map
+from pipeline.report.map_view import MapView
 from pipeline.report.pages import settings_used, write_page
 from pipeline.serialise import digest
 from pipeline.settings import Settings
@@ -53,25 +52,13 @@ def region_title(t: Language, region: Region) -> str:
     return t(f"area.{region.name}")
 
 
-def _map_data(t: Language, variable: RegionVariable, periods: tuple[float, ...]) -> dict[str, Any]:
-    stations = {}
-    for entry in variable.entries:
-        levels = {x.period_years: [round(value, 1) for value in (x.level, x.lower, x.upper)] for x in entry.levels}
-        if entry.model:
-            row = [levels.get(period) for period in periods]
-            stations[entry.station.code] = {"levels": row, "trusted": entry.trusted_years}
-    row_of_table = DAILY[variable.variable]
-    title = t(f"variable.{variable.variable}")
-    return {"title": title, "unit": row_of_table.unit, "sign": row_of_table.sign, "stations": stations}
-
-
 def _years(variable: RegionVariable) -> range:
     years = [year for entry in variable.entries for year in entry.coverage_by_year]
     return range(min(years, default=0), max(years, default=-1) + 1)
 
 
-def write_region(path: Path, region: Region, result: RegionAnalysis, settings: Settings) -> None:
-    t, periods = language(settings.report.language), settings.fit.periods
+def write_region(path: Path, region: Region, result: RegionAnalysis, view: MapView, settings: Settings) -> None:
+    t = language(settings.report.language)
     write_page(
         path,
         "region.html",
@@ -85,8 +72,7 @@ def write_region(path: Path, region: Region, result: RegionAnalysis, settings: S
         reached_years=REACHED_YEARS,
         remarkable_years=REMARKABLE_YEARS,
         several_states=len({station.state for station in result.stations}) > 1,
-        drawing=outline_map(region, result.stations),
-        map_data={variable.variable: _map_data(t, variable, periods) for variable in result.variables},
+        map=view,
         years={variable.variable: _years(variable) for variable in result.variables},
         table=DAILY,
         settings=settings,

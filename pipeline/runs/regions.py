@@ -10,6 +10,7 @@ from pipeline.errors import Failure, attempt
 from pipeline.files import Workspace
 from pipeline.report.region import RegionPage, file_stem, write_region
 from pipeline.runs import cache
+from pipeline.runs.atlas import atlas_key, region_map
 from pipeline.runs.stations import summaries, summary_key
 from pipeline.serialise import digest
 from pipeline.settings import Settings
@@ -23,11 +24,12 @@ def region_path(workspace: Workspace, settings: Settings, region: Region) -> Pat
 def _update(workspace: Workspace, settings: Settings, region: Region) -> None:
     path = region_path(workspace, settings, region)
     page, folder = RegionPage(region, f"regions/{path.name}"), f"region-{path.stem}"
-    key = digest(region, [summary_key(workspace, code) for code in region.codes], code_key(__name__), settings.report)
+    inputs = [summary_key(workspace, code) for code in region.codes], atlas_key(workspace)
+    key = digest(region, inputs, code_key(__name__), settings.report)
     if not (cache.is_current(workspace, folder, RegionPage, key) and path.exists()):
-        write_region(
-            path, region, analyse_region(summaries(workspace, region.codes), settings.fit.significance), settings
-        )
+        results = list(summaries(workspace, region.codes))
+        view = region_map(workspace, region, results)
+        write_region(path, region, analyse_region(results, settings.fit.significance), view, settings)
         cache.save(workspace, folder, key, page)
 
 

@@ -7,6 +7,7 @@ from itertools import chain
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace
 from pipeline.report.pages import write_assets
+from pipeline.runs import atlas
 from pipeline.runs.failures import open_failures, record_failures
 from pipeline.runs.index import write_index
 from pipeline.runs.keys import Keys, outdated
@@ -59,12 +60,13 @@ def report(settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER) 
     write_assets(workspace.reports)
     stale = stale_pages(workspace, settings, [code for code in listed if not marks[code]])
     failures = runner.map("Station pages", partial(write_station_pages, workspace, settings), stale, 0.04)
+    failures += atlas.update_atlas(workspace, settings, runner, stations, chosen.codes)
     regions = [partial(write_region_page, workspace, settings, region, frozenset(codes)) for region in chosen.regions]
     tables = partial(write_tables, workspace, settings.report, marks)
     # On a Dask worker, xarray would ask the scheduler for a lock on the NetCDF buffer, and fail.
     failures += chain(*runner.each("Tables and regions", [tables, *regions], local=1))
     retried = {"tables", *(f"{code} page" for code in codes), *(f"region {region.name}" for region in chosen.regions)}
-    record_failures(workspace, failures, retried)
+    record_failures(workspace, failures, {*retried, atlas.SUBJECT})
     runner.one("Index", write_index, workspace, settings.report)
 
     pages = [station_path(workspace, code) for code in codes] if len(codes) <= _MOST_PAGES_NAMED else []

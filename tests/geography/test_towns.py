@@ -2,7 +2,7 @@ import pytest
 
 from pipeline.errors import PipelineError
 from pipeline.geography import STATES
-from pipeline.geography.borders import near_state
+from pipeline.geography.borders import near_states
 from pipeline.geography.lookup import find_town
 from pipeline.geography.names import written_name
 from pipeline.geography.towns import towns
@@ -22,7 +22,7 @@ def test_the_short_read_finds_every_town_that_the_package_lists():
 @pytest.mark.parametrize("state", STATES)
 def test_the_towns_of_a_state_lie_within_its_outline(state):
     mainland = [(t.latitude, t.longitude) for t in towns() if t.state == state and t.longitude < -34]
-    assert near_state(state, *zip(*mainland, strict=True)).all()
+    assert near_states([state], *zip(*mainland, strict=True)).all()
 
 
 @pytest.mark.parametrize(

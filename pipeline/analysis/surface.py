@@ -1,0 +1,95 @@
+"""An atlas worked out at every cell of a grid and at every town, for the maps and the gridded file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline.analysis.atlas import FARTHEST_KM, Atlas, Ground, estimates_on, ground_at, level_table
+from pipeline.analysis.network import LITTLE_KNOWN, Network
+from pipeline.analysis.place import RUGGED_METRES
+from pipeline.analysis.rain_curves import SHORT_RATIOS, depth_tables
+from pipeline.analysis.rain_ratios import HOURS, ratios_at
+from pipeline.geography import STATES
+from pipeline.geography.borders import near_states
+from pipeline.geography.distance import KM_PER_DEGREE
+from pipeline.geography.towns import town_positions
+
+# Three cells of the relief map, so that each cell's centre is the centre of one of them.
+CELL_DEGREES = 0.25
+MINUTES = (*SHORT_RATIOS, *(60 * hours for hours in HOURS))
+_SOUTH, _NORTH, _WEST, _EAST = -34, 6, -75, -32
+# Places taken at a time, so that their distances to the stations stay small in memory.
+_CHUNK = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """One variable at a surface's places."""
+
+    # By [place, period, (level, lower, upper)]; NaN beyond the stations' reach.
+    levels: NDArray[np.float64]
+    little_known: NDArray[np.bool_]
+    climate_year: int | None
+
+
+@dataclass(frozen=True, eq=False)
+class SurfacePlaces:
+    """The cells' centres in rows from the south-west, and after them the towns."""
+
+    ground: Ground
+    # Each place's index in `towns()`, or −1 for a cell.
+    town: NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    latitude: NDArray[np.float64]
+    longitude: NDArray[np.float64]
+    town: NDArray[np.int64]
+    altitude: NDArray[np.float64]
+    rugged: NDArray[np.bool_]
+    layers: dict[str, Layer]
+    # Rain by [place, MINUTES, period, end], and where that rests on the customary ratios alone.
+    depths: NDArray[np.float64] | None
+    customary: NDArray[np.bool_]
+
+
+def _within_reach(atlas: Atlas, latitudes: NDArray[np.float64], longitudes: NDArray[np.float64]) -> NDArray[np.int64]:
+    """The indices of those places."""
+    stations = np.array([station.latitude for station in atlas.basis.stations], dtype=float)
+    margin = FARTHEST_KM / KM_PER_DEGREE
+    band = np.flatnonzero((latitudes >= stations.min() - margin) & (latitudes <= stations.max() + margin))
+    chunks = np.array_split(band, band.size // _CHUNK + 1)
+    km = np.concatenate([atlas.station_distances(latitudes[rows], longitudes[rows]).min(axis=1) for rows in chunks])
+    return band[km <= FARTHEST_KM]
+
+
+def surface_places(atlas: Atlas) -> SurfacePlaces:
+    """Every cell that touches Brazil and every town, as far as the stations reach."""
+    axes = (np.arange(low + CELL_DEGREES / 2, high, CELL_DEGREES) for low, high in ((_SOUTH, _NORTH), (_WEST, _EAST)))
+    cells = np.reshape(np.meshgrid(*axes, indexing="ij"), (2, -1))
+    cells = cells[:, _within_reach(atlas, *cells)]
+    cells = cells[:, near_states(STATES, *cells)]
+    named = _within_reach(atlas, *town_positions())
+    latitudes, longitudes = np.hstack([cells, np.array(town_positions())[:, named]])
+    return SurfacePlaces(ground_at(atlas, latitudes, longitudes), np.r_[np.full(cells.shape[1], -1), named])
+
+
+def layer_of(network: Network, places: SurfacePlaces, periods: tuple[float, ...]) -> Layer:
+    estimates = estimates_on(network, places.ground)
+    return Layer(level_table(estimates, periods), estimates.ignorance >= LITTLE_KNOWN, network.climate_year)
+
+
+def surface_of(atlas: Atlas, places: SurfacePlaces, layers: Mapping[str, Layer]) -> Surface:
+    ground, depths, customary = places.ground, None, np.zeros(places.town.size, bool)
+    if rain := layers.get("rain"):
+        ratios = ratios_at(atlas.basis.gauges, ground.latitude, ground.longitude)
+        hourly = depth_tables(ratios, rain.levels, true_maxima=atlas.basis.true_maxima)
+        depths = np.hstack([*(share * hourly[:, :1] for share in SHORT_RATIOS.values()), hourly])
+        customary = ratios.gauges == 0
+    rugged = (ground.relief.highest - ground.relief.lowest >= RUGGED_METRES) & ~ground.at_station
+    return Surface(
+        ground.latitude, ground.longitude, places.town, ground.altitude, rugged, dict(layers), depths, customary
+    )

@@ -1,0 +1,89 @@
+// The map's data and words. Tables are unpacked when first needed, so the first drawing waits for only one.
+(function () {
+  "use strict";
+  const read = (id) => JSON.parse(document.getElementById(id).textContent);
+  const data = read("map-data"), words = read("map-words"), { frame, periods, surface } = data;
+  const NONE = -32768, KM_PER_DEGREE = 111.195;
+  const count = surface ? surface.cells + surface.towns.length : 0;
+
+  // The reverse of _packed in map_surface.py.
+  async function unpack(text, shape) {
+    const letters = atob(text), packed = new Uint8Array(letters.length);
+    for (let i = 0; i < packed.length; i++) packed[i] = letters.charCodeAt(i);
+    const stream = new Response(packed).body.pipeThrough(new DecompressionStream("deflate"));
+    const bytes = new Uint8Array(await new Response(stream).arrayBuffer()), values = new Int16Array(bytes.length / 2);
+    for (let i = 0; i < values.length; i++) {
+      const folded = bytes[i] | (bytes[values.length + i] << 8);
+      values[i] = (folded >> 1) ^ -(folded & 1);
+    }
+    let block = values.length;
+    for (const size of shape) {
+      const step = block / size;
+      for (let start = 0; start < values.length; start += block) {
+        for (let i = start + step; i < start + block; i++) values[i] += values[i - step];
+      }
+      block = step;
+    }
+    return values;
+  }
+
+  function remembered(make) {
+    const made = new Map();
+    return (key) => made.get(key) ?? made.set(key, make(key)).get(key);
+  }
+
+  // For a variable or a duration in minutes: a function from a place and a period's index to [level, lower, upper].
+  const table = remembered(async (name) => {
+    if (!surface?.tables[name]) return () => null;
+    const tenths = await unpack(surface.tables[name], [3, periods.length, count]);
+    return (place, period) => {
+      const ends = [0, 1, 2].map((end) => tenths[(end * periods.length + period) * count + place]);
+      return ends.includes(NONE) ? null : ends.map((value) => value / 10);
+    };
+  });
+  const column = remembered((name) => unpack(surface[name], [name === "rows" || name === "columns" ? surface.cells : count]));
+  const littleKnown = remembered(async (name) => (surface?.littleKnown[name] ? unpack(surface.littleKnown[name], [count]) : []));
+
+  const project = (longitude, latitude) => [(longitude - frame.west) * frame.across, (frame.north - latitude) * frame.down];
+  const positionOf = (x, y) => ({ longitude: frame.west + x / frame.across, latitude: frame.north - y / frame.down });
+  // Flat, which is within a few parts in a thousand over the distances that the map tells.
+  const km = (a, b) => KM_PER_DEGREE * Math.hypot(
+    a.latitude - b.latitude, (a.longitude - b.longitude) * Math.cos((a.latitude + b.latitude) * Math.PI / 360));
+  const nearest = (places, to) => places.reduce((best, place) => (km(place, to) < km(best, to) ? place : best), places[0]);
+
+  // The cell that holds a position, placed at its centre; null if there is none.
+  async function cellAt({ longitude, latitude }) {
+    const size = surface.cellDegrees, across = Math.floor(longitude / size), up = Math.floor(latitude / size);
+    const [columns, rows] = await Promise.all([column("columns"), column("rows")]);
+    const index = rows.findIndex((row, i) => row === up && columns[i] === across);
+    return index < 0 ? null : { index, longitude: (across + 0.5) * size, latitude: (up + 0.5) * size };
+  }
+
+  const towns = (surface?.towns ?? [])
+    .map(([name, state, population, longitude, latitude], i) =>
+      ({ index: surface.cells + i, name, state, label: `${name}, ${state}`, population, longitude, latitude }))
+    .sort((a, b) => b.population - a.population);
+  const stations = [...document.querySelectorAll("#map-stations a")].map((link) => {
+    const circle = link.querySelector("circle");
+    const position = positionOf(+circle.getAttribute("cx"), +circle.getAttribute("cy"));
+    return { link, circle, code: link.dataset.code, label: link.textContent, ...position };
+  });
+
+  const local = (text) => text.replace(".", document.documentElement.dataset.decimal);
+  const number = (value, digits = 1) => (value === null ? "∞" : local(value.toFixed(digits)));
+  const say = (key, values = {}) => words[key].replace(/\{(\w+)[^}]*\}/g, (_, name) => values[name]);
+  const span = (lower, upper) => say("interval", { lower: number(lower), upper: number(upper) });
+
+  function element(name, attributes = {}, ...children) {
+    const drawn = ["path", "text"].includes(name);
+    const made = drawn ? document.createElementNS(document.getElementById("map-svg").namespaceURI, name) : document.createElement(name);
+    for (const [key, value] of Object.entries(attributes)) made.setAttribute(key, value);
+    made.append(...children);
+    return made;
+  }
+
+  window.atlas = {
+    ...data, towns, stations, table, column, littleKnown, cellAt, project, positionOf, km, nearest,
+    local, number, say, span, element, byId: (id) => document.getElementById(id),
+  };
+})();

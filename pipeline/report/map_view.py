@@ -1,0 +1,153 @@
+"""What map.html draws: a surface, the states and the stations on top."""
+
+import math
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from pipeline.analysis.atlas import FARTHEST_KM
+from pipeline.analysis.results import StationAnalysis
+from pipeline.analysis.surface import CELL_DEGREES
+from pipeline.geography import MACRO_REGIONS, STATES
+from pipeline.geography.borders import near_states
+from pipeline.report.map_surface import MapSurface, surface_data
+from pipeline.report.names import station_name
+from pipeline.report.outline_map import Frame, frame_around, mainland, state_paths
+from pipeline.store.descriptions import Station
+from pipeline.store.selection import Region
+from pipeline.variables import DAILY
+
+# Stations south of here are in Antarctica, and would shrink Brazil to a corner of the map.
+_SOUTHERN_LIMIT = -35.0
+# The map opens at the period nearest to this, which is the usual one for culverts.
+_FIRST_PERIOD = 25
+
+
+@dataclass(frozen=True)
+class Advised:
+    # Rows of (period, level, lower, upper).
+    levels: tuple[tuple[float, float, float, float], ...]
+    trusted_years: float
+
+
+@dataclass(frozen=True)
+class Dot:
+    code: str
+    name: str
+    x: float
+    y: float
+
+
+@dataclass(frozen=True)
+class MapView:
+    frame: Frame
+    # Each state's path, and the states that the map is about.
+    states: dict[str, str]
+    own: frozenset[str]
+    dots: tuple[Dot, ...]
+    unplaced: int
+    variables: tuple[str, ...]
+    periods: tuple[float, ...]
+    first_period: float | None
+    # None where no spatial model was fitted, and the map shows the stations alone.
+    surface: MapSurface | None
+    farthest_km: float
+    data: dict[str, Any]
+
+
+def advised_levels(result: StationAnalysis) -> dict[str, Advised]:
+    return {
+        series.variable: Advised(
+            tuple((x.period_years, x.level, x.lower, x.upper) for x in analysis.models[analysis.advice.model].levels),
+            analysis.advice.trusted_years,
+        )
+        for series, analysis in result.pairs
+        if analysis.advice
+    }
+
+
+def _own_states(region: Region | None, stations: Iterable[Station]) -> Collection[str]:
+    if region is None or region.kind == "country":
+        return STATES
+    if region.kind == "list":
+        return {station.state for station in stations if station.state} or STATES
+    return [region.name] if region.kind == "state" else MACRO_REGIONS[region.name]
+
+
+def _frame(region: Region | None, stations: Sequence[Station], surface: MapSurface | None) -> Frame:
+    points = np.array([(station.longitude, station.latitude) for station in stations], dtype=float).reshape(-1, 2)
+    if region and region.kind == "list" and stations:
+        return frame_around(points, 1.3)
+    if region is None and surface:
+        return frame_around(np.concatenate([points, surface.points]), 1.04)
+    states = _own_states(region or Region("list", "", ()), stations)
+    return frame_around(np.concatenate([points, mainland(states)]), 1.08)
+
+
+def _station_data(advised: Advised, periods: Sequence[float]) -> dict[str, Any]:
+    rows = {period: [round(x, 1) if math.isfinite(x) else None for x in ends] for period, *ends in advised.levels}
+    return {"levels": [rows.get(period) for period in periods], "trusted": min(advised.trusted_years, 1e6)}
+
+
+def _surface_data(surface: MapSurface, frame: Frame, own: Collection[str]) -> dict[str, Any]:
+    # A cell shows while any part of it does.
+    shown = frame.holds(surface.points, CELL_DEGREES / 2)
+    in_focus = shown.copy()
+    if len(own) < len(STATES):
+        in_focus[shown] = near_states(own, surface.latitude[shown], surface.longitude[shown])
+    return surface_data(surface, shown, in_focus)
+
+
+def map_view(
+    region: Region | None, stations: Iterable[tuple[Station, dict[str, Advised]]], surface: MapSurface | None
+) -> MapView:
+    """With no `region`, the map takes in the whole surface. Only stations of the surface's kind go on top of it."""
+    listed = list(stations)
+    placed = [
+        (station, levels)
+        for station, levels in listed
+        if station.latitude is not None
+        and station.latitude > _SOUTHERN_LIMIT
+        and (surface is None or station.synthetic == surface.synthetic)
+    ]
+    own = _own_states(region, (station for station, _ in listed))
+    frame = _frame(region, [station for station, _ in placed], surface)
+    if surface and not frame.holds(surface.points).any():
+        surface = None
+    held = [one for _, levels in placed for one in levels.values()]
+    periods = tuple(surface.periods if surface else sorted({row[0] for one in held for row in one.levels}))
+    names = {name for _, levels in placed for name in levels} | set(surface.climate_years if surface else ())
+    variables = {
+        name: {
+            "unit": row.unit,
+            "sign": row.sign,
+            "relative": row.true_zero,
+            "stations": {s.code: _station_data(levels[name], periods) for s, levels in placed if name in levels},
+        }
+        for name, row in DAILY.items()
+        if name in names
+    }
+    return MapView(
+        frame=frame,
+        states=state_paths(frame),
+        own=frozenset(own),
+        dots=tuple(
+            Dot(s.code, station_name(s), *frame.project([s.longitude or 0, s.latitude or 0]).round(2).tolist())
+            for s, _ in placed
+        ),
+        unplaced=len(listed) - len(placed),
+        variables=tuple(variables),
+        periods=periods,
+        first_period=min(periods, key=lambda period: abs(period - _FIRST_PERIOD), default=None),
+        surface=surface,
+        farthest_km=FARTHEST_KM,
+        data={
+            "frame": asdict(frame),
+            "periods": periods,
+            "variables": variables,
+            "states": STATES,
+            "surface": _surface_data(surface, frame, own) if surface else None,
+        },
+    )
