@@ -1,0 +1,167 @@
+"""No result is stale, mixed with others unmarked, or computed again without need."""
+
+import json
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+from pipeline.errors import PipelineError
+from pipeline.files import Workspace
+from pipeline.runs import keys, stages
+from pipeline.store.pieces import piece_paths
+from tests.support.data import analyse, daily_export, publish, quick_settings, site, store
+
+YEARS = range(2008, 2020)
+
+
+def settings(*codes, **changes):
+    quick = {"variables": ["rain"], "fit": {"replicates": 40, "models": ["gumbel"]}}
+    return quick_settings(select={"stations": codes or ["Z001", "Z002"]}, **quick | changes)
+
+
+def table(workspace, name):
+    return pd.read_csv(workspace.reports / "tables" / f"{name}.csv")
+
+
+def tables(workspace):
+    return {path.name: path.read_bytes() for path in workspace.reports.glob("tables/*.csv")}
+
+
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    workspace = Workspace(tmp_path_factory.mktemp("original"))
+    store(workspace, *(daily_export(site(number), YEARS) for number in range(1, 7)))
+    publish(workspace, settings())
+    return workspace
+
+
+@pytest.fixture
+def published(original, tmp_path):
+    return Workspace(shutil.copytree(original.root, tmp_path / "copy"))
+
+
+def test_nothing_new_redoes_nothing_and_another_language_refits_nothing(published):
+    assert publish(published, settings()).analysed == ()
+    assert publish(published, settings(report={"language": "pt"})).analysed == ()
+    assert 'lang="pt-BR"' in (published.reports / "stations/Z001.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("damage", [lambda held: held[: len(held) // 2], lambda held: held[:-9] + b"0" * 9])
+@pytest.mark.parametrize("named", ["Z001", "Z002"])
+def test_a_damaged_summary_is_made_again_whether_its_station_is_named_or_not(original, published, damage, named):
+    path = published.results / "Z002" / "StationSummary.cache"
+    path.write_bytes(damage(path.read_bytes()))
+    shutil.rmtree(published.reports / "tables")
+    assert publish(published, settings(named)).analysed == ("Z002",)
+    assert tables(published) == tables(original)
+    assert "stations/Z002.html" in (published.reports / "index.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("damage", [lambda held: held[:-9], lambda held: held[:-9] + b"0" * 9])
+def test_a_workspace_whose_every_result_is_damaged_mends_itself(original, published, damage):
+    for path in published.results.rglob("*.cache"):
+        path.write_bytes(damage(path.read_bytes()))
+    publish(published, settings())
+    assert tables(published) == tables(original)
+
+
+def test_rows_from_other_settings_are_marked_in_every_table(published):
+    outcome = publish(published, settings("Z001", blocks={"length": "month"}))
+    assert any("`outdated`" in note for note in outcome.notes)
+    for name in ("return_levels", "fits", "maxima", "series", "stations"):
+        marks = table(published, name).fillna("")[["station", "outdated"]]
+        assert set(marks.itertuples(index=False)) == {("Z001", ""), ("Z002", "other_settings")}
+    folder = published.reports / "tables"
+    assert xr.load_dataset(folder / "return_levels.nc")["outdated"].to_numpy().tolist() == ["", "other_settings"]
+    features = json.loads((folder / "return_levels.geojson").read_bytes())["features"]
+    assert [feature["properties"]["outdated"] for feature in features] == [None, "other_settings"]
+    assert "under other settings" in (published.reports / "index.html").read_text(encoding="utf-8")
+
+
+def test_rows_from_before_a_neighbours_new_data_are_marked(published):
+    store(published, daily_export(site(5), [2020]))
+    publish(published, settings("Z001"))
+    assert table(published, "stations").outdated.fillna("").tolist() == ["", "older_data"]
+
+
+def test_rows_from_other_code_are_computed_again(published, monkeypatch):
+    real = keys.code_key
+    monkeypatch.setattr(keys, "code_key", lambda module: real(module)[::-1])
+    assert publish(published, settings("Z001")).analysed == ("Z001", "Z002")
+    assert table(published, "stations").outdated.isna().all()
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"pooling": {"enabled": False}}, {"pooling": {"neighbours": 4}}, {"spatial": {"climate_year": 2021}}],
+)
+def test_report_refuses_results_made_under_other_pooling_settings(published, change):
+    with pytest.raises(PipelineError, match="run the analysis first"):
+        stages.report(settings(**change), published)
+
+
+def test_new_days_outside_the_sample_refit_nothing_and_give_the_tables_of_a_fresh_run(published, tmp_path, monkeypatch):
+    def january(days, usual):
+        return np.where(days < np.datetime64("2021-02-01"), usual / 4, np.nan)
+
+    store(published, daily_export(site(), [2021], rain=january))
+    shutil.copytree(published.store, (fresh := Workspace(tmp_path / "fresh")).store)
+    publish(fresh, settings())
+    monkeypatch.setattr("pipeline.analysis.at_site.compare", None)
+    assert publish(published, settings()).analysed == ("Z001", "Z002")
+    assert tables(published) == tables(fresh)
+
+
+def test_a_bad_neighbour_stops_nobody_and_is_not_forgotten(published):
+    def members(outcome):
+        assert "Z001" in outcome.analysed
+        return table(published, "return_levels").query("model == 'regional'").level.tolist()
+
+    before = table(published, "return_levels").query("model == 'regional'").level.tolist()
+    (path,) = piece_paths(published, "Z003")
+    content = path.read_bytes()
+    path.write_bytes(b"damaged")
+    broken = stages.run(settings(), published, offline=True)
+    assert [failure.subject for failure in broken.failures] == ["Z003"]
+    assert members(broken) != before
+    assert stages.run(settings(), published, offline=True).analysed == ()
+    path.write_bytes(content)
+    assert members(publish(published, settings())) == before
+    assert "Z003" not in (published.reports / "index.html").read_text(encoding="utf-8")
+
+
+def test_a_file_that_cannot_be_replaced_is_named_and_holds_up_no_other(published):
+    folder, held = published.reports / "tables", ("maxima.csv", "return_levels.nc", "results.xlsx")
+    for name in held:
+        (folder / name).unlink()
+        (folder / name).mkdir()
+    changed = settings(fit={"replicates": 40, "models": ["gumbel"], "periods": [7]})
+    failures = stages.run(changed, published, offline=True).failures
+    assert sorted(name for name in held for failure in failures if name in failure.message) == sorted(held)
+    assert all("open in another program" in failure.message for failure in failures)
+    assert set(table(published, "return_levels").period_years) == {7}
+    assert "rain_7y" in (folder / "return_levels.geojson").read_text(encoding="utf-8")
+    for name in held:
+        (folder / name).rmdir()
+        (folder / name).write_bytes(b"the old one")
+    publish(published, changed)
+    assert len(table(published, "maxima")) > 20
+
+
+@pytest.mark.slow
+def test_many_rain_gauges_nearby_do_not_crowd_out_a_temperature_pool(workspace):
+    no_heat = {name: lambda _, usual: usual * np.nan for name in ("tmax", "tmin", "pressure")}
+    gauges = [site(n, latitude=-20.2 + n / 1000, longitude=-54.9) for n in range(10, 75)]
+    store(workspace, *(daily_export(gauge, [2019], **no_heat) for gauge in gauges))
+    store(workspace, *(daily_export(site(number), YEARS) for number in range(1, 7)))
+    (analysis,) = analyse(workspace, settings(variables=["tmax"]), "Z001")[1].analyses
+    assert [member.code for member in analysis.pooled.members] == [f"Z00{number}" for number in range(1, 7)]
+
+
+def test_the_summary_counts_the_stations_with_no_estimate(workspace):
+    store(workspace, *(daily_export(site(n), YEARS if n == 1 else [2019]) for n in range(1, 7)))
+    outcome = publish(workspace, settings(*(f"Z00{n}" for n in range(1, 7))))
+    assert "No estimate at all at 5 of 6 stations" in outcome.notes[0]
