@@ -71,7 +71,7 @@ def stored_daily_values(workspace: Workspace, quality: Quality, station: Station
     return DailyValues.from_arrays(arrays) if arrays else None
 
 
-def days_checker(workspace: Workspace, quality: Quality) -> Callable[[CheckJob], StationDays]:
+def days_checker(workspace: Workspace, quality: Quality, variables: Sequence[str]) -> Callable[[CheckJob], StationDays]:
     """A function that gives a station's days after the neighbours' check, cleaning again whatever was damaged."""
 
     @lru_cache(_NEIGHBOURS_IN_MEMORY)
@@ -82,6 +82,6 @@ def days_checker(workspace: Workspace, quality: Quality) -> Callable[[CheckJob],
     def check(job: CheckJob) -> StationDays:
         arrays = _stored_arrays(workspace, quality, job.station, StationDays)
         days = StationDays.from_arrays(arrays) if arrays else _clean_and_keep(workspace, quality, job.station)
-        return check_days(days, [(other, values(other)) for other in job.neighbours], quality)
+        return check_days(days, [(other, values(other)) for other in job.neighbours], quality, variables)
 
     return check

@@ -44,7 +44,7 @@ def stored(workspace: Workspace, code: str, kind: type[_T]) -> _T:
 
 
 def extract_batch(workspace: Workspace, settings: Settings, jobs: Sequence[ExtremesJob]) -> list[Failure]:
-    check = days_checker(workspace, settings.quality)
+    check = days_checker(workspace, settings.quality, settings.variables)
 
     def work(job: ExtremesJob) -> None:
         extremes = extract(check(job.check), job.check.station, settings)

@@ -79,7 +79,9 @@ class Keys:
         s = self.settings
         if not (s.pooling.enabled and s.spatial.enabled and s.blocks.length == "year"):
             return []
-        return self._codes[(self._synthetic == synthetic) & ~np.isnan(self._places[:, 0])].tolist()
+        # A station with no readable file has no position either. It is tried, so that its loss does not pass unseen.
+        alike = (station for station in self.stations.values() if station.synthetic == synthetic)
+        return [station.code for station in alike if station.latitude is not None or not station.first_day]
 
     def _stored_days(self, code: str) -> str | None:
         key = days_key(self.stations[code], self.settings.quality)

@@ -91,7 +91,7 @@ def find_news(
     workspace: Workspace, settings: Settings, changed: Sequence[tuple[CheckJob, Change]]
 ) -> list[NewRecord | Exceedance]:
     """Among checked values only: one that a rule or the neighbours reject is no news."""
-    check, found = days_checker(workspace, settings.quality), list[NewRecord | Exceedance]()
+    check, found = days_checker(workspace, settings.quality, settings.variables), list[NewRecord | Exceedance]()
     for job, change in changed:
         with suppress(PipelineError):  # The analysis reports an unreadable station.
             earlier = _before(workspace, change.code)

@@ -33,7 +33,7 @@ def tables(workspace):
 @pytest.fixture(scope="module")
 def original(tmp_path_factory):
     workspace = Workspace(tmp_path_factory.mktemp("original"))
-    store(workspace, *(daily_export(site(number), YEARS) for number in range(1, 7)))
+    store(workspace, *(daily_export(site(number), YEARS) for number in range(1, 10)))
     publish(workspace, settings())
     return workspace
 
@@ -72,7 +72,7 @@ def test_rows_from_other_settings_are_marked_in_every_table(published):
     outcome = publish(published, settings("Z001", blocks={"length": "month"}))
     assert any("`outdated`" in note for note in outcome.notes)
     for name in ("return_levels", "fits", "maxima", "series", "stations"):
-        marks = table(published, name).fillna("")[["station", "outdated"]]
+        marks = table(published, name)[["station", "outdated"]].fillna("")
         assert set(marks.itertuples(index=False)) == {("Z001", ""), ("Z002", "other_settings")}
     folder = published.reports / "tables"
     assert xr.load_dataset(folder / "return_levels.nc")["outdated"].to_numpy().tolist() == ["", "other_settings"]
@@ -123,7 +123,8 @@ def test_a_bad_neighbour_stops_nobody_and_is_not_forgotten(published):
     before = table(published, "return_levels").query("model == 'regional'").level.tolist()
     (path,) = piece_paths(published, "Z003")
     content = path.read_bytes()
-    path.write_bytes(b"damaged")
+    path.write_bytes(content[:200] + b"damaged" + content[207:])
+    shutil.rmtree(published.results / "Z003")
     broken = stages.run(settings(), published, offline=True)
     assert [failure.subject for failure in broken.failures] == ["Z003"]
     assert members(broken) != before

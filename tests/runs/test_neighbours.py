@@ -8,8 +8,8 @@ from pipeline.synthetic.portal_files import portal_zip
 from tests.support.data import daily_export, hours, quick_settings, site, store
 from tests.support.portal import Portal
 
-# In a line southward from Z001, 11 km apart. The sixth is over a state's border.
-LINE = [{"latitude": -20 - n / 10, "longitude": -55.0, "state": "SP" if n == 6 else "MS"} for n in range(45)]
+# In a line southward from Z001, 11 km apart. From the fifth on they are over a state's border.
+LINE = [{"latitude": -22.5 - n / 10, "longitude": -53.4, "state": "PR" if n > 4 else "MS"} for n in range(45)]
 FAR = [hours(n, days=20, latitude=-3.0, longitude=-60.0, state="AM") for n in range(50, 60)]
 REAL = hours(70, days=20, name="A REAL ONE", **LINE[1])
 
