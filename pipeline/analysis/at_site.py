@@ -7,8 +7,8 @@ import numpy as np
 
 from pipeline.analysis.blocks import DAYS_PER_YEAR
 from pipeline.analysis.influence import influence
-from pipeline.analysis.results import REACH, AtSite, Idf, StationFits
-from pipeline.analysis.samples import Block, Notice, Series, StationExtremes
+from pipeline.analysis.results import REACH, AtSite, Idf
+from pipeline.analysis.samples import Block, Notice, Series
 from pipeline.settings import Fitting, Settings
 from pipeline.stats.fitting import FitError, ReturnLevel, fit
 from pipeline.stats.idf import fit_equation
@@ -89,9 +89,3 @@ def _fit_idf(durations: dict[int, tuple[Block, ...]], settings: Settings) -> Idf
     solvable = len(chosen.periods) > 1 and bool(np.all(depths[..., 0] > 0))
     equation = fit_equation(60 * hours, np.array(chosen.periods), intensities[..., 0]) if solvable else None
     return Idf(len(samples[0]), REACH * len(samples[0]), table(depths), table(intensities), equation)
-
-
-def fit_station(extremes: StationExtremes, settings: Settings) -> StationFits:
-    idf = _fit_idf(extremes.durations, settings) if extremes.durations else None
-    fits = tuple(fit_series(series, settings) for series in extremes.series)
-    return StationFits(fits, idf if isinstance(idf, Idf) else None, idf if isinstance(idf, Notice) else None)

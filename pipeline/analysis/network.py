@@ -16,6 +16,12 @@ from pipeline.stats.spatial.storage import pack, unpack
 
 # From this `ignorance` on, less than one year of nearby data speaks for a place: maps hatch it.
 LITTLE_KNOWN = 0.5
+# A climate year more than this many years outside the data is warned of.
+FAR_CLIMATE = 5
+# The dispersion and the shape come from many sites, so the mean's precision is what limits a level: periods of up to
+# three times the record that it equals are supported. The backtest shows the 10-year level to hold even at stations
+# left out, and cannot check one beyond 100 years.
+_REACH, _TRUSTED_YEARS = 3, (10, 100)
 
 
 @dataclass(frozen=True)
@@ -68,6 +74,18 @@ class Estimates:
         """How little the stations say: near 0 among long records, and 1 far from any. See `LITTLE_KNOWN`."""
         return 1 / (1 + self.local.support)
 
+    @property
+    def trusted_years(self) -> Array:
+        """The longest return period that the data behind each place support."""
+        belief = self.posterior()
+        equal_record = self.local.year_variance * np.exp(2 * belief.means[1]) / belief.sds[0] ** 2
+        return np.clip(_REACH * equal_record, *_TRUSTED_YEARS)
+
+    def parameters(self, place: int = 0) -> dict[str, float]:
+        """The likeliest GEV, of the negated values for minima. Levels also allow for its uncertainty."""
+        gev = self.posterior().gev(np.zeros((3, 1)), slice(place, place + 1))
+        return {"mu": gev.location.item(), "sigma": gev.sigma.item(), "xi": gev.shape.item()}
+
     def posterior(self, year: float | None = None) -> Posterior:
         return self.local.posterior((self.year if year is None else year) + 0.5)
 
@@ -104,8 +122,8 @@ def _checked(periods: ArrayLike) -> Array:
     return years
 
 
-def _places(latitude: Any, longitude: Any, altitude: Any) -> Places:
-    parts = np.broadcast_arrays(*(np.asarray(part, dtype=float) for part in (latitude, longitude, altitude)))
+def _places(latitude: Any, longitude: Any, altitude: Any, error: Any = 0) -> Places:
+    parts = np.broadcast_arrays(*(np.asarray(part, dtype=float) for part in (latitude, longitude, altitude, error)))
     places = Places(*(part.flatten() for part in parts))
     if not np.all((np.abs(places.latitude) <= 90) & (np.abs(places.longitude) <= 360)):
         raise ValueError("a place needs a latitude and a longitude in degrees")
@@ -129,20 +147,37 @@ class Network:
     def _site(self, code: str | None) -> Any:
         return None if code is None else np.array([self.codes.index(code) if code in self.codes else -1])
 
-    def at(self, latitude: Any, longitude: Any, altitude: Any = None, code: str | None = None) -> Estimates:
-        """Numbers or arrays, which are flattened. A missing altitude is None or NaN.
+    def at(
+        self, latitude: Any, longitude: Any, altitude: Any = None, code: str | None = None, altitude_error: Any = 0
+    ) -> Estimates:
+        """Numbers or arrays, which are flattened. A missing altitude is None or NaN; its error is in metres.
 
         A place within 100 m of a station is that station. `code` says outright which station a single place is.
         """
-        local = self.model.at(_places(latitude, longitude, altitude), self._site(code))
+        local = self.model.at(_places(latitude, longitude, altitude, altitude_error), self._site(code))
         return Estimates(local, self.climate_year or self.last_year)
 
     def at_station(self, code: str) -> Estimates:
         """For one of `codes`."""
-        site = self.model.sites[self._site(code)] if code in self.codes else None
-        if site is None:
-            raise KeyError(f"{code} has no {self.variable} data in the network")
+        site = self.model.sites[np.array([self.codes.index(code)])]
         return self.at(site.latitude, site.longitude, site.altitude, code)
+
+    def is_odd(self, code: str) -> bool:
+        """Whether the station's mean lies so far from what the others imply that its own part was more than doubled."""
+        field = self.model.mean
+        return code in self.codes and bool(field.oddness[self.codes.index(code)] > field.variances.sum())
+
+    def cautions(self, estimates: Estimates) -> dict[str, dict[str, int | float | str]]:
+        """What the reader of the first place's levels must be told: the values of each notice, by its code."""
+        found: dict[str, dict[str, int | float | str]] = {}
+        year, limit = self.climate_year, self.model.assumptions.screened_at
+        if year and not self.first_year - FAR_CLIMATE <= year <= self.last_year + FAR_CLIMATE:
+            found["far_climate"] = {"year": str(year), "first": str(self.first_year), "last": str(self.last_year)}
+        if estimates.ignorance[0] >= LITTLE_KNOWN:
+            found["little_known"] = {}
+        if limit is not None and self.model.published_share < 1 and estimates.return_period(limit) <= _TRUSTED_YEARS[1]:
+            found["screening_allowed"] = {"limit": limit, "percent": round(100 * self.model.published_share)}
+        return found
 
     def contributors(
         self, latitude: float, longitude: float, altitude: float | None = None, code: str | None = None, count: int = 5

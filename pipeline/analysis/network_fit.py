@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 
 from pipeline.analysis.network import Network
-from pipeline.analysis.samples import Block, Notice, StationExtremes
+from pipeline.analysis.samples import Block, Notice, Series, StationExtremes
 from pipeline.errors import PipelineError
 from pipeline.settings import Settings
 from pipeline.stats.spatial.fitting import fit_spatial
@@ -19,8 +19,8 @@ from pipeline.variables import DAILY, Variable
 
 # A network needs this many stations with this many years' worth of data each.
 LEAST_STATIONS, LEAST_YEARS = 8, 3
-# Years beyond the data from which a climate year is warned of, and refused.
-FAR_CLIMATE, FARTHEST_CLIMATE = 5, 30
+# A climate year more than this many years outside the data is refused.
+FARTHEST_CLIMATE = 30
 # Brazil's oceanic islands lie within this of the mainland. What lies farther, as Antarctica does, is another climate.
 REACH_KM = 1500.0
 # A year that saw less of its season says next to nothing.
@@ -80,15 +80,27 @@ def middle_of(start: str) -> float:
 
 
 def yearly_extremes(blocks: Iterable[Block]) -> tuple[YearlyExtreme, ...]:
-    """Blocks that do not count at the station itself are used too, for as much as they saw."""
+    """Each block has one correction for its gaps. A part year has its share; its `censored` would count them twice."""
     found = []
     for block in blocks:
-        share = block.seen_share
-        if block.dropped and share == 1:
-            share = block.coverage if block.season_coverage is None else block.season_coverage
-        if block.extreme and share > 0:
-            found.append(YearlyExtreme(middle_of(block.start), block.extreme.value, block.censored, round(share, 3)))
+        if not block.extreme:
+            continue
+        time, value = middle_of(block.start), block.extreme.value
+        if block.dropped:
+            covered = block.coverage if block.season_coverage is None else block.season_coverage
+            found.append(
+                YearlyExtreme(time, value, share=round(block.seen_share if block.seen_share < 1 else covered, 3))
+            )
+        else:
+            estimate = getattr(block, "estimate", None)
+            found.append(
+                YearlyExtreme(time, value if estimate is None else estimate, block.censored and estimate is None)
+            )
     return tuple(found)
+
+
+def last_year_of(series: Series) -> int:
+    return max(int(block.extreme.day[:4]) for block in series.blocks if block.extreme)
 
 
 def network_site(extremes: StationExtremes) -> NetworkSite:
@@ -96,7 +108,7 @@ def network_site(extremes: StationExtremes) -> NetworkSite:
     return NetworkSite(
         *(station.code, station.name, station.latitude, station.longitude, station.altitude),
         extremes={one.variable: yearly_extremes(one.blocks) for one in series},
-        last_years={one.variable: max(one.coverage_by_year) for one in series if one.coverage_by_year},
+        last_years={one.variable: last_year_of(one) for one in series if any(block.extreme for block in one.blocks)},
     )
 
 

@@ -1,6 +1,6 @@
 """A station's pooled estimate, from the nearest stations in the store."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
 
@@ -8,19 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.analysis.at_site import in_years, options, used_values
+from pipeline.analysis.remembering import Remember, always_compute
 from pipeline.analysis.results import Pooled, PoolMember
 from pipeline.analysis.samples import Notice, Series, StationExtremes
-from pipeline.geography import distance_km
 from pipeline.settings import Pooling, Settings
 from pipeline.stats.estimation.pooling import Pool, SiteSample, fit_pool, pooled_interval
 from pipeline.stats.estimation.screening import screen
 from pipeline.stats.options import Options
 from pipeline.stats.results import BlockSample, ModelResult, model_result
-from pipeline.store.descriptions import Station
 from pipeline.variables import DAILY, Variable
 
-# Many stations are too short to pool, so several are looked at for each that is wanted.
-_CANDIDATES_PER_NEIGHBOUR = 4
 # Added to a block's start, in years, before rounding down. The half rounds to the nearest year. The 0.04 is half a
 # month: blocks that start six months apart tie, and months of unequal length would break the tie either way.
 _ROUNDING_OFFSET = 0.5 + 0.04
@@ -38,22 +35,6 @@ class Maxima:
 def maxima_of(extremes: StationExtremes) -> Maxima:
     blocks = {series.variable: series.sample for series in extremes.series if not screen(used_values(series)[None])[0]}
     return Maxima(extremes.station.code, extremes.station.name, blocks)
-
-
-def candidates(codes: Iterable[str], stations: Mapping[str, Station], pooling: Pooling) -> dict[str, dict[str, float]]:
-    """For each station, the nearest others with their distances in km. Synthetic and real never mix."""
-    others = list(stations.values())
-    places = np.array([(other.latitude, other.longitude) for other in others], dtype=float).reshape(-1, 2)
-    synthetic = np.array([other.synthetic for other in others])
-    order = {other.code: index for index, other in enumerate(others)}
-    found = {}
-    for code in codes:
-        distances = distance_km(*places[order[code]], *places.T)
-        distances[order[code]] = np.nan
-        near = np.flatnonzero((distances <= pooling.max_distance_km) & (synthetic == stations[code].synthetic))
-        near = near[np.argsort(distances[near], kind="stable")][: _CANDIDATES_PER_NEIGHBOUR * pooling.neighbours]
-        found[code] = {others[index].code: round(float(distances[index]), 1) for index in near}
-    return found
 
 
 def shared_years(starts: Iterable[str], anchor: float) -> NDArray[np.int64]:
@@ -79,7 +60,11 @@ def _model(pool: Pool, variable: Variable, series: Series, chosen: Options) -> M
 
 
 def pool_series(
-    series: Series, own: Maxima, nearest: Iterable[tuple[Maxima, float]], settings: Settings
+    series: Series,
+    own: Maxima,
+    nearest: Iterable[tuple[Maxima, float]],
+    settings: Settings,
+    remember: Remember = always_compute,
 ) -> Pooled | Notice | None:
     """The pooled estimate, or why there is none. None where the reason is that of the at-site fit as well.
 
@@ -94,7 +79,13 @@ def pool_series(
     sites = [(own, 0.0), *islice(usable, pooling.neighbours)]
     if len(sites) - 1 < (needed := min(pooling.min_neighbours, pooling.neighbours)):
         return Notice("few_neighbours", {"n": len(sites) - 1, "needed": needed, "km": round(pooling.max_distance_km)})
-    anchor = in_years(series.sample)[0]
+    # A pool is the same while its members' values of this variable are, whatever else a refresh brought.
+    members = [(site.code, site.name, km, site.by_variable[variable.name]) for site, km in sites]
+    return remember(Pooled, (variable.name, series.record, members), lambda: _pooled(series, sites, settings))
+
+
+def _pooled(series: Series, sites: list[tuple[Maxima, float]], settings: Settings) -> Pooled:
+    variable, anchor = DAILY[series.variable], in_years(series.sample)[0]
     samples = [
         SiteSample(shared_years(blocks, anchor), variable.sign * np.array(list(blocks.values())))
         for blocks in (site.by_variable[variable.name] for site, _ in sites)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from pipeline.analysis.network import Change, Contributor
 from pipeline.analysis.samples import Notice, Series, StationExtremes
 from pipeline.stats.fitting import ReturnLevel
 from pipeline.stats.idf import Equation
@@ -10,6 +11,8 @@ from pipeline.stats.inference.diagnostics import Observed
 from pipeline.stats.results import ModelResult
 
 REVIEW_PERIOD = 50
+# Warming is told as the change since this year, when the automatic network began to spread.
+BASE_YEAR = 2005
 # A return period counts as supported up to this many times the years of data.
 REACH = 2
 
@@ -45,6 +48,32 @@ class Pooled:
 
 
 @dataclass(frozen=True)
+class Warming:
+    """The trend and what it has done. Each pair is for the climates of `base_year` and of the climate year."""
+
+    change: Change
+    # Of `period_years`.
+    levels: tuple[float, float]
+    record_periods: tuple[float, float] | None
+    base_year: int = BASE_YEAR
+    period_years: int = REVIEW_PERIOD
+
+
+@dataclass(frozen=True)
+class Spatial:
+    """The network's model at a station, named "spatial", or that of a lone long record, named "trend"."""
+
+    model: ModelResult
+    stations: int
+    contributors: tuple[Contributor, ...]
+    trusted_years: float
+    # Of the test against the station's own whole years. None where they are too few.
+    fit_p: float | None
+    warming: Warming | None
+    notices: tuple[Notice, ...]
+
+
+@dataclass(frozen=True)
 class Advice:
     """Which model to use, why, and the longest return period that the data behind it support."""
 
@@ -63,11 +92,20 @@ class Analysis:
     not_pooled: Notice | None
     advice: Advice | None
     warnings: tuple[Notice, ...]
+    spatial: Spatial | None = None
+    not_spatial: Notice | None = None
+    # Stands in for an estimate that left the physical range, or that ties prevented.
+    bounded: ModelResult | None = None
 
     @property
     def models(self) -> dict[str, ModelResult]:
         models = dict(self.at_site.comparison.models) if self.at_site.comparison else {}
-        return models | ({"regional": self.pooled.model} if self.pooled else {})
+        others = (
+            self.pooled.model if self.pooled else None,
+            self.bounded,
+            self.spatial.model if self.spatial else None,
+        )
+        return models | {model.name: model for model in others if model}
 
 
 @dataclass(frozen=True)
@@ -79,13 +117,6 @@ class Idf:
     depths: dict[int, tuple[ReturnLevel, ...]]
     intensities: dict[int, tuple[ReturnLevel, ...]]
     equation: Equation | None
-
-
-@dataclass(frozen=True)
-class StationFits:
-    series: tuple[AtSite, ...]
-    idf: Idf | None
-    no_idf: Notice | None
 
 
 @dataclass(frozen=True)

@@ -1,30 +1,19 @@
 """One station's whole analysis: its own fits, what it borrows from others, and the advice."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Protocol, TypeVar
 
 from pipeline.analysis.advice import conclude
 from pipeline.analysis.at_site import _fit_idf, fit_series, used_values
 from pipeline.analysis.network import Network
 from pipeline.analysis.rain_ratios import GaugeNetwork
 from pipeline.analysis.regional_pool import Maxima, maxima_of, pool_series
-from pipeline.analysis.results import AtSite, Idf, StationAnalysis
+from pipeline.analysis.remembering import Remember, always_compute
+from pipeline.analysis.results import Analysis, AtSite, Idf, Pooled, Spatial, StationAnalysis
 from pipeline.analysis.samples import Notice, Series, StationExtremes
+from pipeline.analysis.spatial_result import from_network, with_own_trend, within_range
 from pipeline.settings import Settings
 from pipeline.variables import DAILY
-
-_T = TypeVar("_T")
-
-
-class Remember(Protocol):
-    """Gives `compute()`, or what it gave earlier for equal `inputs` under the same code and `fit` settings."""
-
-    def __call__(self, kind: type[_T], inputs: Any, compute: Callable[[], _T]) -> _T: ...
-
-
-def _always_compute(kind: type[_T], inputs: Any, compute: Callable[[], _T]) -> _T:
-    return compute()
 
 
 def _own_fits(series: Series, settings: Settings, remember: Remember) -> AtSite:
@@ -35,28 +24,49 @@ def _own_fits(series: Series, settings: Settings, remember: Remember) -> AtSite:
     return remember(AtSite, (bare, settings.blocks), lambda: fit_series(bare, settings))
 
 
+def conclude_series(
+    series: Series,
+    at_site: AtSite,
+    settings: Settings,
+    pooled: Pooled | Notice | None = None,
+    spatial: Spatial | Notice | None = None,
+) -> Analysis:
+    """For one of `DAILY`. Without the network's estimate, a long record gets a trend of its own."""
+    chosen = spatial if isinstance(spatial, Spatial) else None
+    if not chosen and settings.spatial.enabled:
+        chosen = with_own_trend(series, settings)
+    analysis = conclude(
+        used_values(series),
+        at_site,
+        settings.fit.significance,
+        minima=DAILY[series.variable].tail == "min",
+        blocks_per_year=series.blocks_per_year,
+        series=series,
+        pooled=pooled,
+        spatial=chosen,
+        bounded=lambda: within_range(series, settings),
+    )
+    return replace(analysis, not_spatial=spatial if isinstance(spatial, Notice) else None)
+
+
 def analyse_station(
     extremes: StationExtremes,
     nearest: Sequence[tuple[Maxima, float]],
     settings: Settings,
     networks: Mapping[str, Network | Notice | None] | None = None,
     gauges: GaugeNetwork | None = None,
-    remember: Remember = _always_compute,
+    remember: Remember = always_compute,
 ) -> StationAnalysis:
     """`nearest` is every station within the pooling's range with its distance in km, nearest first."""
     own = maxima_of(extremes)
-    analyses = tuple(
-        conclude(
-            used_values(series),
-            _own_fits(series, settings, remember),
-            settings.fit.significance,
-            minima=DAILY[series.variable].tail == "min",
-            blocks_per_year=series.blocks_per_year,
-            series=series,
-            pooled=pool_series(series, own, nearest, settings),
-        )
-        for series in extremes.series
-    )
+
+    def analyse(series: Series) -> Analysis:
+        network = (networks or {}).get(series.variable)
+        spatial = from_network(series, extremes.station, network, settings) if isinstance(network, Network) else network
+        pooled = pool_series(series, own, nearest, settings, remember)
+        return conclude_series(series, _own_fits(series, settings, remember), settings, pooled, spatial)
+
+    analyses = tuple(map(analyse, extremes.series))
     idf = _fit_idf(extremes.durations, settings) if extremes.durations else None
     return StationAnalysis(
         extremes, analyses, idf if isinstance(idf, Idf) else None, idf if isinstance(idf, Notice) else None

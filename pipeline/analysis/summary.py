@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from pipeline.analysis.results import Analysis, StationAnalysis
+from pipeline.analysis.results import Advice, Analysis, StationAnalysis
 from pipeline.analysis.samples import Series
 from pipeline.stats.inference.diagnostics import Fitted
 from pipeline.stats.results import ModelResult
@@ -13,8 +13,9 @@ class StationSummary:
     analysis: StationAnalysis
 
 
-def _light_model(model: ModelResult) -> ModelResult:
-    return replace(model, curve=(), fitted=Fitted((), (), ()))
+def _light_model(model: ModelResult, advice: Advice | None) -> ModelResult:
+    """The advised model keeps its curve, which gives an event's return period."""
+    return replace(model, curve=model.curve if advice and advice.model == model.name else (), fitted=Fitted((), (), ()))
 
 
 def _light_series(series: Series) -> Series:
@@ -22,14 +23,18 @@ def _light_series(series: Series) -> Series:
 
 
 def _light_analysis(analysis: Analysis) -> Analysis:
-    comparison, pooled = analysis.at_site.comparison, analysis.pooled
+    comparison, pooled, spatial = analysis.at_site.comparison, analysis.pooled, analysis.spatial
+    light = {name: _light_model(model, analysis.advice) for name, model in analysis.models.items()}
     if comparison:
-        comparison = replace(
-            comparison, models={name: _light_model(model) for name, model in comparison.models.items()}
-        )
-    if pooled:
-        pooled = replace(pooled, model=_light_model(pooled.model), members=pooled.members[:1])
-    return replace(analysis, observed=None, at_site=replace(analysis.at_site, comparison=comparison), pooled=pooled)
+        comparison = replace(comparison, models={name: light[name] for name in comparison.models})
+    return replace(
+        analysis,
+        observed=None,
+        at_site=replace(analysis.at_site, comparison=comparison),
+        pooled=replace(pooled, model=light["regional"], members=pooled.members[:1]) if pooled else None,
+        spatial=replace(spatial, model=light[spatial.model.name], contributors=()) if spatial else None,
+        bounded=light.get("bounded"),
+    )
 
 
 def summarise(station: StationAnalysis) -> StationSummary:

@@ -41,7 +41,7 @@ class Pool:
     # The first site's GEV, and the bound on its shape.
     params: dict[str, float]
     shape_bound: float
-    # H: below 1 the sites are alike, and from 2 on they are not.
+    # H, allowing for the correlation: below 1 the sites are alike, and from 2 on they are not.
     heterogeneity: float
     discordancy: Array
     discordancy_limit: float
@@ -127,9 +127,9 @@ def fit_pool(sites: Sequence[SiteSample], by_scale: bool, seed: int, shape_bound
     uniform = np.random.default_rng([seed, 1]).uniform(1e-12, 1, (_HETEROGENEITY_DRAWS, sum(lengths)))
     alike = 1 + dispersion * kappa.standard_quantile(uniform, skewness, kurtosis)
     simulated = _variance(_ratios(np.split(alike, np.cumsum(lengths)[:-1], axis=1), by_scale), weights)
-    observed, spreads = _variance(ratios, weights), np.sqrt(simulated[:, 1])
-    correlation = _correlation(sites)
+    observed, correlation = _variance(ratios, weights), _correlation(sites)
     # Shared weather makes the sites' ratios agree more than independent ones would, by about ρ².
+    spreads = np.sqrt((1 - correlation**2) * simulated[:, 1])
     excess = np.sqrt(np.maximum(observed - (1 - correlation**2) * simulated.mean(axis=0), 0))
     measure, limit = discordancy(ratios[:, 1:])
     return Pool(

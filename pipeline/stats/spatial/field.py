@@ -24,6 +24,8 @@ class Targets:
     covariates: Array
     # The site that each place is, or −1.
     site: NDArray[np.int64]
+    # Weights on the sites that add up to 1 for each place, and favour the nearest.
+    nearness: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,8 @@ class Field:
     variances: Array
     # What each site adds to the variance of its own part, since it is unlike the others.
     oddness: Array
+    # The variance that shared weather adds to the error at each site.
+    shared_error: Array
     coefficients: Array
     coefficient_covariance: Array
     # With C = LLᵀ the covariance of the sites' estimates: C⁻¹ times their residuals, L⁻¹ times the covariates,
@@ -63,7 +67,8 @@ class Field:
         whitened, unexplained = self._projections(targets)
         prior = self.variances.sum() + np.where(targets.site >= 0, self.oddness[targets.site], 0)
         from_regression = np.sum(unexplained @ self.coefficient_covariance * unexplained, axis=1)
-        return np.maximum(prior - np.einsum("ij,ij->i", whitened, whitened), 0) + from_regression
+        unknown = np.maximum(prior - np.einsum("ij,ij->i", whitened, whitened), 0)
+        return unknown + from_regression + targets.nearness @ self.shared_error
 
     def weights(self, targets: Targets) -> Array:
         """How much each site's estimate counts at each place."""

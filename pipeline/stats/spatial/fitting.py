@@ -49,7 +49,7 @@ def _l_moments(versions: Array) -> tuple[Array, Array]:
     return np.sum(typical * (2 * first - 1), axis=1), np.sum(typical * (6 * second - 6 * first + 1), axis=1)
 
 
-def _start(working: Array, shares: Array, assumptions: Assumptions) -> _State:
+def _start(working: Array, assumptions: Assumptions) -> _State:
     """Each site's own median, and one dispersion for all."""
     mean, n = np.nanmedian(working, axis=1), np.sum(~np.isnan(working), axis=1)
     if assumptions.by_ratio:
@@ -81,7 +81,7 @@ def _beliefs(start: _State, assumptions: Assumptions) -> dict[str, Belief]:
             np.array([start.dispersion[0], 0, 0]), np.array([1, 0.15, 0.15]), np.array([0.08, 0.15, 0.08]), doubt=1.5
         ),
         "skewness": Belief(
-            np.array([_USUAL_SKEWNESS, 0, 0]), np.array([0.1, 0.02, 0.02]), np.array([0.02, 0.03, 0.02]), doubt=1.0
+            np.array([_USUAL_SKEWNESS, 0, 0]), np.array([0.1, 0.005, 0.005]), np.array([0.01, 0.01, 0.02]), doubt=0.5
         ),
     }
     if prior := assumptions.trend:
@@ -91,6 +91,7 @@ def _beliefs(start: _State, assumptions: Assumptions) -> dict[str, Belief]:
             prior.network_sd * np.array([1, 1e-3, 1e-3]),
             prior.regional_sd * np.array([0.25, 1, 0.25]),
             doubt=0.0,
+            informative=True,
         )
     return beliefs
 
@@ -120,11 +121,14 @@ class _Fitter:
         self.distances = sites.distances(sites)
         altitude, _ = guess_altitudes(sites.altitude, self.distances, sites.altitude)
         self.origin, rows = np.array([altitude.mean(), sites.latitude.mean()]), np.arange(len(sites))
-        self.targets = Targets(kernels(self.distances), covariates(sites.latitude, altitude, self.origin), rows)
+        self.targets = Targets(
+            kernels(self.distances), covariates(sites.latitude, altitude, self.origin), rows, np.empty(0)
+        )
         self.layout = Layout(self.targets.kernels, self.targets.covariates, list(compact_groups(sites.vectors, rows)))
-        self.state = _start(self.working, sample.shares, assumptions)
+        self.state = _start(self.working, assumptions)
         self.beliefs = _beliefs(self.state, assumptions)
         self.fields: dict[str, Field] = {}
+        self.passes = 0
         self.published = np.ones(sample.values.shape[1])
         if (cut := assumptions.screened_at) is not None:
             self.published = published_shares(assumptions.sign * (sample.values - cut))
@@ -138,7 +142,8 @@ class _Fitter:
         return complete(scores(self.working), self.state.skewness, self.sample, cut_scores, self.published)
 
     def update(self, name: str, estimates: Array, noise: Array) -> None:
-        self.fields[name] = smooth(estimates, noise, self.layout, self.beliefs[name], self.fields.get(name))
+        final = self.passes == _PASSES
+        self.fields[name] = smooth(estimates, noise, self.layout, self.beliefs[name], self.fields.get(name), final)
         self.state = replace(self.state, **{name: self.fields[name].mean(self.targets)})
 
     def covariance(self) -> Array:
@@ -149,6 +154,7 @@ class _Fitter:
         return np.cov(rows)
 
     def improve(self) -> None:
+        self.passes += 1
         completed, state, sign = self.completed(), self.state, self.assumptions.sign
         weights, per_year = completed.information, np.diag(self.covariance())
         years, count = weights.sum(axis=1), self.held.sum(axis=1)
@@ -201,5 +207,6 @@ def fit_spatial(sample: Sample, assumptions: Assumptions) -> SpatialModel:
         skewness=fitter.fields["skewness"],
         trend=fitter.fields.get("trend"),
         correlation=_DILUTION * correlation * np.outer(signs, signs) + (1 - _DILUTION) * np.eye(3),
+        year_variance=float(covariance[0, 0]),
         published_share=float(fitter.published[-1]),
     )

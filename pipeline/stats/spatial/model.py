@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.stats.spatial.field import Field, Targets, kernels
-from pipeline.stats.spatial.places import Places, guess_altitudes
+from pipeline.stats.spatial.places import Places, guess_altitudes, nearness
 from pipeline.stats.spatial.predictive import Posterior
 from pipeline.stats.spatial.sample import Assumptions
 from pipeline.stats.spatial.scale import Array
@@ -40,6 +40,7 @@ class Local:
     # The years of data around each place, discounted by their distance.
     support: Array
     correlation: Array
+    year_variance: float
     assumptions: Assumptions
 
     def posterior(self, time: float) -> Posterior:
@@ -64,6 +65,8 @@ class SpatialModel:
     skewness: Field
     trend: Field | None
     correlation: Array
+    # The variance of one year's extreme, in squared L-scales.
+    year_variance: float
     # The share of the values beyond `assumptions.screened_at` that were published.
     published_share: float
 
@@ -72,6 +75,7 @@ class SpatialModel:
         if site is None:
             site = np.where(distances.min(axis=1) <= _SAME_SITE_KM, distances.argmin(axis=1), -1)
         altitude, error = guess_altitudes(places.altitude, distances, self.sites.altitude)
+        error = np.maximum(error, places.altitude_error)
         # A site's own record has shown what its altitude does, so the altitude that it was fitted with stands.
         rows = np.flatnonzero(site >= 0)
         own = self.sites[site[rows]]
@@ -79,7 +83,9 @@ class SpatialModel:
             guess_altitudes(own.altitude, own.distances(self.sites), self.sites.altitude)[0],
             0,
         )
-        targets = Targets(kernels(distances), covariates(places.latitude, altitude, self.origin), site)
+        targets = Targets(
+            kernels(distances), covariates(places.latitude, altitude, self.origin), site, nearness(distances)
+        )
         return targets, distances, altitude, error
 
     def _rows(self, places: Places, site: NDArray[np.int64] | None) -> Iterator[Array]:
@@ -103,6 +109,7 @@ class SpatialModel:
         return Local(
             *(rows[:3], rows[3:6], times, trend, trend_variance, altitude, nearest, support),
             correlation=self.correlation,
+            year_variance=self.year_variance,
             assumptions=self.assumptions,
         )
 

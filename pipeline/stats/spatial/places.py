@@ -18,12 +18,15 @@ class Places:
     latitude: Array
     longitude: Array
     altitude: Array
+    # The standard error of an altitude that was read off a map.
+    altitude_error: Array | float = 0.0
 
     def __len__(self) -> int:
         return self.latitude.size
 
     def __getitem__(self, rows: slice | np.ndarray) -> "Places":
-        return Places(self.latitude[rows], self.longitude[rows], self.altitude[rows])
+        error = np.broadcast_to(self.altitude_error, len(self))
+        return Places(self.latitude[rows], self.longitude[rows], self.altitude[rows], error[rows])
 
     @property
     def vectors(self) -> Array:
@@ -36,11 +39,16 @@ class Places:
         return 2 * _EARTH_RADIUS_KM * np.arcsin(np.minimum(np.sqrt(squares) / 2, 1))
 
 
+def nearness(distances: Array) -> Array:
+    """Rows of weights that add up to 1. The cube makes the nearest few sites decide."""
+    weights = 1 / ((distances + 1) * (distances + 1) * (distances + 1))
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
 def guess_altitudes(altitude: Array, distances: Array, known: Array) -> tuple[Array, Array]:
     """Altitudes with the gaps filled from the nearest of the `known` ones, and each one's standard error."""
     missing, held = np.isnan(altitude), ~np.isnan(known)
     filled = np.where(missing, 0.0, altitude)
     if held.any():
-        weights = (distances[missing][:, held] + 1) ** -3.0
-        filled[missing] = np.sum(weights * known[held], axis=1) / weights.sum(axis=1)
+        filled[missing] = nearness(distances[missing][:, held]) @ known[held]
     return filled, np.where(missing & held.any(), _ALTITUDE_ERROR_M, 0.0)

@@ -70,10 +70,13 @@ class Posterior:
         return np.sort(self._published(np.concatenate(parts, axis=1).T), axis=0)
 
     def tail(self, values: Array) -> tuple[Array, Array]:
-        """At the first place: the chance that a year passes each value, and the density per stretched unit."""
-        working = self.assumptions.sign * self.assumptions.scale.stretch(values)
-        chance, density = self.gev(_normal_points(*_FOR_LEVELS), slice(1)).tail(working.reshape(-1, 1))
-        return chance.mean(axis=-1).reshape(values.shape), density.mean(axis=-1).reshape(values.shape)
+        """At the first place: the chance that a year passes each value, and the density there."""
+        sign, scale = self.assumptions.sign, self.assumptions.scale
+        parts = self.gev(_normal_points(*_FOR_LEVELS), slice(1)).tail(sign * scale.stretch(values).reshape(-1, 1))
+        chance, density = (part.mean(axis=-1).reshape(values.shape) for part in parts)
+        mildest, severest = sorted(sign * limit for limit in scale.limits)
+        chance = np.select([sign * values <= mildest, sign * values >= severest], [1.0, 0.0], chance)
+        return chance, density * scale.slope(values)
 
 
 def _mixture_quantile(gev: Gev, chance: Array) -> Array:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 
 # A value on a limit has no image, so it counts as lying this many widths inside.
-_LEAST_GAP = 0.05
+_LEAST_GAP = 0.01
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,12 @@ class Scale:
         below, above = (self.width * np.log1p(np.exp(-np.abs(values - end) / self.width)) for end in self.limits)
         # A softplus at each end, written so that nothing overflows or cancels.
         return np.clip(values, *self.limits) + below - above
+
+    def slope(self, values: Array) -> Array:
+        """The derivative of `stretch`, and 0 outside the range."""
+        inside = (values > self.low) & (values < self.high)
+        gaps = (np.where(inside, gap, np.inf) / self.width for gap in (values - self.low, self.high - values))
+        return inside * (1 + sum(np.exp(-gap) / -np.expm1(-gap) for gap in gaps))
 
     @property
     def limits(self) -> tuple[float, float]:

@@ -29,6 +29,8 @@ class Belief:
     doubt: float
     # Whether single sites may lie far from the rest, as a summit or a frost hollow does.
     has_odd_sites: bool = False
+    # Whether the prior is to count against the whole network's evidence, which shared weather makes weak.
+    informative: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,20 +82,40 @@ def _variances(
     return variances, oddness
 
 
-def smooth(estimates: Array, noise: Array, layout: Layout, belief: Belief, earlier: Field | None) -> Field:
-    """`noise` is the covariance of the estimates' errors. The search for the variances goes on from `earlier`."""
+def _working_noise(noise: Array, belief: Belief) -> Array:
+    """The errors as the weights take them: independent, apart from one that all sites share.
+
+    Weights that trust the fitted correlations go negative, and predicted held-out years worse.
+    """
+    own = np.diag(noise)
+    weights = 1 / own / np.sum(1 / own)
+    common = weights @ noise @ weights - weights**2 @ own if belief.informative else 0.0
+    return np.diag(own) + max(common, 0.0)
+
+
+def smooth(estimates: Array, noise: Array, layout: Layout, belief: Belief, earlier: Field | None, final: bool) -> Field:
+    """`noise` is the covariance of the estimates' errors. The search for the variances goes on from `earlier`.
+
+    Only a `final` field has the error that shared weather adds, which is costly.
+    """
     variances, oddness = (earlier.variances, earlier.oddness) if earlier else (belief.sds**2, np.zeros(estimates.size))
     if belief.doubt and estimates.size > 1:
         variances, oddness = _variances(estimates, noise, layout, belief, variances, oddness)
-    covariance = noise + sum(v * kernel for v, kernel in zip(variances, layout.kernels, strict=False))
+    working = _working_noise(noise, belief)
+    covariance = working + sum(v * kernel for v, kernel in zip(variances, layout.kernels, strict=False))
     covariance[np.diag_indices_from(covariance)] += variances[-1] + oddness
     whitener = _whitener(covariance)
     design, residuals = whitener @ layout.covariates, whitener @ (estimates - layout.covariates @ belief.coefficients)
     spread = np.linalg.inv(design.T @ design + np.diag(belief.coefficient_sds**-2.0))
-    shift = spread @ design.T @ residuals
+    shift, shared_error = spread @ design.T @ residuals, np.zeros(estimates.size)
+    if final:
+        lifted = whitener.T @ design
+        weights = np.eye(estimates.size) - working @ (whitener.T @ whitener - lifted @ spread @ lifted.T)
+        shared_error = np.maximum(np.sum(weights @ (noise - working) * weights, axis=1), 0)
     return Field(
         variances=variances,
         oddness=oddness,
+        shared_error=shared_error,
         coefficients=belief.coefficients + shift,
         coefficient_covariance=spread,
         pulls=whitener.T @ (residuals - design @ shift),
