@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 from pipeline.analysis.network import Change, Contributor
+from pipeline.analysis.rain_curves import Curves
 from pipeline.analysis.samples import Notice, Series, StationExtremes
-from pipeline.stats.fitting import ReturnLevel
-from pipeline.stats.idf import Equation
 from pipeline.stats.inference.comparison import Comparison
 from pipeline.stats.inference.diagnostics import Observed
 from pipeline.stats.results import ModelResult
@@ -109,22 +108,11 @@ class Analysis:
 
 
 @dataclass(frozen=True)
-class Idf:
-    """Depths in mm for each duration in hours; the equation takes minutes and gives mm/h."""
-
-    years: int
-    trusted_years: float
-    depths: dict[int, tuple[ReturnLevel, ...]]
-    intensities: dict[int, tuple[ReturnLevel, ...]]
-    equation: Equation | None
-
-
-@dataclass(frozen=True)
 class StationAnalysis:
     extremes: StationExtremes
     analyses: tuple[Analysis, ...]
-    idf: Idf | None
-    no_idf: Notice | None
+    # None without an advised level of daily rain.
+    idf: Curves | None
 
     @property
     def pairs(self) -> list[tuple[Series, Analysis]]:

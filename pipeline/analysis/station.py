@@ -4,12 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from pipeline.analysis.advice import conclude
-from pipeline.analysis.at_site import _fit_idf, fit_series, used_values
+from pipeline.analysis.at_site import fit_series, used_values
 from pipeline.analysis.network import Network
 from pipeline.analysis.rain_ratios import GaugeNetwork
+from pipeline.analysis.rain_station import station_curves
 from pipeline.analysis.regional_pool import Maxima, maxima_of, pool_series
 from pipeline.analysis.remembering import Remember, always_compute
-from pipeline.analysis.results import Analysis, AtSite, Idf, Pooled, Spatial, StationAnalysis
+from pipeline.analysis.results import Analysis, AtSite, Pooled, Spatial, StationAnalysis
 from pipeline.analysis.samples import Notice, Series, StationExtremes
 from pipeline.analysis.spatial_result import from_network, with_own_trend, within_range
 from pipeline.settings import Settings
@@ -67,7 +68,4 @@ def analyse_station(
         return conclude_series(series, _own_fits(series, settings, remember), settings, pooled, spatial)
 
     analyses = tuple(map(analyse, extremes.series))
-    idf = _fit_idf(extremes.durations, settings) if extremes.durations else None
-    return StationAnalysis(
-        extremes, analyses, idf if isinstance(idf, Idf) else None, idf if isinstance(idf, Notice) else None
-    )
+    return StationAnalysis(extremes, analyses, station_curves(extremes, analyses, gauges, settings))

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from pipeline.analysis.results import Analysis, Idf
+from pipeline.analysis.results import Analysis
 from pipeline.analysis.samples import Event, Series
 from pipeline.report.language import Language
 from pipeline.stats.fitting import ReturnLevel
@@ -125,18 +125,3 @@ def series_chart(t: Language, series: Series, axis: str) -> Chart:
         points("chart.dropped", "dropped", dropped),
     ]
     return Chart(t("chart.series"), t("chart.date"), axis, [trace for trace in traces if trace.y])
-
-
-def idf_charts(t: Language, idf: Idf) -> dict[str, Chart]:
-    def traces(table: dict[int, tuple[ReturnLevel, ...]]) -> list[Trace]:
-        columns = list(zip(*table.values(), strict=True))
-        return [
-            _banded(t("unit.years", n=levels[0].period_years), round(5 * i / max(len(columns) - 1, 1)), table, levels)
-            for i, levels in enumerate(columns)
-        ]
-
-    hours, ticks = t("idf.duration_hours"), (1, 2, 3, 5, 10, 20, 30, 50, 100, 200)
-    return {
-        "intensity": Chart(t("idf.intensity"), hours, "mm/h", traces(idf.intensities), [*idf.depths], ticks),
-        "depth": Chart(t("idf.depth"), hours, "mm", traces(idf.depths), [*idf.depths]),
-    }

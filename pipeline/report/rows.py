@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pipeline.analysis.results import StationAnalysis
+from pipeline.report.rainfall import convention_rows, observed_rows
 from pipeline.stats.results import ModelResult
 from pipeline.variables import DAILY, cf_unit
 
@@ -87,12 +88,6 @@ def _series(result: StationAnalysis) -> Iterator[Row]:
         )
 
 
-def _idf(result: StationAnalysis) -> Iterator[Row]:
-    for hours, depths in result.idf.depths.items() if result.idf else ():
-        for x in depths:
-            yield hours, x.period_years, x.level, x.lower, x.upper
-
-
 def _reviews(result: StationAnalysis) -> Iterator[Row]:
     for series, analysis in result.pairs:
         influences = analysis.at_site.influences or [(None, None)] * len(series.reviews)
@@ -128,7 +123,12 @@ TABLES = (
         " ljung_box_lag ljung_box_p trend_p trend_per_decade warnings",
         _series,
     ),
-    _table("idf", "duration_hours period_years depth_mm lower upper", _idf),
+    _table("idf", "duration_hours period_years depth_mm lower upper", lambda result: observed_rows(result.idf)),
+    _table(
+        "idf_convention",
+        "duration_minutes period_years depth_mm lower upper basis true_maxima",
+        lambda result: convention_rows(result.idf),
+    ),
     _table("quality", "variable time value status rule otherwise level_with level_without", _reviews),
     _table("stations", "name state latitude longitude altitude first_day last_day synthetic", _stations),
 )

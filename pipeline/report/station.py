@@ -6,9 +6,10 @@ from urllib.parse import urlsplit
 
 from pipeline.analysis.results import REVIEW_PERIOD, Analysis, StationAnalysis
 from pipeline.analysis.samples import Series
-from pipeline.report.charts import Chart, idf_charts, model_charts, series_chart
+from pipeline.report.charts import Chart, model_charts, series_chart
 from pipeline.report.language import Language, language
 from pipeline.report.pages import settings_used, write_page
+from pipeline.report.rainfall import rain_charts
 from pipeline.settings import Settings, is_url
 from pipeline.store.descriptions import Source
 from pipeline.variables import DAILY
@@ -55,7 +56,7 @@ def write_station(path: Path, result: StationAnalysis, settings: Settings) -> No
         station=station,
         result=result,
         sections=[section(t, series, analysis) for series, analysis in result.pairs],
-        idf_charts=idf_charts(t, result.idf) if result.idf else {},
+        idf_charts=rain_charts(t, result.idf) if result.idf else {},
         sources=[(source, _origin(source)) for source in result.extremes.sources],
         settings=settings,
         settings_used=settings_used(settings, station.code),
