@@ -24,7 +24,9 @@ class _Estimates:
     blocks: int
     advised: str
     trusted_years: float
-    # For each model, rows of (period, level, lower, upper).
+    # Of the advised model, the only one that may have a trend.
+    climate_year: int | None
+    # For each model, rows of (period, level, lower, upper, truncated).
     levels: dict[str, NDArray[np.float64]]
 
 
@@ -42,10 +44,11 @@ def station_levels(result: StationAnalysis) -> StationLevels:
     for series, analysis in result.pairs:
         if advice := analysis.advice:
             levels = {
-                name: np.array([(x.period_years, x.level, x.lower, x.upper) for x in model.levels])
+                name: np.array([(x.period_years, x.level, x.lower, x.upper, x.truncated) for x in model.levels])
                 for name, model in analysis.models.items()
             }
-            by_variable[series.variable] = _Estimates(len(series.used), advice.model, advice.trusted_years, levels)
+            about = advice.model, advice.trusted_years, analysis.models[advice.model].climate_year
+            by_variable[series.variable] = _Estimates(len(series.used), *about, levels)
     return StationLevels(result.extremes.station, result.extremes.block, by_variable)
 
 
@@ -76,7 +79,7 @@ def position_coordinates(stations: Sequence[Station]) -> dict[str, Any]:
 def _variable(
     name: str, found: Sequence[_Estimates | None], models: list[str], periods: NDArray[np.float64]
 ) -> dict[str, Any]:
-    cube = np.full((len(_ENDS), len(found), len(models), periods.size), np.nan)
+    cube = np.full((len(_ENDS) + 1, len(found), len(models), periods.size), np.nan)
     for index, estimates in enumerate(found):
         for model, rows in estimates.levels.items() if estimates else ():
             cube[:, index, models.index(model), np.searchsorted(periods, rows[:, 0])] = rows[:, 1:].T
@@ -84,12 +87,17 @@ def _variable(
     dims = ("station", "model", "period_years")
     arrays: dict[str, Any] = {
         f"{name}_{end}": (dims, values, {"long_name": f"{title}: {meaning}", "units": unit})
-        for (end, meaning), values in zip(_ENDS.items(), cube, strict=True)
+        for (end, meaning), values in zip(_ENDS.items(), cube[:-1], strict=True)
     }
     blocks = np.array([estimates.blocks if estimates else 0 for estimates in found], np.int32)
     advised = np.array([estimates.advised if estimates else "" for estimates in found], str)
     arrays[f"{name}_blocks"] = "station", blocks, {"long_name": f"{title}: blocks fitted", "units": "1"}
     arrays[f"{name}_advised_model"] = "station", advised, {"long_name": f"{title}: the model to use"}
+    years = np.array([estimates.climate_year if estimates else None for estimates in found], float)
+    meaning = "the year whose climate the advised levels describe, if they have a trend"
+    arrays[f"{name}_climate_year"] = "station", years, {"long_name": f"{title}: {meaning}", "units": "1"}
+    meaning = "1 where the bound on the shape cut the interval short"
+    arrays[f"{name}_truncated"] = dims, (cube[-1] == 1).astype(np.int8), {"long_name": f"{title}: {meaning}", "units": "1"}
     return arrays
 
 
@@ -124,7 +132,9 @@ def levels_feature(result: StationLevels) -> dict[str, Any]:
     for name, found in result.by_variable.items():
         properties |= {f"{name}_unit": DAILY[name].unit, f"{name}_model": found.advised}
         properties |= {f"{name}_blocks": found.blocks, f"{name}_trusted_years": round(found.trusted_years)}
-        for period, *values in found.levels[found.advised].tolist():
+        levels = found.levels[found.advised]
+        properties |= {f"{name}_climate_year": found.climate_year, f"{name}_truncated": bool(levels[:, -1].any())}
+        for period, *values in levels[:, :-1].tolist():
             for suffix, value in zip(("", "_lower", "_upper"), values, strict=True):
                 properties[f"{name}_{period:g}y{suffix}"] = round(value, 2) if math.isfinite(value) else None
     point = None if s.latitude is None else {"type": "Point", "coordinates": [s.longitude, s.latitude]}

@@ -1,10 +1,10 @@
 """The results as tidy rows, for the CSV tables and the workbook alike. docs/data.md explains the columns."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import Any
 
-from pipeline.analysis.results import StationAnalysis
+from pipeline.analysis.results import Spatial, StationAnalysis
 from pipeline.report.rainfall import convention_rows, observed_rows
 from pipeline.stats.results import ModelResult
 from pipeline.variables import DAILY, cf_unit
@@ -68,6 +68,11 @@ def _maxima(result: StationAnalysis) -> Iterator[Row]:
             yield series.variable, b.start, b.end, day, value, *counted, b.lower_bound, b.censored
 
 
+def _spatial_cells(spatial: Spatial | None) -> Row:
+    change = astuple(spatial.warming.change) if spatial and spatial.warming else (None,) * 3
+    return spatial.fit_p if spatial else None, *change
+
+
 def _series(result: StationAnalysis) -> Iterator[Row]:
     for series, analysis in result.pairs:
         advice, comparison, reason = analysis.advice, analysis.at_site.comparison, analysis.at_site.reason
@@ -85,6 +90,8 @@ def _series(result: StationAnalysis) -> Iterator[Row]:
             analysis.not_pooled.code if analysis.not_pooled else None,
             *tests,
             " ".join(dict.fromkeys(warning.code for warning in analysis.warnings)),
+            analysis.not_spatial.code if analysis.not_spatial else None,
+            *_spatial_cells(analysis.spatial),
         )
 
 
@@ -120,7 +127,8 @@ TABLES = (
     _table(
         "series",
         "variable block start_month n advised_model trusted_years not_fitted not_pooled"
-        " ljung_box_lag ljung_box_p trend_p trend_per_decade warnings",
+        " ljung_box_lag ljung_box_p trend_p trend_per_decade warnings"
+        " not_spatial spatial_fit_p warming_per_decade warming_lower warming_upper",
         _series,
     ),
     _table("idf", "duration_hours period_years depth_mm lower upper", lambda result: observed_rows(result.idf)),
