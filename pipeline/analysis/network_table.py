@@ -72,7 +72,10 @@ class PlaceFit:
 
     def _heading(self) -> list[str]:
         climate = f", in the climate of {self.climate_year}" if self.climate_year else ""
-        return [f"Spatial model at {self.latitude:g}°, {self.longitude:g}°, {self.altitude:.0f} m{climate}", *self.notes]
+        return [
+            f"Spatial model at {self.latitude:g}°, {self.longitude:g}°, {self.altitude:.0f} m{climate}",
+            *self.notes,
+        ]
 
     def __repr__(self) -> str:
         return "\n".join([*self._heading(), self.to_frame().iloc[:, 1:5].to_string(index=False, float_format="%.4g")])

@@ -97,7 +97,11 @@ def _variable(
     meaning = "the year whose climate the advised levels describe, if they have a trend"
     arrays[f"{name}_climate_year"] = "station", years, {"long_name": f"{title}: {meaning}", "units": "1"}
     meaning = "1 where the bound on the shape cut the interval short"
-    arrays[f"{name}_truncated"] = dims, (cube[-1] == 1).astype(np.int8), {"long_name": f"{title}: {meaning}", "units": "1"}
+    arrays[f"{name}_truncated"] = (
+        dims,
+        (cube[-1] == 1).astype(np.int8),
+        {"long_name": f"{title}: {meaning}", "units": "1"},
+    )
     return arrays
 
 
