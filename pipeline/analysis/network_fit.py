@@ -92,7 +92,7 @@ def yearly_extremes(blocks: Iterable[Block]) -> tuple[YearlyExtreme, ...]:
                 YearlyExtreme(time, value, share=round(block.seen_share if block.seen_share < 1 else covered, 3))
             )
         else:
-            estimate = getattr(block, "estimate", None)
+            estimate = block.estimate
             found.append(
                 YearlyExtreme(time, value if estimate is None else estimate, block.censored and estimate is None)
             )

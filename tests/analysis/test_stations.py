@@ -9,6 +9,7 @@ from pipeline.store.catalogue import stored_stations
 from tests.support.data import analyse, cleaned, daily_export, hours, quick_settings, refresh, site, store
 
 RAIN = quick_settings(variables=["rain"])
+NO_NETWORK = quick_settings(variables=["rain"], spatial={"enabled": False})
 
 
 def codes(analysis):
@@ -72,7 +73,7 @@ def test_mean_pressure_is_analysed_under_its_own_name(workspace):
 
 def test_five_years_get_a_pooled_estimate_from_neighbours_that_were_not_named(workspace, neighbours):
     store(workspace, daily_export(site(), range(2014, 2020)))
-    ((series, analysis),) = analyse(workspace, RAIN, "Z001")[1].pairs
+    ((series, analysis),) = analyse(workspace, NO_NETWORK, "Z001")[1].pairs
     assert (len(series.used), list(analysis.models), analysis.advice.model) == (5, ["regional"], "regional")
     assert [member.code for member in analysis.pooled.members] == [f"Z00{number}" for number in range(1, 9)]
 

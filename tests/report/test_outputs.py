@@ -116,7 +116,7 @@ def test_portuguese_has_decimal_commas_and_its_own_dates():
     text = language("pt")(
         "answer.record", value=1004.25, unit="hPa", day="2020-03-04", period=language("pt").period(47.2)
     )
-    assert "1004,2 hPa, em 04/03/2020" in text
+    assert "1004,25 hPa, em 04/03/2020" in text
     assert text.endswith("47 anos.")
 
 

@@ -1,0 +1,92 @@
+"""INMET's daily exports as the product cleans them, and the same stations with some years taken away."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from benchmarks.measure import SHARED
+from pipeline.analysis.extremes import extract_series
+from pipeline.analysis.network_fit import middle_of
+from pipeline.analysis.samples import Block, Series
+from pipeline.cleaning.days import StationDays
+from pipeline.files import Workspace
+from pipeline.runs.days import days_checker
+from pipeline.runs.keys import Keys
+from pipeline.runs.preparation import clean_stations
+from pipeline.runs.runner import IN_ORDER
+from pipeline.settings import Settings
+from pipeline.store.catalogue import stored_stations
+from pipeline.store.descriptions import Station
+from pipeline.store.ingest import ingest
+from pipeline.variables import DAILY
+
+Checked = list[tuple[Station, StationDays]]
+
+
+@dataclass(frozen=True)
+class Split:
+    """One station's series as the fits see it, and the blocks that they are scored on."""
+
+    station: Station
+    training: Series
+    tested: tuple[Block, ...]
+
+
+@contextmanager
+def _workspace() -> Iterator[Workspace]:
+    if len(sys.argv) > 1:
+        yield Workspace(Path(sys.argv[1]))
+        return
+    with TemporaryDirectory() as folder:
+        list(ingest(workspace := Workspace(Path(folder)), [SHARED / "bdmep" / "automatic-daily.zip"]))
+        yield workspace
+
+
+def checked_days(settings: Settings) -> Checked:
+    """Of the workspace named on the command line, or else of automatic-daily.zip."""
+    with _workspace() as workspace:
+        stations = stored_stations(workspace)
+        keys, check = Keys(workspace, settings, stations), days_checker(workspace, settings.quality)
+        clean_stations(keys, IN_ORDER, stations)
+        return [(station, check(keys.check_job(code))) for code, station in stations.items()]
+
+
+def year_of(block: Block) -> int:
+    return int(middle_of(block.start))
+
+
+def _without(record: StationDays, variable: str, hidden: np.ndarray) -> StationDays:
+    """As if neither the station nor its neighbours had observed those days."""
+
+    def blanked(part: object, *names: str) -> object:
+        return replace(part, **{name: np.where(hidden, np.nan, getattr(part, name)) for name in names})
+
+    if variable not in record.columns:
+        return record
+    implied = (
+        {variable: blanked(record.implied[variable], "expected", "low", "high")} if variable in record.implied else {}
+    )
+    column = blanked(record.columns[variable], "values", "partial", "published")
+    return replace(record, columns={variable: replace(column, gap=column.gap * ~hidden)}, implied=implied)
+
+
+def splits(
+    checked: Checked, variable: str, settings: Settings, is_tested: Callable[[int], bool], first_hidden: int = 9999
+) -> list[Split]:
+    """The tested years' days, and all from the year `first_hidden` on, are gone before seasons and blocks are found."""
+    found = []
+    for station, record in checked:
+        blocks = [b for b in extract_series(record, DAILY[variable], settings).blocks if is_tested(year_of(b))]
+        hidden = record.days >= np.datetime64(f"{first_hidden}-01-01")
+        if first_hidden < 9999:
+            blocks = [block for block in blocks if block.start >= str(first_hidden)]
+        for block in blocks:
+            hidden |= (record.days >= np.datetime64(block.start)) & (record.days <= np.datetime64(block.end))
+        training = extract_series(_without(record, variable, hidden), DAILY[variable], settings)
+        found.append(Split(station, training, tuple(block for block in blocks if not block.dropped)))
+    return found
