@@ -23,7 +23,7 @@ class SyntheticNetwork:
 
 
 def synthetic_network(variable="rain", stations=60, years=20, seed=0, ungauged=0, shared=0.5, warming=0.04, degrees=10):
-    """Smooth climate, local differences, weather shared over about 300 km, and records that start in different years."""
+    """Smooth climate, local differences, weather shared over about 300 km, and records of unequal length."""
     rng, n = np.random.default_rng(seed), stations + ungauged
     latitude, longitude = rng.uniform(-25, degrees - 25, n), rng.uniform(-55, degrees - 55, n)
     km = 111 * np.hypot(latitude[:, None] - latitude, 0.94 * (longitude[:, None] - longitude))
