@@ -1,6 +1,7 @@
 """The speed of single fits, in CPU time on synthetic samples of 25. See docs/benchmarks.md."""
 
 import time
+import tracemalloc
 from collections.abc import Callable
 from pathlib import Path
 
@@ -9,6 +10,9 @@ import numpy as np
 from benchmarks.measure import SHARED, command, heading, row
 from benchmarks.rivals import nelder_mead_bg, pyextremes_seconds
 from pipeline import fit, fit_many
+from pipeline.stats.inference.comparison import compare
+from pipeline.stats.inference.nulls import shared_null
+from pipeline.stats.options import Options
 
 
 def _each(work: Callable[[np.ndarray], object], samples: np.ndarray) -> float:
@@ -17,6 +21,25 @@ def _each(work: Callable[[np.ndarray], object], samples: np.ndarray) -> float:
     for sample in samples:
         work(sample)
     return (time.process_time() - start) / len(samples)
+
+
+def _compare(sample: np.ndarray) -> object:
+    return compare(sample, np.arange(float(sample.size)), Options())
+
+
+def growth() -> None:
+    """All models with their intervals and tests, as the sample grows."""
+    rng = np.random.default_rng(1)
+    short = _each(_compare, rng.gumbel(70, 20, (50, 16)))
+    print(f"\nAll models and tests on 16 values, once the nulls are simulated: {1000 * short:.0f} ms")
+    heading("Values", "CPU time, simulating the nulls", "Peak of the arrays")
+    for size in (1000, 10_000, 100_000):
+        shared_null.cache_clear()
+        tracemalloc.start()
+        start = time.process_time()
+        _compare(rng.gumbel(70, 20, size).round(1))
+        row(f"{size:,}", f"{time.process_time() - start:.1f} s", f"{tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")
+        tracemalloc.stop()
 
 
 def main() -> None:
@@ -39,3 +62,4 @@ def main() -> None:
 
 if __name__ == "__main__":
     main()
+    growth()

@@ -11,7 +11,8 @@ from pipeline import bgumbel, fit
 from pipeline.stats.estimation.pooling import SiteSample, fit_pool, pooled_interval
 from pipeline.stats.inference.calibrated import against_gumbel, goodness_of_fit
 from pipeline.stats.inference.classical_tests import ljung_box, mann_kendall, plain_ks_p
-from pipeline.stats.models import model_named
+from pipeline.stats.models.base import model_named
+from pipeline.stats.peaks import fit_peaks
 from pipeline.stats.periods import reduced_variates
 from tests.support.dense_search import dense_loglik, varied_sample
 
@@ -107,8 +108,44 @@ def pooled(pool: ProcessPoolExecutor) -> None:
         row(years, correlation, f"{variation:.0%}", covered)
 
 
+def _peaks_coverage(case: tuple[int, float]) -> list[str]:
+    expected, shape = case
+    rng, days, law = np.random.default_rng([5, expected]), np.arange(7305), stats.genpareto(shape)
+    levels, hits = law.isf(20 / (expected * np.array([2, 50]))), []
+    for _ in range(1000):
+        series = np.where(rng.random(days.size) < expected / days.size, law.rvs(days.size, random_state=rng), 0)
+        found = fit_peaks(series, days, 0).return_levels([2, 50])
+        hits.append([x.lower <= level <= x.upper for x, level in zip(found, levels, strict=True)])
+    return [f"{rate:.1%}" for rate in np.mean(hits, axis=0)]
+
+
+def peaks(pool: ProcessPoolExecutor) -> None:
+    cases = [(30, 0.1), (100, 0.1), (100, -0.2)]
+    heading("Peaks expected in 20 years", "ξ", "Coverage, 2 years", "Coverage, 50 years")
+    for case, cells in zip(cases, pool.map(_peaks_coverage, cases), strict=True):
+        row(*case, *cells)
+
+
+def _trend_rates(case: tuple[str, int]) -> list[str]:
+    (model, truth), n = TRUTHS[case[0]], case[1]
+    outcomes = []
+    for sample in truth.rvs((1000, n), random_state=np.random.default_rng([6, n])):
+        # A true slope would only shift the estimate, so samples with none serve for the coverage too.
+        result = fit(sample, model, covariates={"year": np.arange(n)})
+        (x,) = result.return_levels([50])
+        outcomes.append([x.lower <= truth.isf(1 / 50) <= x.upper, result.against_stationary.p_value <= 0.05])
+    return [f"{rate:.1%}" for rate in np.mean(outcomes, axis=0)]
+
+
+def covariates(pool: ProcessPoolExecutor) -> None:
+    cases = [(name, n) for name in ("Gumbel", "GEV, ξ = 0.1") for n in (20, 50)]
+    heading("Truth", "n", "Coverage in the last year", "False trends at 5%")
+    for case, cells in zip(cases, pool.map(_trend_rates, cases), strict=True):
+        row(*case, *cells)
+
+
 if __name__ == "__main__":
     with ProcessPoolExecutor() as executor:
-        for part in (search, coverage, sizes, pooled):
+        for part in (search, coverage, sizes, pooled, peaks, covariates):
             if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
                 part(executor)

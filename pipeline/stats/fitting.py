@@ -13,7 +13,7 @@ from pipeline.stats.estimation.estimate import Estimate, Estimator, Method, info
 from pipeline.stats.estimation.screening import REASONS, FitError, screen
 from pipeline.stats.inference.intervals import quantile_bounds
 from pipeline.stats.kernel import Array, floats
-from pipeline.stats.models import model_named
+from pipeline.stats.models.base import model_named
 from pipeline.stats.options import SHAPE_BOUND, Constraints, Interval, Options, check_confidence
 from pipeline.stats.periods import PERIODS, reduced_variates, return_periods
 from pipeline.stats.results import BlockSample, Likelihood, ModelResult, ReturnLevel, model_result, return_levels
@@ -237,6 +237,8 @@ def fit(
         raise ValueError("fit takes one sample; use fit_many for several")
     if reason := screen(sample[None])[0] if np.isfinite(sample).all() else "non_finite":
         raise FitError(reason)
+    if reason := screen(sample[None], estimator.highest_shape)[0]:
+        raise FitError(reason, "or, as here, the mildest value repeats too often for so wide a bound on the shape")
     estimate = Estimate.of(estimator, sample)
     aic, aicc, bic = map(float, information_criteria(estimate.loglik, len(estimator.model.parameters), sample.size))
     stationary = Fit(
@@ -305,7 +307,7 @@ def fit_many(
     sign = -1.0 if minima else 1.0
     estimator = _estimator(model, method, sign, origin, shape_bound, blocks_per_year)
     padded = sign * _padded(samples)
-    reasons = screen(padded)
+    reasons = screen(padded, estimator.highest_shape)
     usable = np.array([reason is None for reason in reasons], dtype=bool)
     found = estimator(padded[usable])
 

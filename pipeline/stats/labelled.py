@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from pipeline.stats.fitting import fit_many
-from pipeline.stats.models import model_named
+from pipeline.stats.models.base import model_named
 from pipeline.stats.periods import PERIODS
 
 

@@ -12,7 +12,7 @@ Interval = Literal["delta", "profile", "bootstrap"]
 
 # Below −0.5 the usual likelihood theory fails; above 0.5 the variance is infinite.
 SHAPE_BOUND = 0.5
-# From a shape of n − 1 on, the likelihood of n values has no maximum; the shortest sample has five.
+# Above a shape of n − 1 the likelihood of n values has no maximum, and the shortest sample has five.
 MAX_SHAPE_BOUND = 3.0
 # Nor has it one below −1, whatever the sample.
 _LOWEST_SHAPE = -0.99

@@ -85,6 +85,14 @@ def test_a_gev_on_its_bound_says_so_and_stays_finite():
         assert (np.abs(bounds(result, interval=interval)) < 1e4).all()
 
 
+def test_a_bound_that_lets_the_gev_collapse_onto_ties_is_refused():
+    sample = [46, 46, 47, 49, 99]
+    with pytest.raises(FitError, match="so wide a bound"):
+        fit(sample, "gev", shape_bound=3)
+    assert np.isnan(fit_many([sample, SAMPLE], "gev", shape_bound=3).loglik).tolist() == [True, False]
+    assert fit(sample, "gev", shape_bound=1).params["sigma"] > 0.1
+
+
 def test_the_seed_alone_decides_the_bootstrap():
     first, same, other = (bounds(fit(SAMPLE, "bg"), seed=seed) for seed in (1, 1, 2))
     assert (first == same).all()

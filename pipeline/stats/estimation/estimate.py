@@ -53,6 +53,11 @@ class Estimator:
     method: Method = "mle"
     constraints: Constraints = field(default_factory=Constraints)
 
+    @property
+    def highest_shape(self) -> float:
+        """How heavy a tail the likelihood is searched over."""
+        return self.constraints.shape_bound if self.method == "mle" and "xi" in self.model.parameters else 0.0
+
     def __call__(self, samples: Array) -> Estimates:
         if self.method not in ("mle", "lmoments"):
             raise ValueError("the method is 'mle', or 'lmoments' for the Gumbel and the GEV")

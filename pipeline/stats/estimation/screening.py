@@ -54,7 +54,16 @@ def _fault(ordered: Array) -> int:
     return 3 if distinct < _MIN_DISTINCT or 2 * ties > n else -1
 
 
-def screen(samples: Array) -> list[str | None]:
-    """For each NaN-padded row, the code of the reason that it cannot be fitted, or None."""
-    codes = (*REASONS, None)
-    return [codes[_fault(row)] for row in dense(np.sort(samples, axis=1))]
+def screen(samples: Array, highest_shape: float = 0) -> list[str | None]:
+    """For each NaN-padded row, the code of the reason that it cannot be fitted, or None.
+
+    If k of n values tie for the lowest, a GEV with a shape above (n − k)/k grows ever more likely as it collapses
+    onto them. That takes a `highest_shape` above 1.
+    """
+    codes, ordered = (*REASONS, None), dense(np.sort(samples, axis=1))
+    reasons = [codes[_fault(row)] for row in ordered]
+    if highest_shape <= 1:
+        return reasons
+    lowest, higher = (np.sum(test(ordered, ordered[:, :1]), axis=1) for test in (np.equal, np.greater))
+    collapses = highest_shape * lowest > higher
+    return [reason or ("tied" if bad else None) for reason, bad in zip(reasons, collapses, strict=True)]

@@ -8,7 +8,7 @@ from pipeline.stats.estimation.estimate import Estimate, Estimator
 from pipeline.stats.fitting import Fit
 from pipeline.stats.inference.nulls import shared_null
 from pipeline.stats.kernel import Array
-from pipeline.stats.models import model_named
+from pipeline.stats.models.base import model_named
 from pipeline.stats.models.gev import GEV, GUMBEL, GevFamily
 from pipeline.stats.options import Constraints
 from pipeline.stats.results import Goodness, RatioTest

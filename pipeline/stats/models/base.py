@@ -3,11 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
 
 from pipeline.stats.kernel import Array
+from pipeline.stats.models import MODELS
 from pipeline.stats.options import Constraints, Interval
 from pipeline.stats.results import Bounds
 
@@ -93,6 +95,12 @@ class Model(ABC):
     ) -> Bounds | None:
         """The range of each quantile where the log-likelihood is at least `floor`. None leaves it to the bootstrap."""
         return None
+
+
+def model_named(name: str) -> Model:
+    if name not in MODELS:
+        raise ValueError(f"unknown model {name!r}: choose from {', '.join(MODELS)}")
+    return resolve_name(MODELS[name])
 
 
 @dataclass(frozen=True, eq=False)

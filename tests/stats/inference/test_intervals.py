@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 from pipeline import fit, fit_many
 from pipeline.stats.estimation import estimate
@@ -31,6 +31,20 @@ def test_an_interval_is_truncated_just_when_a_looser_bound_widens_it(method, int
     assert loose.level == pytest.approx(tight.level, rel=1e-5)
     assert tight.truncated == (loose.upper > 1.01 * tight.upper) == (interval != "delta")
     assert (loose.truncated, loose.upper) == (False, pytest.approx(looser.upper, rel=1e-4))
+
+
+def test_under_a_wide_bound_the_upper_end_is_where_scipys_unbounded_likelihood_reaches_its_limit():
+    result = fit(HEAVY, "gev", shape_bound=1)
+    (x,) = result.return_levels([100])
+
+    def fall(point):
+        sigma, xi = point
+        mu = x.upper - stats.genextreme.isf(0.01, -xi, 0, sigma)
+        return min(result.loglik - stats.genextreme.logpdf(HEAVY, -xi, mu, sigma).sum(), 1e6)
+
+    start = [(x.upper - 70) / stats.genextreme.isf(0.01, -0.7), 0.7]
+    best = optimize.minimize(fall, start, method="Nelder-Mead")
+    assert (2 * best.fun, best.x[1] > 0.5) == (pytest.approx(stats.chi2.ppf(0.95, 1), abs=1e-3), True)
 
 
 def test_the_lower_bound_truncates_too_and_the_other_models_have_none():

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import integrate, stats
 
-from pipeline.stats.models import MODELS, model_named
+from pipeline.stats.models import MODELS
+from pipeline.stats.models.base import model_named
 
 pytestmark = pytest.mark.parametrize("model", [model_named(name) for name in MODELS], ids=list(MODELS))
 unit_rows = st.tuples(st.floats(-5, 5), st.floats(0.05, 20), st.floats(-1, 1).map(lambda shape: round(shape, 6)))
