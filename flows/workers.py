@@ -18,7 +18,7 @@ from flows.progress import stage
 from pipeline.code_keys import code_key
 from pipeline.errors import PipelineError, describe
 from pipeline.files import Workspace
-from pipeline.runs.runner import Runner
+from pipeline.runs.runner import Runner, on_one_thread
 from pipeline.settings import Execution
 
 _Result = TypeVar("_Result")
@@ -32,7 +32,7 @@ _CLUSTER_WAIT_SECONDS = 120
 
 def _perform(work: Callable[[], Any]) -> Any:
     # The arguments travel inside `work`. As parameters, Prefect would search every one of them for futures.
-    return work()
+    return on_one_thread(work)
 
 
 def _task(name: str) -> Task[..., Any]:

@@ -6,6 +6,8 @@ from functools import partial
 from itertools import chain
 from typing import Any, TypeVar
 
+from threadpoolctl import threadpool_limits
+
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
@@ -24,6 +26,12 @@ def _batches(items: Sequence[_Item], seconds_each: float) -> Iterator[Sequence[_
         items = items[size:]
 
 
+def on_one_thread(call: Callable[[], _Result]) -> _Result:
+    """Linear algebra sums in an order that depends on its threads, and the numbers must not depend on the machine."""
+    with threadpool_limits(1):
+        return call()
+
+
 class Runner:
     def each(
         self, name: str, calls: Sequence[Callable[[], _Result]], seconds: float = 0, *, local: int = 0
@@ -32,7 +40,7 @@ class Runner:
 
         `seconds` is a rough guess at their total, which tells whether other processes are worth starting.
         """
-        return [call() for call in calls]
+        return [on_one_thread(call) for call in calls]
 
     def one(self, name: str, function: Callable[..., _Result], *arguments: Any) -> _Result:
         """One call, in this process."""
