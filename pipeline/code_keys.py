@@ -9,6 +9,7 @@ from importlib import metadata
 from pathlib import Path
 
 from pipeline.serialise import digest
+from pipeline.stats.models import MODELS
 
 _PACKAGE = Path(__file__).parent
 # The linter allows only absolute imports, one module to a statement, so a pattern finds them all.
@@ -65,6 +66,8 @@ def code_key(*modules: str) -> str:
         elif (path := _file_of(module)) and path not in files:
             files.add(path)
             waiting += _imports(path)
+            if module == "pipeline.stats.models.base":  # It loads the models by their paths, not by imports.
+                waiting += [home.partition(":")[0] for home in MODELS.values()]
     files |= {path for folder in {path.parent for path in files} for path in _data_files(folder)}
     contents = {path.relative_to(_PACKAGE).as_posix(): _content(path) for path in files}
     return digest(contents, {name: _version(name) for name in libraries - sys.stdlib_module_names})

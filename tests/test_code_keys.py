@@ -36,6 +36,7 @@ def changed(before, after):
         ("report/charts.py", {PAGES}, {FITS, CLEANING}),
         ("report/templates/station.html", {PAGES}, {FITS, CLEANING}),
         ("stats/distributions/bg_tails.py", {FITS}, {CLEANING, CATALOGUE}),
+        ("stats/estimation/bg_search.py", {FITS}, {CLEANING, CATALOGUE}),
         ("cleaning/storm_rules.py", {FITS, CLEANING}, {CATALOGUE}),
         ("geography/states.geojson", {CATALOGUE}, set()),
     ],

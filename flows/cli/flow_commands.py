@@ -86,23 +86,15 @@ def demo(
     """Run everything offline, on synthetic stations."""
     from flows.progress import showing_progress, stage
     from pipeline.files import Workspace
-    from pipeline.synthetic.demo import SITES, YEARS, write_demo_year
+    from pipeline.runs.demo import STEPS, at_example, demo_settings, prepare_demo
 
-    root = workspace_root(context, workspace)
-    folder = Workspace(root).data / "synthetic"
-    settings = settings_from(
-        source=str(folder),
-        years=(YEARS[0], YEARS[-1]),
-        select={"regions": ["Synthetic"]},
-        regions={"Synthetic": [site.code for site in SITES]},
-        report={"language": lang, "self_contained": self_contained},
-    )
-    with showing_progress(), stage("Write synthetic zips", len(YEARS)) as advance:
-        for year in YEARS:
-            write_demo_year(folder, year)
-            advance(1)
+    folders = Workspace(workspace_root(context, workspace))
+    settings = demo_settings(folders, lang, self_contained)
+    with showing_progress(), stage("Write synthetic data", STEPS) as advance:
+        prepare_demo(folders, advance)
     echo("The demo's stations are synthetic: their figures are not observations.")
-    _run_flow("run", settings, root)
+    _run_flow("run", settings, folders.root)
+    echo(f"For a place with no station, try: {at_example(folders)}")
 
 
 def reproduce(
