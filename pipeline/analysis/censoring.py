@@ -83,7 +83,7 @@ def missed_day(block: Block, unseen: Unseen) -> int:
 
 
 def _censored(block: Block, likely: Values, error: Values, variable: Variable) -> Block:
-    if block.extreme is None or not np.any(likely > (bound := variable.sign * block.extreme.value)):
+    if block.extreme is None or not (likely > (bound := variable.sign * block.extreme.value)).any():
         return block
     # Milder days add nothing but the tails of a normal curve, which does not describe them.
     rivals = likely > np.nanmax(likely) - 2 * error

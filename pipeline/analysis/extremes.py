@@ -1,5 +1,6 @@
 """From a station's checked observations to its block extremes."""
 
+import calendar
 import math
 from dataclasses import replace
 
@@ -8,11 +9,11 @@ import numpy as np
 from pipeline.analysis.blocks import DailySeries, blocks_per_year, cut, find_season
 from pipeline.analysis.censoring import censor, unseen_days
 from pipeline.analysis.findings import describe_check
-from pipeline.analysis.reviews import find_reviews
+from pipeline.analysis.reviews import find_reviews, listed
 from pipeline.analysis.samples import Block, Notice, Series, StationExtremes
 from pipeline.cleaning.days import DayColumn, StationDays
 from pipeline.cleaning.flags import REJECTED, SUSPECT
-from pipeline.cleaning.station import CleanStation
+from pipeline.cleaning.neighbours import CHECKED
 from pipeline.settings import Blocks, Settings
 from pipeline.store.descriptions import Station
 from pipeline.variables import DAILY, Variable
@@ -31,15 +32,8 @@ def _in_years(days: np.ndarray, years: tuple[int, int] | None) -> np.ndarray:
     return (days >= np.datetime64(f"{years[0]}-01-01")) & (days <= np.datetime64(f"{years[1]}-12-31"))
 
 
-def _days(record: StationDays | CleanStation) -> StationDays:
-    return record.days if isinstance(record, CleanStation) else record
-
-
-def daily_series(
-    record: StationDays | CleanStation, variable: Variable, years: tuple[int, int] | None
-) -> tuple[DailySeries, slice]:
+def daily_series(record: StationDays, variable: Variable, years: tuple[int, int] | None) -> tuple[DailySeries, slice]:
     """The variable from its first published day in these years to its last, and where that lies among all days."""
-    record = _days(record)
     days, column = record.days, record.columns.get(variable.name)
     if column is None:
         return DailySeries(days[:0], np.zeros(0, bool), np.zeros(0), variable.sign), slice(0)
@@ -48,21 +42,23 @@ def daily_series(
     return DailySeries(days[rows], column.observed[rows], column.reached[rows], variable.sign), rows
 
 
-def _weekly(series: DailySeries) -> tuple[float | None, ...]:
+def _weekly(series: DailySeries, name: str) -> tuple[float | None, ...]:
     starts = np.arange(0, series.days.size, 7)
     extremes = series.sign * np.fmax.reduceat(series.sign * series.reached, starts)
-    return tuple(None if math.isnan(value) else value for value in extremes.round(1).tolist())
+    # A user's own series may be in any unit, so it keeps four significant digits.
+    largest = np.nanmax(np.abs(extremes), initial=0)
+    return listed(extremes.round(1 if name in DAILY or not largest else 3 - math.floor(math.log10(largest))))
 
 
 def _coverage_by_year(series: DailySeries) -> dict[int, float]:
-    years, counts = np.unique(series.days[series.observed].astype("datetime64[Y]"), return_counts=True)
-    lengths = ((years + 1).astype("datetime64[D]") - years.astype("datetime64[D]")).astype(int)
-    return dict(zip(year_of(years).tolist(), np.round(counts / lengths, 3).tolist(), strict=True))
+    years, counts = np.unique(series.months[series.observed] // 12 + 1970, return_counts=True)
+    lengths = [365 + calendar.isleap(year) for year in years.tolist()]
+    return dict(zip(years.tolist(), np.round(counts / lengths, 3).tolist(), strict=True))
 
 
 def _level_shift(series: DailySeries) -> list[Notice]:
     """Exports give no history of positions, so a move shows only in the pressure itself."""
-    years = year_of(series.days)
+    years = series.months // 12 + 1970
     chosen = [(year, series.observed & (years == year)) for year in np.unique(years).tolist()]
     # The season is taken out by comparing only the days of the year that two years share.
     day_of_year = (series.days - series.days.astype("datetime64[Y]")).astype(int)
@@ -101,7 +97,7 @@ def cut_series(name: str, series: DailySeries, rules: Blocks) -> Series:
         season=season,
         record=series.extreme(),
         first_day=str(series.days[0]),
-        weekly=_weekly(series),
+        weekly=_weekly(series, name),
         coverage_by_year=_coverage_by_year(series),
         counts=(int(np.sum(~np.isnan(series.reached))), 0, 0),
         reviews=(),
@@ -109,15 +105,14 @@ def cut_series(name: str, series: DailySeries, rules: Blocks) -> Series:
     )
 
 
-def extract_series(record: StationDays | CleanStation, variable: Variable, settings: Settings) -> Series:
-    record = _days(record)
+def extract_series(record: StationDays, variable: Variable, settings: Settings) -> Series:
     series, rows = daily_series(record, variable, settings.years)
     plain = cut_series(variable.name, series, settings.blocks)
     if not series.days.size:
         return plain
     column, blocks, check = record.columns[variable.name], plain.blocks, None
     reviews = find_reviews(record, variable, series, rows, blocks)
-    if record.implied is not None:
+    if record.implied is not None and variable.name in CHECKED:
         wanted = _in_years(record.days, settings.years)
         unseen = unseen_days(record.days, column, record.implied.get(variable.name), variable, wanted)
         # Blocks of observations close up their gaps, so no day is missing from them.
@@ -162,8 +157,7 @@ def _sliding_maxima(record: StationDays, settings: Settings) -> dict[int, tuple[
     }
 
 
-def extract(record: StationDays | CleanStation, station: Station, settings: Settings) -> StationExtremes:
-    record = _days(record)
+def extract(record: StationDays, station: Station, settings: Settings) -> StationExtremes:
     series = [one for name in settings.variables for one in _with_stand_in(record, DAILY[name], settings)]
     durations = _sliding_maxima(record, settings) if "rain" in settings.variables else {}
     first, last = settings.years or (0, 9999)

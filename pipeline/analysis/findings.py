@@ -27,9 +27,9 @@ def _compared(
 ) -> Finding:
     """`span` holds the places of the episode's first and last days, and `day` that of the one to centre on."""
     column, implied = record.columns[variable.name], (record.implied or {})[variable.name]
-    lines = np.array([column.published, implied.expected, implied.low, implied.high])
+    lines = (column.published, implied.expected, implied.low, implied.high)
     if rule == "dry_gauge":
-        part = lines[:2, span[0] : span[1] + 1]
+        part = np.array([line[span[0] : span[1] + 1] for line in lines[:2]])
         totals = np.cumsum(np.where(np.isnan(part).any(axis=0), 0, part), axis=1)
         chosen = np.unique(np.linspace(0, totals.shape[1] - 1, _MOST_POINTS).astype(int))
         rows, told = span[0] + chosen, totals[:, -1]
@@ -37,8 +37,11 @@ def _compared(
     else:
         reach = _MOST_POINTS // 2 - _DAYS_AROUND
         first, last = max(span[0], day - reach) - _DAYS_AROUND, min(span[1], day + reach) + _DAYS_AROUND
-        rows, told = np.arange(max(first, 0), min(last + 1, record.days.size)), lines[:2, day]
-        drawn, marked = list(lines[:, rows]), column.status[rows] != GOOD
+        rows, told = (
+            np.arange(max(first, 0), min(last + 1, record.days.size)),
+            np.array([line[day] for line in lines[:2]]),
+        )
+        drawn, marked = [line[rows].astype(float) for line in lines], column.status[rows] != GOOD
     values, expected, low, high = (listed(line.round(1)) for line in drawn)
     first_day, last_day, centre = (str(record.days[index]) for index in (*span, day))
     times = tuple(np.datetime_as_string(record.days[rows]).tolist())

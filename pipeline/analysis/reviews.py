@@ -1,6 +1,5 @@
 """The block extremes that the quality rules changed or doubt."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -25,7 +24,7 @@ def hours_around(record: StationDays, variable: Variable, day: np.datetime64) ->
 
 
 def listed(values: np.ndarray) -> tuple[float | None, ...]:
-    return tuple(None if math.isnan(value) else value for value in values.tolist())
+    return tuple(np.where(np.isnan(values), np.array(None), values).tolist())
 
 
 def _review(

@@ -42,6 +42,8 @@ _FAULT, _DOUBT, _ODD = 4.0, 3.5, 2.5
 # A station's habit is the departure that it reaches on nine days of a usual year. Land winds and frost hollows reach
 # over twice as far, but only while the whole region is on the hot, cold or dry side of its season.
 _HABIT_LEVEL, _HABIT_WITH_THE_REGION, _HABIT_ALONE = 0.975, 2.3, 1.6
+# Sinking air can dry one summit for a day, but not to under a fifth of what its neighbours imply.
+_SUMMIT_DRYNESS = np.log(5)
 # A shower can hold one station's afternoon this much further below its neighbours'.
 _SHOWER_MM, _SHOWER_COOLING = 2.0, 2.0
 
@@ -55,7 +57,7 @@ def _habit(panel: Panel, departure: Values) -> float:
 def _side(departure: Values, clear: Mask, error: Values, single: Values, lasting: Values, watched: Mask) -> Verdict:
     """One direction of departure: far on one day or on many, with the odd days that chain to those."""
     strong = clear & (departure > np.maximum(lasting, _DOUBT * error))
-    faulty = strong & (departure > np.maximum(single, _FAULT * error))
+    faulty = strong & (departure > np.clip(_FAULT * error, single, 2 * single))
     faulty |= strong & (count_around(strong, 7) >= 6)
     odd = departure > np.maximum(0.7 * lasting, _ODD * error)
     return Verdict("neighbours", strong, episodes(faulty, odd, bridge=3, watched=watched))
@@ -81,8 +83,8 @@ def judge_departures(
     habit = _habit(panel, departure) * np.where(sign * (expected - usual) > 0, _HABIT_WITH_THE_REGION, _HABIT_ALONE)
     single = np.maximum(limits.severe, habit)
     if limits is _HUMIDITY:
-        # Sinking air can dry one summit for a day, so there only a lasting departure or a failing probe convicts.
-        single = np.where(probe_failed, 0, single if (altitude or 0) < HIGHLAND_METRES else np.inf)
+        single = single if (altitude or 0) < HIGHLAND_METRES else np.maximum(single, _SUMMIT_DRYNESS)
+        single = np.where(probe_failed, limits.lasting, single)
     severe = _side(departure, past_all > limits.clear, error, single, np.maximum(limits.lasting, 0.7 * habit), watched)
 
     # A day with missing hours is rightly milder than its neighbours': it is a bound, not a fault.

@@ -22,7 +22,18 @@ REACH_KM = 400.0
 # Farther stations join for the years in which fewer than this many of the nearest existed.
 _PER_YEAR, _MOST = 6, 24
 # A dead gauge must not vouch for a dry day, and a failing thermometer is evidence against its probe's humidity.
-_ORDER = ("rain", "tmax", "tmin", "tmean", "rh_min", "rh_mean", "pressure_mean", "pressure_max", "pressure_min", "gust")
+CHECKED = (
+    "rain",
+    "tmax",
+    "tmin",
+    "tmean",
+    "rh_min",
+    "rh_mean",
+    "pressure_mean",
+    "pressure_max",
+    "pressure_min",
+    "gust",
+)
 # No other variable's check reads these.
 _ON_REQUEST = ("tmean", "rh_mean", "pressure_max", "pressure_min")
 # What else a faulty day of each variable spoils.
@@ -126,7 +137,7 @@ def check_days(
     if not (neighbours and record.days.size):
         return replace(record, implied={})
     panel, columns, implied = Panel(record.days, neighbours), dict(record.columns), {}
-    for name in filter(columns.__contains__, _ORDER):
+    for name in filter(columns.__contains__, CHECKED):
         needed = name not in _ON_REQUEST or not {name, *_SAME_SENSOR.get(name, ())}.isdisjoint(variables)
         if needed and (judged := _judge(panel, record, columns, name)):
             implied[name], verdict = judged

@@ -58,11 +58,6 @@ class CleanStation:
     def daily(self) -> Checked:
         return daily_datasets(self.days)
 
-    @cached_property
-    def partial(self) -> xr.Dataset:
-        """What the days with too few hours for a daily value still show."""
-        return dataset(self.days.days, _layer(self.days, "partial"), "daily")
-
 
 def _all_days(hours: Inspection, exports: Inspection) -> Dates:
     # A window can put the first hour in the day before, and the last in the day after.

@@ -43,7 +43,7 @@ def judge_gusts(panel: Panel, columns: Mapping[str, DayColumn], implied: Implied
     rejected = lone & ~np.isnan(implied.high) & (gust >= least) & (gust > _UNSHARED * strongest)
     # Downbursts do not strike one mast three times in two months and spare the region each time.
     gusty = unshared & ~(gust < 4 * _reached(columns, "wind_mean"))
-    repeated = episodes(gusty & (count_around(gusty, 30) >= 3), gusty, bridge=30) & unshared
+    repeated = episodes(gusty & (count_around(gusty, 30) >= 3), unshared, bridge=30) & unshared
     return Verdict("calm_around", unshared & (gust > _UNSHARED * strongest), rejected | repeated)
 
 

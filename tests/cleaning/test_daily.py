@@ -35,7 +35,8 @@ def test_a_missing_hour_is_not_zero_rain(workspace, missing, published):
     store(workspace, rows)
     clean = cleaned(workspace, enabled=False)
     assert np.isnan(day(clean, "rain", "2010-01-02")) != published
-    assert float((clean.daily.values if published else clean.partial)["rain"].sel(time="2010-01-02")) == 24 - missing
+    rain, second = clean.days.columns["rain"], clean.days.days == np.datetime64("2010-01-02")
+    assert (rain.values if published else rain.partial)[second] == 24 - missing
 
 
 def test_a_repeated_stamp_counts_once(workspace):
