@@ -1,0 +1,125 @@
+"""Feed damaged files to the readers, and keep each that crashes one or holds it up. Not part of CI.
+
+python -m tests.support.fuzz_readers FOLDER [SECONDS] [SEED]
+"""
+
+import faulthandler
+import io
+import random
+import sys
+import time
+import traceback
+import warnings
+import zipfile
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from pipeline.errors import PipelineError
+from pipeline.inmet.reader import read_contents
+from pipeline.inmet.usable import is_usable
+from pipeline.synthetic.portal_files import portal_csv
+from tests.support import layouts
+from tests.support.data import hours
+from tests.support.workbooks import cells_of, xls, xlsx
+
+_SLOW_SECONDS = 2
+_HANG_SECONDS = 120
+_PIECES = [
+    *(bytes([byte]) for byte in b"\n\r;,\t|\"'(){}[]<>:/-. \0\xff\xa009e"),
+    *"\ufeff ² ٣ İ -9999 1e999 nan null 0000 2400 0001-01-01 29/02/2020 9999-12-31 99999 Data Hora Nome: Z002".split(),
+    *r"(Z003) 89002 <tr> <td> <!-- <script> <br> &#0; &#13; \ud800 \u0000 XFD1048576 Estacao Chuva [Diaria]".split(),
+]
+
+
+def _seeds():
+    rain, tmax = [1.5, 0.0, 61.5, 7.0, 0.2], [30.1, 34.6, 27.3, 29.0, 31.5]
+    texts = [layout(layouts.code_for(layout), rain, tmax) for layout in layouts.LAYOUTS]
+    rows = [line.split(";") for line in texts[0].splitlines()]
+    wide = [["Lat.", "16°15'S"], ["", "PRECIPITAÇÃO"], ["HORA UTC", *range(24)], [datetime(2021, 3, 13), *range(24)]]
+    texts += [
+        layouts.website(None, rain, tmax),
+        layouts.observers_export("89001", [(1, 7.5, 2), (3, 0, 40), (None, 1, None)]),
+        f"<html><pre>{layouts.old_bdmep('89001', rain, tmax)}</pre></html>",
+        "<table>" + "".join("<tr><td>" + "</td><td>".join(row) + "</td></tr>\n" for row in rows),
+        "DC_NOME;SG_ESTADO;VL_LATITUDE;VL_LONGITUDE;CD_ESTACAO\nSYNTHETIC;GO;-16,25;-49,75;89001\n",
+        "".join(";".join(map(str, row)) + "\n" for row in wide),
+    ]
+    books = [write(cells_of(sheet)) for write in (xls, xlsx) for sheet in (rows, wide)]
+    return [text.encode() for text in texts] + [portal_csv(hours(year=2010, days=1))] + books
+
+
+def _damaged(data, seeds, rng):
+    for _ in range(rng.choice([1, 1, 2, 3, 8])):
+        at, span = rng.randrange(len(data) + 1), rng.choice([0, 1, 1, 4, 40])
+        piece = rng.choice(_PIECES)
+        piece = piece if isinstance(piece, bytes) else piece.encode()
+        lines = data.split(b"\n")
+        match rng.randrange(12):
+            case 0:
+                data = data[:at]
+            case 1:
+                data += rng.choice(seeds)
+            case 2:
+                lines.insert(rng.randrange(len(lines)), lines.pop(rng.randrange(len(lines))))
+                data = b"\n".join(lines)
+            case 3 if rng.random() < 0.2:  # Long repeats find the patterns that backtrack.
+                data = data[:at] + rng.choice([piece, data[at : at + span]]) * rng.choice([300, 20_000]) + data[at:]
+            case 4:
+                data = data.replace(data[at : at + 2] or b";", piece, 200)
+            case 5 | 6:
+                data = data[:at] + rng.randbytes(span) + data[at + span :]
+            case _:
+                data = data[:at] + piece + data[at + span :]
+    return data
+
+
+def _case(seeds, rng):
+    data = rng.choice(seeds)
+    if not data.startswith(b"PK") or rng.random() < 0.2:
+        return _damaged(data, seeds, rng)
+    out = io.BytesIO()  # Damage inside a sound zip, which gets past the checksums.
+    with zipfile.ZipFile(io.BytesIO(data)) as book, zipfile.ZipFile(out, "w") as copy:
+        chosen = rng.choice([*book.namelist(), *["xl/worksheets/sheet1.xml"] * 9])
+        for name in book.namelist():
+            copy.writestr(name, _damaged(book.read(name), seeds, rng) if name == chosen else book.read(name))
+    return out.getvalue()
+
+
+def _fault(data, station):
+    start = time.process_time()
+    try:
+        with suppress(PipelineError):
+            for rows in read_contents(data, "file.csv", station).observations:
+                assert rows.time.size and not np.isnat(rows.time).any()
+                assert all(
+                    cells.shape == rows.time.shape and not np.isinf(cells).any() for cells in rows.columns.values()
+                )
+                is_usable(rows)
+    except Exception as error:
+        where = traceback.extract_tb(error.__traceback__)[-1]
+        return f"{type(error).__name__}-{Path(where.filename).stem}-{where.lineno}"
+    return f"slow-{len(data)}" if time.process_time() - start > _SLOW_SECONDS else None
+
+
+def main(folder, seconds=600, seed=0):
+    (folder := Path(folder)).mkdir(parents=True, exist_ok=True)
+    warnings.simplefilter("error", RuntimeWarning)
+    seeds, rng, end = _seeds(), random.Random(int(seed)), time.monotonic() + float(seconds)
+    tried, faults = 0, set()
+    while time.monotonic() < end:
+        (folder / "latest").write_bytes(data := _case(seeds, rng))  # Left behind by a hang.
+        faulthandler.dump_traceback_later(_HANG_SECONDS, exit=True)
+        tried += 1
+        if (fault := _fault(data, rng.choice([None, "Z009", "89009"]))) and fault not in faults:
+            faults.add(fault)
+            (folder / fault).write_bytes(data)
+            print(fault, flush=True)
+    print(f"{tried:,} files, {len(faults)} kinds of fault")
+    return bool(faults)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))
