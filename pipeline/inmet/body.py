@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
@@ -67,10 +68,7 @@ def _read_clean(table: Table, layout: Layout, wanted: list[int]) -> tuple[_Words
             continue
         words = {i: parsed[str(i)].combine_chunks() for i in wanted}
         values = {name: parsed[str(i)].to_numpy() for name, i in layout.values.items()}
-        dates = pc.utf8_trim_whitespace(words[layout.stamps[0]])
-        # A row with no date, or with a word for one, is blank or a remark.
-        untidy = not pc.all(pc.ascii_is_decimal(pc.utf8_slice_codeunits(dates.unique(), 0, 1))).as_py()
-        return None if untidy or any(np.isinf(v).any() for v in values.values()) else (words, values, {})
+        return None if any(np.isinf(v).any() for v in values.values()) else (words, values, {})
     return None
 
 
@@ -120,8 +118,10 @@ def _read_untidy(table: Table, layout: Layout, wanted: list[int]) -> tuple[_Word
 
 def _times(stamps: list[pa.Array], first_day: date | None) -> NDArray[np.datetime64]:
     """Each distinct date and hour is parsed once."""
-    encoded = [pc.utf8_trim_whitespace(column).dictionary_encode() for column in stamps]
-    spellings = encoded[0].dictionary
+    if not len(stamps[0]):
+        return np.array([], "datetime64[s]")
+    encoded = [column.dictionary_encode() for column in stamps]
+    spellings = pc.utf8_trim_whitespace(encoded[0].dictionary)
     try:
         days = pc.replace_substring(spellings, "/", "-").cast(pa.date32()).to_numpy(zero_copy_only=False)
     except pa.ArrowInvalid:
@@ -135,19 +135,27 @@ def _times(stamps: list[pa.Array], first_day: date | None) -> NDArray[np.datetim
     return time
 
 
-def without_grouped_sentinel(values: NDArray[np.float64]) -> NDArray[np.float64]:
+def _without_grouped_sentinel(values: NDArray[np.float64]) -> NDArray[np.float64]:
     """A spreadsheet's thousands separator turns the sentinel -9999 into what looks like a cold night."""
     grouped = values == -9.999
     return np.where(grouped, -9999.0, values) if grouped.any() else values
 
 
+def _body(words: _Words, values: Values, remarks: _Lines, layout: Layout, first_day: date | None) -> Body:
+    time = _times([words[index] for index in layout.stamps], first_day)
+    others = {index: column for index, column in words.items() if index not in layout.stamps}
+    return Body(time, {name: _without_grouped_sentinel(column) for name, column in values.items()}, others, remarks)
+
+
 def read_body(table: Table, layout: Layout, first_day: date | None, as_text: list[int]) -> Body:
+    """`as_text` are the positions of further columns to return as they stand."""
     wanted = [*layout.stamps, *as_text]
-    words, values, remarks = _read_clean(table, layout, wanted) or _read_untidy(table, layout, wanted)
-    stamps = [words.pop(index) for index in layout.stamps]
+    if clean := _read_clean(table, layout, wanted):
+        with suppress(StampError):  # Perhaps only a blank row or a remark.
+            return _body(*clean, layout, first_day)
+    words, values, remarks = _read_untidy(table, layout, wanted)
     try:
-        time = _times(stamps, first_day) if len(stamps[0]) else np.array([], "datetime64[s]")
+        return _body(words, values, remarks, layout, first_day)
     except StampError as error:
-        cells = pc.utf8_trim_whitespace(stamps[-1] if "hour" in error.cause else stamps[0])
+        cells = words[layout.stamps[-1 if "hour" in error.cause else 0]]
         raise PipelineError(f"{places_in(table)(pc.index(cells, error.cell).as_py())}: {error}") from None
-    return Body(time, {name: without_grouped_sentinel(column) for name, column in values.items()}, words, remarks)

@@ -73,6 +73,9 @@ def hours_and_days(rows: Observations, titles: dict[str, str], account: Contents
         days = [_days(rows, "rain" in said_daily, account.notes)]
         unread = {"wind_direction"}  # An observer writes it as a code, not in degrees.
         moved = {name for name in days[0].columns if "horari" not in fold(titles[name])}
+    elif rows.site.code.isdigit():
+        advice = "if it is automatic, give it its own code, such as A001"
+        account.notes.append(f"{rows.site.code} is a conventional station's code, but the rows are hourly; {advice}")
     account.unread += [title for name, title in titles.items() if name in unread]
     hours = replace(rows, columns={name: cells for name, cells in rows.columns.items() if name not in unread | moved})
     return [found for found in (hours, *days) if found.columns]

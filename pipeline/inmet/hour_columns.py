@@ -8,7 +8,7 @@ import numpy as np
 
 from pipeline.errors import PipelineError
 from pipeline.inmet.body import Body, Values, places_in, read_body
-from pipeline.inmet.layout import Layout, is_header, variable_columns
+from pipeline.inmet.layout import Layout, variable_columns
 from pipeline.inmet.sites import key_of
 from pipeline.tabular.dates import StampError, parse_hours
 from pipeline.tabular.sheets import Table, candidate_tables
@@ -21,8 +21,14 @@ _ANGLE = re.compile(r"(\d{1,3})\D{1,3}(\d{1,2})(?:\D{1,3}(\d{1,2}))?\W{0,3}([NSE
 
 
 def is_row_of_hours(cells: list[str]) -> bool:
-    hours = sum(cell[:1].isdigit() for cell in cells[1:13])
-    return hours == 12 and (fold(cells[0]) == "horautc" or is_header(cells[:2]))
+    if len(cells) < 13 or cells[0][:1].isdigit():
+        return False
+    try:
+        hours = parse_hours(cells[1:13])
+    except StampError:
+        return False
+    # Without the label, hours are told from the days of a month by starting at 0.
+    return hours == list(range(12)) or fold(cells[0]) == "horautc"
 
 
 def find_hour_columns(text: str) -> list[Table]:

@@ -42,6 +42,11 @@ def is_code(text: str) -> bool:
     return bool(re.fullmatch(STATION_CODE, text, re.A | re.I))
 
 
+def plain_code(cell: str) -> str:
+    """A spreadsheet or a data frame can write 83377 as 83377.0."""
+    return re.sub(r"(?<=\d{5})[.,]0+$", "", cell.strip().lstrip("'").upper())
+
+
 def metadata(lines: list[list[str]], separator: str) -> dict[str, str]:
     """The `KEY:;value` lines of the portal, the `Key: value` lines of BDMEP, or the website's `NAME (CODE)`."""
     found: dict[str, str] = {}
@@ -50,7 +55,7 @@ def metadata(lines: list[list[str]], separator: str) -> dict[str, str]:
         line = separator.join(cell for cell in cells if cell)[:_LONGEST_LINE]
         label, colon, value = line.partition(":")
         if colon and (key := key_of(label)):
-            found[key] = value.strip().removeprefix(separator)
+            found[key] = value.strip().removeprefix(separator).rstrip(",;")
         elif title := _TITLE.fullmatch(line):
             titles = {"name": title[1], "code": title[2]}
     if old := _OLD_BDMEP_NAME.search(" ".join(found.get("name", "").split())):
@@ -78,7 +83,7 @@ def _number(text: str, low: float, high: float) -> float | None:
 
 
 def site(fields: dict[str, str]) -> Site:
-    code = fields["code"].strip().upper()
+    code = plain_code(fields["code"])
     if not is_code(code):  # The code becomes part of paths.
         raise PipelineError(f"{code[:40]!r} is not a station code such as A001 or 83377")
     state = fields.get("state", "").upper()
@@ -93,6 +98,14 @@ def site(fields: dict[str, str]) -> Site:
         longitude=longitude if placed else None,
         altitude=_number(fields.get("altitude", ""), -50, 4000),
     )
+
+
+def place_notes(fields: dict[str, str], found: Site) -> list[str]:
+    """Tells of a position that was given in figures but could not be used."""
+    given = [fields.get(key, "") for key in ("latitude", "longitude")]
+    if found.latitude is None and re.search("[1-9]", "".join(given)):
+        return [f"{found.code}'s position ({given[0][:40]!r}, {given[1][:40]!r}) is not in decimal degrees: left out"]
+    return []
 
 
 def fields_from_name(file_name: str) -> dict[str, str]:
@@ -113,6 +126,8 @@ def read_catalogue(table: Table) -> tuple[list[Site], list[str]]:
         try:
             if any(cells[len(keys) :]):
                 raise PipelineError("there are more cells than in the header")
+            if any(fold(cell) in ("total", "soma", "media") for cell in cells):
+                raise PipelineError("this is a total or a mean, not a station; remove it")
             sites.append(site({"code": ""} | {key: cell for key, cell in zip(keys, cells, strict=False) if key}))
         except PipelineError as error:
             raise PipelineError(f"{table.row_word} {line}: {error}") from None

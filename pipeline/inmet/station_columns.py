@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from pipeline.errors import PipelineError
 from pipeline.inmet.body import Body, places_in
-from pipeline.inmet.sites import is_code, key_of
+from pipeline.inmet.sites import is_code, key_of, plain_code
 from pipeline.tabular.sheets import Table
 from pipeline.text import fold
 
@@ -18,6 +18,7 @@ from pipeline.text import fold
 _CODE_TITLE = re.compile("(c.{0,2}d(igo)?|id)?(d?a?esta.{0,4}o|station|wmo|omm|inmet)(code|id)?|c.{0,2}d(igo)?")
 _AUTOMATIC_CODE = re.compile(r"[A-Z]\d{3}", re.I)
 _PLACE = ("name", "state", "latitude", "longitude", "altitude")
+_MOST_STATIONS = 2000  # More than INMET has ever had.
 _FIRST_ROWS = 5000  # In characters.
 
 Rows = NDArray[np.intp]
@@ -39,15 +40,13 @@ def candidate_columns(table: Table, spare: list[int]) -> list[int]:
 
 def _spellings(column: pa.Array) -> tuple[list[str], NDArray[np.int32]]:
     encoded = column.dictionary_encode()
-    # A data frame with a gap in the column writes 83377 as 83377.0.
-    cells = [re.sub(r"[.,]0+$", "", cell.strip().lstrip("'").upper()) for cell in encoded.dictionary.to_pylist()]
-    return cells, encoded.indices.to_numpy()
+    return [plain_code(cell) for cell in encoded.dictionary.to_pylist()], encoded.indices.to_numpy()
 
 
 def code_column(table: Table, body: Body) -> int | None:
     found = []
     for index, column in body.words.items():
-        cells = [cell for cell in _spellings(column)[0] if cell]
+        cells = [cell for cell in _spellings(column.unique()[:_MOST_STATIONS])[0] if cell]
         titled = _CODE_TITLE.fullmatch(fold(table.header[index]))
         automatic = sum(bool(_AUTOMATIC_CODE.fullmatch(cell)) for cell in cells)
         if cells and 2 * (sum(map(is_code, cells)) if titled else automatic) >= len(cells):

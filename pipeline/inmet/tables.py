@@ -141,8 +141,9 @@ def read_table(reading: Reading, table: Table) -> None:
 
     place, titles = places_in(table), {name: table.header[index] for name, index in layout.values.items()}
     for code, positions in groups.items():
-        own = fields if fields.get("code", "").strip().upper() == code else {"code": code}
-        site = sites.site(station_columns.fields_of(body, described, positions) | own)
+        own = fields if sites.plain_code(fields.get("code", "")) == code else {"code": code}
+        site = sites.site(said := station_columns.fields_of(body, described, positions) | own)
+        contents.notes += sites.place_notes(said, site)
         rows = Observations(site, kind, "hourly" if layout.has_hours else "daily", body.time, body.values)
         if len(groups) > 1:
             columns = {name: cells[positions] for name, cells in body.values.items()}

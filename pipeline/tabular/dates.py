@@ -66,7 +66,7 @@ def parse_hours(cells: list[str]) -> list[int]:
     """Whole hours from 1300 UTC, 13:00, 1 PM, or a spreadsheet's 100 for 0100."""
     hours = []
     for cell in cells:
-        match = _HOUR.fullmatch(" ".join(cell.lower().lstrip("'").split()))
+        match = _HOUR.fullmatch(" ".join(cell.lower().strip().lstrip("'").split()))
         hour, minutes = (
             divmod(int(match[1]), 100) if match and len(match[1]) > 2 else (int(match[1]) if match else 0, 0)
         )

@@ -59,6 +59,8 @@ def texts(data: bytes) -> list[str]:
 
 
 def split_line(line: str, separator: str) -> list[str]:
+    if line and '"' not in line:
+        return [cell.strip() for cell in line[:20_000].split(separator)]
     return [cell.strip() for cell in next(csv.reader([line[:20_000]], delimiter=separator, skipinitialspace=True), [])]
 
 

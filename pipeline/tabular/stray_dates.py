@@ -1,45 +1,48 @@
 """Dates whose year was mistyped. Such a row would pass as a year of its own, or replace another year's day."""
 
-from datetime import date, timedelta
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date, datetime, timedelta
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 _MONTH = 31  # Dates further apart than this many days belong to different stretches of a record.
 _DECADE = 3653
+_DAY = timedelta(days=1)
 
 
-def _fits_between(before: date | None, day: date, after: date | None) -> bool:
-    """Whether the day would continue its neighbours if it had their year."""
-    for year in {near.year + step for near in (before, after) if near for step in (-1, 0, 1)} - {day.year}:
-        try:
-            moved = day.replace(year=year)
-        except ValueError:
-            continue
-        if before and after:
-            if min(before, after) <= moved <= max(before, after):
-                return True
-        elif abs(moved - (before or after or day)) <= timedelta(days=1):
-            return True
-    return False
+def _in_years_near(stamp: datetime, neighbour: datetime) -> Iterator[datetime]:
+    for year in {neighbour.year - 1, neighbour.year, neighbour.year + 1} - {stamp.year}:
+        with suppress(ValueError):  # Not every year has 29 February.
+            yield stamp.replace(year=year)
 
 
-def _out_of_sequence(days: NDArray[np.int64]) -> int | None:
+def _continues(stamp: datetime, neighbour: datetime, next_one: datetime) -> bool:
+    """Whether the stamp, given another year, would come just before these two, forwards or backwards."""
+    direction = 1 if next_one > neighbour else -1
+    return any(timedelta(0) < direction * (neighbour - moved) <= _DAY for moved in _in_years_near(stamp, neighbour))
+
+
+def _out_of_sequence(time: NDArray[np.datetime64], days: NDArray[np.int64], stated: set[date | None]) -> int | None:
     """In a table that is otherwise in order, a few days with the wrong year among the right ones."""
-    changes = np.flatnonzero(np.r_[True, np.diff(days) != 0])
-    starts = np.flatnonzero(np.r_[True, np.abs(np.diff(days[changes])) > _MONTH])
-    if starts.size > max(3, changes.size // 10):  # The rows are in no order, so their neighbours say nothing.
+    steps = np.diff(days)
+    jumps = (np.flatnonzero(np.abs(steps) > _MONTH) + 1).tolist()
+    if len(jumps) > max(6, np.count_nonzero(steps) // 10):  # The rows are in no order, so neighbours say nothing.
         return None
-    dates: list[date] = days[changes].astype("datetime64[D]").tolist()
-    for start, end in zip(starts.tolist(), [*starts[1:].tolist(), len(dates)], strict=True):
-        before, after = dates[start - 1] if start else None, dates[end] if end < len(dates) else None
-        rows = (changes[end] if after else days.size) - changes[start]
-        if before and after:
-            suspect = end - start <= _MONTH and abs((after - before).days) <= end - start + _MONTH
-        else:
-            suspect = end - start == 1 and 2 * rows < days.size
-        if suspect and _fits_between(before, dates[start], after):
-            return int(changes[start])
+    at = time.astype("datetime64[s]").item
+    for start, end in pairwise(jumps):
+        before, after = sorted((at(start - 1), at(end)))
+        near = abs(days[end - 1] - days[start]) < _MONTH and after - before <= 2 * _MONTH * _DAY
+        if near and any(before <= moved <= after for moved in _in_years_near(at(start), before)):
+            return int(start)
+    first, last = jumps[0], jumps[-1]
+    # At either end, a single day that is the lesser part of the table.
+    for outer, inner, inwards, rows in ((0, first - 1, 1, first), (days.size - 1, last, -1, days.size - last)):
+        lone = days[outer] == days[inner] and 2 * rows < days.size and at(inner).date() not in stated
+        if lone and _continues(at(inner), at(inner + inwards), at(inner + 2 * inwards)):
+            return min(outer, inner)
     return None
 
 
@@ -72,7 +75,7 @@ def stray_row(
         return None
     if apart := _apart(days, first, last):
         row, cause = int(np.argmax(days == apart[0])), apart[1]
-    elif (found := _out_of_sequence(days)) is not None:
+    elif (found := _out_of_sequence(time, days, {first, last})) is not None:
         row, cause = found, "is in another year than the rows next to it"
     else:
         return None

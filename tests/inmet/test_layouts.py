@@ -209,6 +209,7 @@ LONG = layouts.bdmep("Z001", [1.5] * 1200, [30.5] * 1200)
         (LONG.replace("\n2022-", "\n1922-"), "line 306: 1922-01-01 is before"),
         (layouts.portal("Z001", RAIN, TMAX).replace("2021/03/13;02", "2012/03/13;02"), "line 12: 2012-03-13"),
         (layouts.old_bdmep("89001", RAIN, TMAX).replace("14/03/2021;12", "14/03/1921;12"), "line 16: 1921-03-14"),
+        (layouts.website("Z001", RAIN, TMAX).replace("2021;03", "2022;03"), "line 6: 2022-03-13"),
         (layouts.api("Z001", RAIN, TMAX).replace("2021-", "2001-", 1), "record 1: 2001-03-13"),
     ],
     ids=lambda value: value[:8],
@@ -216,6 +217,16 @@ LONG = layouts.bdmep("Z001", [1.5] * 1200, [30.5] * 1200)
 def test_a_mistyped_year_is_named_by_its_line(text, cause):
     with pytest.raises(PipelineError, match=cause):
         read(text)
+
+
+def test_the_same_day_of_several_years_is_no_mistyped_year():
+    parts = [layouts.base_dos_dados("Z001", RAIN, TMAX, datetime(year, 1, 1)) for year in (2019, 2020, 2021)]
+    assert read("".join(parts)).rows == {"Z001": 12}
+
+
+def test_a_position_that_cannot_be_read_is_noted():
+    (note,) = read(layouts.portal("Z001", RAIN, TMAX).replace("-16,25", "-1.625.000")).notes
+    assert "position ('-1.625.000', '-49,75')" in note
 
 
 def test_gaps_and_appended_rows_are_no_mistyped_years():

@@ -27,11 +27,11 @@ from tests.support.workbooks import cells_of, xls, xlsx
 
 _SLOW_SECONDS = 2
 _HANG_SECONDS = 120
-_PIECES = [
-    *(bytes([byte]) for byte in b"\n\r;,\t|\"'(){}[]<>:/-. \0\xff\xa009e"),
-    *"\ufeff ² ٣ İ -9999 1e999 nan null 0000 2400 0001-01-01 29/02/2020 9999-12-31 99999 Data Hora Nome: Z002".split(),
-    *r"(Z003) 89002 <tr> <td> <!-- <script> <br> &#0; &#13; \ud800 \u0000 XFD1048576 Estacao Chuva [Diaria]".split(),
-]
+_WORDS = (
+    "\ufeff ² ٣ İ -9999 1e999 nan null 0000 2400 0001-01-01 29/02/2020 9999-12-31 99999 Data Hora Nome: Z002 "
+    r"(Z003) 89002 <tr> <td> <!-- <script> <br> &#0; &#13; \ud800 \u0000 XFD1048576 Estacao Chuva [Diaria]"
+)
+_PIECES = [bytes([byte]) for byte in b"\n\r;,\t|\"'(){}[]<>:/-. \0\xff\xa009e"] + _WORDS.encode().split()
 
 
 def _seeds():
@@ -55,7 +55,6 @@ def _damaged(data, seeds, rng):
     for _ in range(rng.choice([1, 1, 2, 3, 8])):
         at, span = rng.randrange(len(data) + 1), rng.choice([0, 1, 1, 4, 40])
         piece = rng.choice(_PIECES)
-        piece = piece if isinstance(piece, bytes) else piece.encode()
         lines = data.split(b"\n")
         match rng.randrange(12):
             case 0:
