@@ -126,6 +126,8 @@ def _record_warnings(series: Series, sign: float, spatial: Spatial | None) -> It
     used = [x.value for x in usable(yearly_extremes(series.blocks))] if spatial else series.sample.values()
     if series.record and used and sign * series.record.value > max(sign * x for x in used):
         yield Notice("record_dropped", {"value": series.record.value, "day": series.record.day})
+    if estimated := sum(block.censored and not block.dropped for block in series.blocks):
+        yield Notice("estimated_extremes", {"n": estimated})
     if doubted := sum(review.status == "suspect" for review in series.reviews):
         yield Notice("suspect_extremes", {"n": doubted})
 

@@ -81,7 +81,11 @@ def pool_series(
         return Notice("few_neighbours", {"n": len(sites) - 1, "needed": needed, "km": round(pooling.max_distance_km)})
     # A pool is the same while its members' values of this variable are, whatever else a refresh brought.
     members = [(site.code, site.name, km, site.by_variable[variable.name]) for site, km in sites]
-    return remember(Pooled, (variable.name, series.record, members), lambda: _pooled(series, sites, settings))
+    return remember(
+        Pooled,
+        (variable.name, series.record and series.record.value, members),
+        lambda: _pooled(series, sites, settings),
+    )
 
 
 def _pooled(series: Series, sites: list[tuple[Maxima, float]], settings: Settings) -> Pooled:

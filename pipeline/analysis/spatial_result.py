@@ -13,6 +13,7 @@ from pipeline.analysis.network_fit import (
     assumptions_of,
     fit_sites,
     last_year_of,
+    middle_of,
     usable,
     yearly_extremes,
 )
@@ -89,7 +90,7 @@ def _warming(estimates: Estimates, series: Series) -> Warming | None:
 
 def _result(name: str, network: Network, estimates: Estimates, series: Series, settings: Settings) -> Spatial:
     extremes = usable(yearly_extremes(series.blocks))
-    whole = np.array([(x.time, x.value) for x in extremes if x.share == 1 and not x.censored])
+    whole = np.array([(middle_of(start), value) for start, value in series.sample.items()])
     testable = len(whole) >= checking.LEAST_VALUES
     return Spatial(
         model=_model(name, estimates, series, len(extremes), network.climate_year, settings),

@@ -17,14 +17,6 @@ from pipeline.settings import Settings
 from pipeline.variables import DAILY
 
 
-def _own_fits(series: Series, settings: Settings, remember: Remember) -> AtSite:
-    # The fits see only what can matter to them, so that a new month in an unfinished year redoes none.
-    reviewed = {review.block_start for review in series.reviews}
-    blocks = tuple(block for block in series.blocks if not block.dropped or block.start in reviewed)
-    bare = replace(series, blocks=blocks or series.blocks, weekly=(), coverage_by_year={}, counts=(0, 0, 0))
-    return remember(AtSite, (bare, settings.blocks), lambda: fit_series(bare, settings))
-
-
 def conclude_series(
     series: Series,
     at_site: AtSite,
@@ -65,7 +57,7 @@ def analyse_station(
         network = (networks or {}).get(series.variable)
         spatial = from_network(series, extremes.station, network, settings) if isinstance(network, Network) else network
         pooled = pool_series(series, own, nearest, settings, remember)
-        return conclude_series(series, _own_fits(series, settings, remember), settings, pooled, spatial)
+        return conclude_series(series, fit_series(series, settings, remember), settings, pooled, spatial)
 
     analyses = tuple(map(analyse, extremes.series))
     return StationAnalysis(extremes, analyses, station_curves(extremes, analyses, gauges, settings))

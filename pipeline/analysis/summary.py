@@ -19,7 +19,8 @@ def _light_model(model: ModelResult, advice: Advice | None) -> ModelResult:
 
 
 def _light_series(series: Series) -> Series:
-    return replace(series, weekly=(), reviews=tuple(replace(r, times=(), values=(), marked=()) for r in series.reviews))
+    reviews = tuple(replace(review, times=(), values=(), marked=()) for review in series.reviews)
+    return replace(series, weekly=(), reviews=reviews, neighbour_check=None)
 
 
 def _light_analysis(analysis: Analysis) -> Analysis:

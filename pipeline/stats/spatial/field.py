@@ -59,18 +59,14 @@ class Field:
     def mean(self, targets: Targets) -> Array:
         return targets.covariates @ self.coefficients + self._covariances(targets) @ self.pulls
 
-    def _projections(self, targets: Targets) -> tuple[Array, Array]:
-        whitened = self._covariances(targets) @ self._whitener.T
-        return whitened, targets.covariates - whitened @ self.whitened_covariates
-
-    def variance(self, targets: Targets) -> Array:
-        whitened, unexplained = self._projections(targets)
+    def predict(self, targets: Targets, weighed: bool = False) -> tuple[Array, Array, Array]:
+        """The mean, the variance and, if `weighed`, how much each site's estimate counts at each place."""
+        covariances = self._covariances(targets)
+        whitened = covariances @ self._whitener.T
+        unexplained = targets.covariates - whitened @ self.whitened_covariates
+        moved = unexplained @ self.coefficient_covariance
         prior = self.variances.sum() + np.where(targets.site >= 0, self.oddness[targets.site], 0)
-        from_regression = np.sum(unexplained @ self.coefficient_covariance * unexplained, axis=1)
         unknown = np.maximum(prior - np.einsum("ij,ij->i", whitened, whitened), 0)
-        return unknown + from_regression + targets.nearness @ self.shared_error
-
-    def weights(self, targets: Targets) -> Array:
-        """How much each site's estimate counts at each place."""
-        whitened, unexplained = self._projections(targets)
-        return (whitened + unexplained @ self.coefficient_covariance @ self.whitened_covariates.T) @ self._whitener
+        variance = unknown + np.sum(moved * unexplained, axis=1) + targets.nearness @ self.shared_error
+        weights = (whitened + moved @ self.whitened_covariates.T) @ self._whitener if weighed else np.empty(0)
+        return targets.covariates @ self.coefficients + covariances @ self.pulls, variance, weights

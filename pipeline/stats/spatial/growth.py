@@ -8,14 +8,23 @@ import numpy as np
 
 from pipeline.stats.spatial.scale import Array
 
-# An even count leaves out ξ = 0, where the formulas below are 0/0.
-_SHAPES = np.linspace(-0.6, 0.5, 552)
-_GAMMAS = np.array([math.gamma(1 - shape) for shape in _SHAPES])
-_SKEWNESSES = 2 * (3**_SHAPES - 1) / (2**_SHAPES - 1) - 3
-_SIGMAS = _SHAPES / (_GAMMAS * (2**_SHAPES - 1))
-_LOCATIONS = -_SIGMAS * (_GAMMAS - 1) / _SHAPES
+_LEAST_SKEWNESS, _MOST_SKEWNESS, _STEPS = -0.15, 0.53, 2000
 # Beyond these reduced variates a probability is 0 or 1 to the last digit.
 _LEAST_REDUCED, _MOST_REDUCED = -6.0, 700.0
+
+
+def _tables() -> Array:
+    """Rows of μ, σ and ξ at evenly spaced L-skewnesses, which span ξ from about −0.6 to 0.5."""
+    # An even count leaves out ξ = 0, where the formulas are 0/0.
+    shapes = np.linspace(-0.6, 0.6, 4000)
+    gammas = np.array([math.gamma(1 - shape) for shape in shapes])
+    skewnesses, sigmas = 2 * (3**shapes - 1) / (2**shapes - 1) - 3, shapes / (gammas * (2**shapes - 1))
+    even = np.linspace(_LEAST_SKEWNESS, _MOST_SKEWNESS, _STEPS + 1)
+    return np.stack([np.interp(even, skewnesses, row) for row in (-sigmas * (gammas - 1) / shapes, sigmas, shapes)])
+
+
+_TABLES = _tables()
+_RISES = np.diff(_TABLES, append=_TABLES[:, -1:])
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +38,17 @@ class Gev:
     @classmethod
     def of(cls, mean: Array | float, spread: Array | float, skewness: Array) -> "Gev":
         """From λ₁, λ₂ and τ₃."""
-        location, sigma, shape = (np.interp(skewness, _SKEWNESSES, table) for table in (_LOCATIONS, _SIGMAS, _SHAPES))
+        # As numpy.interp, without its search, which would be most of the cost of a map.
+        position = np.clip((skewness - _LEAST_SKEWNESS) / (_MOST_SKEWNESS - _LEAST_SKEWNESS), 0, 1) * _STEPS
+        below = position.astype(np.intp)
+        beyond = position - below
+        location, sigma, shape = (row[below] + beyond * rise[below] for row, rise in zip(_TABLES, _RISES, strict=True))
         return cls(mean + spread * location, spread * sigma, shape)
+
+    def centred(self) -> tuple["Gev", Array]:
+        """In single precision, which is twice as fast, about the first location of each row; and those locations."""
+        centre = self.location[..., :1]
+        return Gev(*(part.astype(np.float32) for part in (self.location - centre, self.sigma, self.shape))), centre
 
     @cached_property
     def _shape(self) -> Array:

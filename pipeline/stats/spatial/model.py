@@ -1,6 +1,5 @@
 """The fitted spatial model, and what it believes at any place."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +15,7 @@ from pipeline.stats.spatial.scale import Array
 _SAME_SITE_KM = 0.1
 # A site's years count for a place with a weight that falls by e over this distance.
 _SUPPORT_KM = 100.0
-_PLACES_AT_A_TIME = 512
+_PLACES_AT_A_TIME = 128
 
 
 def covariates(latitude: Array, altitude: Array, origin: Array) -> Array:
@@ -74,37 +73,38 @@ class SpatialModel:
         distances = places.distances(self.sites)
         if site is None:
             site = np.where(distances.min(axis=1) <= _SAME_SITE_KM, distances.argmin(axis=1), -1)
-        altitude, error = guess_altitudes(places.altitude, distances, self.sites.altitude)
-        error = np.maximum(error, places.altitude_error)
         # A site's own record has shown what its altitude does, so the altitude that it was fitted with stands.
-        rows = np.flatnonzero(site >= 0)
-        own = self.sites[site[rows]]
-        altitude[rows], error[rows] = (
-            guess_altitudes(own.altitude, own.distances(self.sites), self.sites.altitude)[0],
-            0,
-        )
-        targets = Targets(
-            kernels(distances), covariates(places.latitude, altitude, self.origin), site, nearness(distances)
-        )
-        return targets, distances, altitude, error
+        is_site = site >= 0
+        given = np.where(is_site, self.sites.altitude[site], places.altitude)
+        altitude, error = guess_altitudes(given, distances, self.sites.altitude)
+        error = np.where(is_site, 0, np.maximum(error, places.altitude_error))
+        columns = covariates(places.latitude, altitude, self.origin)
+        return Targets(kernels(distances), columns, site, nearness(distances)), distances, altitude, error
 
-    def _rows(self, places: Places, site: NDArray[np.int64] | None) -> Iterator[Array]:
+    def _rows(self, places: Places, site: NDArray[np.int64] | None) -> list[Array]:
+        """The arrays of `Local`, in its order."""
         targets, distances, altitude, error = self._targets(places, site)
-        fields, nothing = (self.mean, self.dispersion, self.skewness), np.zeros(len(places))
-        trend, times = nothing, nothing + self.reference_time
+        means, variances, weights = zip(
+            self.mean.predict(targets, weighed=bool(self.trend)),
+            self.dispersion.predict(targets),
+            self.skewness.predict(targets),
+            strict=True,
+        )
+        trend = trend_variance = np.zeros(len(places))
+        times = trend + self.reference_time
         if self.trend:
-            weights = np.maximum(self.mean.weights(targets), 0) + 1e-12
-            trend, times = self.trend.mean(targets), weights @ self.times / weights.sum(axis=1)
-        yield self.mean.mean(targets) + trend * (times - self.reference_time)
-        yield from (field.mean(targets) for field in fields[1:])
-        yield from (field.variance(targets) + (field.coefficients[1] * error / 1000) ** 2 for field in fields)
-        yield from (times, trend, self.trend.variance(targets) if self.trend else nothing)
-        yield from (altitude, distances.min(axis=1), np.exp(distances / -_SUPPORT_KM) @ self.years)
+            trend, trend_variance, _ = self.trend.predict(targets)
+            positive = np.maximum(weights[0], 0) + 1e-12
+            times = positive @ self.times / positive.sum(axis=1)
+        mean = means[0] + trend * (times - self.reference_time)
+        variance = variances[0] + (self.mean.coefficients[1] * error / 1000) ** 2
+        about = altitude, distances.min(axis=1), np.exp(distances / -_SUPPORT_KM) @ self.years
+        return [mean, *means[1:], variance, *variances[1:], times, trend, trend_variance, *about]
 
     def at(self, places: Places, site: NDArray[np.int64] | None = None) -> Local:
         """`site` says which site each place is, or −1 for none. Without it, the positions decide."""
         chunks = (slice(i, i + _PLACES_AT_A_TIME) for i in range(0, max(len(places), 1), _PLACES_AT_A_TIME))
-        rows = np.hstack([list(self._rows(places[chunk], None if site is None else site[chunk])) for chunk in chunks])
+        rows = np.hstack([self._rows(places[chunk], None if site is None else site[chunk]) for chunk in chunks])
         times, trend, trend_variance, altitude, nearest, support = rows[6:]
         return Local(
             *(rows[:3], rows[3:6], times, trend, trend_variance, altitude, nearest, support),
@@ -116,4 +116,4 @@ class SpatialModel:
     def weights(self, place: Places, site: NDArray[np.int64] | None = None) -> tuple[Array, Array]:
         """For one place: each site's weight in its mean, and each site's distance."""
         targets, distances, _, _ = self._targets(place, site)
-        return self.mean.weights(targets)[0], distances[0]
+        return self.mean.predict(targets, weighed=True)[2][0], distances[0]

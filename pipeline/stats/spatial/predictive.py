@@ -13,9 +13,9 @@ from pipeline.stats.spatial.scale import Array
 # Lattices (size, generator) that fill the cube evenly. A level is an average and needs few points; the ends of an
 # interval need more.
 _FOR_LEVELS, _FOR_INTERVALS = (89, (1, 23, 30)), (499, (1, 154, 191))
-_NEWTON_STEPS = 6
+_NEWTON_STEPS = 4
 # Places taken at a time, so that the work stays in the processor's cache.
-_CHUNK = 64
+_CHUNK = 32
 
 
 @cache
@@ -63,10 +63,10 @@ class Posterior:
         rank = max((1 - confidence) / 2 * points.shape[1] - 0.5, 0)
         below, beyond, parts = int(rank), rank % 1, []
         for rows in self._chunks():
-            ordered = np.sort(self.gev(points, rows).quantile(reduced), axis=-1)
-            parts.append(
-                (1 - beyond) * ordered[..., [below, -1 - below]] + beyond * ordered[..., [below + 1, -2 - below]]
-            )
+            gev, centre = self.gev(points, rows).centred()
+            ordered = np.sort(gev.quantile(reduced.astype(np.float32)), axis=-1)
+            outer, inner = ordered[..., [below, -1 - below]], ordered[..., [below + 1, -2 - below]]
+            parts.append(centre + outer + beyond * (inner - outer))
         return np.sort(self._published(np.concatenate(parts, axis=1).T), axis=0)
 
     def tail(self, values: Array) -> tuple[Array, Array]:
