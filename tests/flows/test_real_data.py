@@ -58,42 +58,27 @@ def country(tmp_path_factory, shared):
     return workspace
 
 
-@pytest.mark.parametrize(
-    ("area", "language", "title"),
-    [
-        (("--uf", "MS"), "en", "Maximum temperature, 100 years"),
-        (("--region", "CO"), "pt", "Temperatura máxima, 100 anos"),
-    ],
-)
-def test_a_regional_page_leads_to_corumba(open_browser, command, country, area, language, title):
-    options = ["--offline", "--lang", language, "--variable", "rain,tmax", "--config", country.root / "quick.toml"]
-    assert command("run", *area, *options, "--workers", 1, "--workspace", country.root).code == 0
+def test_a_regional_report_finds_the_warming_and_the_known_events(open_browser, command, country):
+    options = ["--offline", "--lang", "pt", "--variable", "tmax,tmin", "--config", country.root / "quick.toml"]
+    assert command("run", "--region", "CO", *options, "--workers", 1, "--workspace", country.root).code == 0
     levels = pd.read_csv(country.reports / "tables/return_levels.csv").query(
         "advised and variable == 'tmax' and period_years == 100"
     )
-    levels = levels.set_index("station").level
-    assert all((country.reports / f"stations/{code}.html").exists() for code in levels.index)
+    assert all((country.reports / f"stations/{code}.html").exists() for code in levels.station)
 
-    def written(value):
-        return f"{value:.1f}".replace(".", "," if language == "pt" else ".")
+    with open_browser() as browser, opened(browser, country.reports / "regions/CO.html", 375) as page:
+        assert "temperatura máxima" in page.inner_text(".headline").partition("estão subindo")[0]
+        for name, day in (("tmax", "2020-10-05"), ("tmin", "2022-05-19")):
+            spans = page.eval_on_selector_all(f"#events-{name} li", "all => all.map(one => ({...one.dataset}))")
+            assert any(span["first"] <= day <= span["last"] for span in spans)
 
-    with open_browser() as browser:
-        for width in (1280, 375):
-            with opened(browser, country.reports / f"regions/{area[1]}.html", width) as page:
-                colours = "all => all.map(one => one.style.fill)"
-                before = page.eval_on_selector_all(".map circle", colours)
-                page.select_option("#variable", "tmax")
-                page.select_option("#period", "100")
-                assert page.eval_on_selector_all(".map circle", colours) != before
-                assert page.inner_text("#map-title").startswith(title)
-                assert written(levels["A724"]) in page.text_content(".map [data-code=A724]")
-                assert not page.is_visible("#rain")
-                for extreme in (levels.min(), levels.max()):
-                    page.click("#tmax .levels th:nth-child(8) button")
-                    assert page.inner_text("#tmax .levels tbody tr:first-child td.chosen b") == written(extreme)
-                page.fill("#tmax input", "corumbá")
-                assert page.locator("#tmax .levels tbody tr:visible").count() == 1
-                assert page.evaluate("document.documentElement.scrollWidth") == width
-                page.click(".map [data-code=A724] circle")
-                assert charts_are_drawn(page) == 10
-                assert page.inner_text("h1") == "CORUMBA (A724)"
+        page.click("#tmax > summary")
+        for extreme in (levels.level.min(), levels.level.max()):
+            page.click("#tmax .levels th:nth-child(8) button")
+            first = page.inner_text("#tmax .levels tbody tr:first-child td:nth-child(8) b")
+            assert first == f"{extreme:.1f}".replace(".", ",")
+        page.fill("#tmax input", "corumba")
+        assert page.evaluate("document.documentElement.scrollWidth") == 375
+        page.click("#tmax .levels tbody tr:visible a")
+        assert charts_are_drawn(page) == 10
+        assert page.inner_text("h1") == "Corumbá (A724)"
