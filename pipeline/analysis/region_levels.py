@@ -49,8 +49,12 @@ def _severest_state(ranked: Sequence[StationLevel], sign: float) -> tuple[str, f
 
 
 def level_range(variable: Variable, members: Sequence[tuple[Station, Series, Analysis]]) -> LevelRange | None:
-    """None if no station has a level. One outside the physical range is left out."""
-    advised = [(*member, member[2].models[member[2].advice.model]) for member in members if member[2].advice]
+    """None if no station that observed it has a level. One outside the physical range is left out."""
+    advised = [
+        (station, series, analysis, analysis.models[analysis.advice.model])
+        for station, series, analysis in members
+        if analysis.advice and series.record
+    ]
     periods = sorted({x.period_years for *_, model in advised for x in model.levels})
     period = min(periods, key=lambda years: abs(math.log(years / _QUOTED_YEARS)), default=0.0)
     low, high = variable.limits
@@ -64,7 +68,11 @@ def level_range(variable: Variable, members: Sequence[tuple[Station, Series, Ana
         return None
     levels, margins, years = zip(*found, strict=True)
     ranked = tuple(sorted(levels, key=lambda one: -variable.sign * one.level))
-    moving: list[tuple[int, float]] = []
+    moving = [
+        (model.climate_year, analysis.spatial.warming.change.per_decade)
+        for *_, analysis, model in advised
+        if model.climate_year and analysis.spatial and analysis.spatial.warming
+    ]
     return LevelRange(
         period_years=period,
         ranked=ranked,

@@ -83,18 +83,15 @@ def _environment() -> Environment:
     return environment
 
 
-def write_page(path: Path, template: str, report: Reporting, root: str | None, **values: Any) -> None:
+def render_page(template: str, report: Reporting, root: str | None, **values: Any) -> str:
     """`root` leads from the page to the reports' folder. A page with none carries its own scripts."""
-    page = (
+    frame = {"root": root, "inline": report.self_contained or root is None, "today": date.today().isoformat()}
+    return (
         _environment()
         .get_template(template)
-        .render(
-            t=language(report.language),
-            root=root,
-            inline=report.self_contained or root is None,
-            version=__version__,
-            today=date.today().isoformat(),
-            **values,
-        )
+        .render(t=language(report.language), version=__version__, **frame, **values)
     )
-    write_file(path, page)
+
+
+def write_page(path: Path, template: str, report: Reporting, root: str | None, **values: Any) -> None:
+    write_file(path, render_page(template, report, root, **values))
