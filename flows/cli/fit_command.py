@@ -1,95 +1,140 @@
-"""The command that fits a user's own block extremes."""
+"""The command that fits a user's own values."""
 
-import gc
 import math
-import multiprocessing
-import operator
-import os
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option, echo
 
 from flows.cli import options
+from flows.cli.fit_helpers import fit_progress, libraries_loading
 from flows.cli.options import settings_from
 from pipeline.errors import PipelineError
+from pipeline.text import fold
 
 if TYPE_CHECKING:
-    from pipeline.analysis.results import Analysis
-    from pipeline.report.language import Language
-    from pipeline.tabular.column import NumberColumn
+    from pipeline.analysis.own.records import OwnAnalysis
+    from pipeline.runs.own_file import Content
+    from pipeline.settings import Settings
+
+_MARKS = {None: None, "point": ".", ".": ".", "comma": ",", ",": ","}
+# Each combination of the covariates' values costs a set of intervals.
+_MOST_SCENARIOS = 24
 
 
-def _load_libraries() -> None:
-    gc.disable()
-    for module in ("statsmodels.stats.diagnostic", "statsmodels.tsa.stattools"):
-        import_module(module)
+def _pairs(texts: list[str] | None, option: str) -> list[tuple[str, str]]:
+    pairs = [(name.strip(), value.strip()) for name, _, value in (text.partition("=") for text in texts or [])]
+    if not all(name and value for name, value in pairs):
+        raise PipelineError(f"write {option} as COLUMN=VALUE")
+    return pairs
 
 
-@contextmanager
-def _libraries_loading() -> Iterator[Callable[..., Any]]:
-    """Yields a way to call statsmodels and scipy.stats, which a second process loads while this one fits."""
-    if os.cpu_count() == 1 or "statsmodels" in sys.modules:
-        yield operator.call
+def _covariate_values(texts: list[str] | None, covariates: list[str]) -> dict[str, list[float]]:
+    found: dict[str, list[float]] = {}
+    for name, text in _pairs(texts, "--at"):
+        if (covariate := next((one for one in covariates if fold(one) == fold(name)), None)) is None:
+            raise PipelineError(f"--at {name}={text} needs --covariate {name}")
+        try:
+            value = float(text.replace(",", "."))
+        except ValueError:
+            value = math.nan
+        if not math.isfinite(value):
+            raise PipelineError(f"--at {name}={text}: {text!r} is not a number")
+        found.setdefault(covariate, []).append(value)
+    if math.prod(map(len, found.values())) > _MOST_SCENARIOS:
+        raise PipelineError(f"--at gives more than {_MOST_SCENARIOS} combinations of values")
+    return found
+
+
+def _check(asked: dict[str, Any], html: Path | None) -> None:
+    if not (0 < asked["blocks_per_year"] < math.inf and math.isfinite(asked["origin"] or 0)):
+        raise PipelineError("--blocks-per-year must be a positive number, and --origin a finite one")
+    if not (math.isfinite(asked["threshold"] or 0) and 0 <= asked["separation"] < math.inf):
+        raise PipelineError("--threshold must be a finite number, and --separation a number of days from 0 on")
+    if asked["separation"] and asked["threshold"] is None:
+        raise PipelineError("--separation needs --threshold")
+    if asked["daily"] not in (None, "sum", "max", "min", "mean"):
+        raise PipelineError(f"--daily is sum, max, min or mean, not {asked['daily']!r}")
+    if not 0 <= (asked["day_ends"] or 0) <= 24:
+        raise PipelineError("--day-ends is an hour from 0 to 24")
+    if html and html.suffix.lower() not in (".html", ".htm"):
+        raise PipelineError(f"the report's name must end in .html, not {html.name!r}")
+
+
+def _analyse(content: "Content", settings: "Settings", asked: dict[str, Any]) -> "OwnAnalysis":
+    from pipeline.runs.own_file import analyse_own
+    from pipeline.tabular.own.records import NumberColumn
+
+    count = len(content.values) if isinstance(content, NumberColumn) else 0
+    if isinstance(content, NumberColumn) and count < (needed := settings.blocks.min_blocks):
+        advice = "use shorter blocks, or lower blocks.min_blocks in a config file"
+        raise PipelineError(f"a fit needs {needed} values, and {content.name!r} has {count}; {advice}")
+    with fit_progress(count) as progress, libraries_loading() as call:
+        from pipeline.analysis.own.records import Helpers, Question
+
+        try:
+            return analyse_own(content, settings, Question(**asked), Helpers(call, progress))
+        except ValueError as error:  # A sample that cannot be fitted, or options that do not go together.
+            raise PipelineError(f"column {content.name!r}: {error}") from None
+
+
+def _no_fit(result: "OwnAnalysis", settings: "Settings") -> PipelineError:
+    from pipeline.report.language import language
+    from pipeline.report.own import words
+
+    t = language(settings.report.language)
+    sentences = [words.headline(t, result, settings), words.advice(t, result), *words.warnings(t, result)]
+    # The first block and the last are usually cut by the ends of the record, and not by gaps.
+    if result.series and 2 * len(result.values) < len(result.series.blocks) - 2:
+        sentences.append(t("maxima.many_gaps", percent=100 * settings.blocks.min_coverage))
+    return PipelineError(f"{result.name}: {' '.join(sentences)}")
+
+
+def _show(result: "OwnAnalysis", settings: "Settings", as_json: bool) -> None:
+    if as_json:
+        from pipeline.report.own.as_json import own_json
+
+        echo(own_json(result, settings))
         return
-    with multiprocessing.get_context("spawn").Pool(1) as helper:
-        helper.apply_async(_load_libraries)
-        yield lambda function, *arguments: helper.apply(function, arguments)
-
-
-def _print(t: "Language", column: "NumberColumn", analysis: "Analysis") -> None:
-    from rich import box
     from rich.console import Console
-    from rich.table import Table
 
-    from pipeline.report.own_maxima import digits_for
+    from pipeline.report.language import language
+    from pipeline.report.own.text import text_parts
 
-    comparison, advice, digits = analysis.at_site.comparison, analysis.advice, digits_for(column.values)
-    assert comparison and advice
-    models = list(comparison.models.values())
-    table = Table("", *(t(f"model.{model.name}") for model in models), box=box.SIMPLE_HEAD, show_edge=False)
-    for levels in zip(*(model.levels for model in models), strict=True):
-        cells = [[t.number(value, digits) for value in (x.level, x.lower, x.upper)] for x in levels]
-        spans = (f"{level}\n({t('format.interval', lower=lower, upper=upper)})" for level, lower, upper in cells)
-        table.add_row(t("unit.years", n=levels[0].period_years), *spans, end_section=levels[0] == models[0].levels[-1])
-    for name in dict.fromkeys(name for model in models for name in model.params):
-        estimates = ((m.params.get(name), m.se.get(name)) for m in models)
-        table.add_row(
-            name, *("" if x is None else f"{t.number(x, '.5g')} ± {t.number(e, '.3g')}" for x, e in estimates)
-        )
-    for name in ("loglik", "aic", "aicc", "bic"):
-        table.add_row(t(f"fits.{name}"), *(t.number(getattr(model.likelihood, name), 2) for model in models))
-    table.add_row(t("fits.ad_p"), *(t.p_value(m.goodness.ad_p) if m.goodness else "" for m in models))
-    table.add_row(
-        t("fits.gumbel_p"), *(t.p_value(m.against_gumbel.p_value) if m.against_gumbel else "" for m in models)
-    )
-
-    test, count = comparison.ljung_box[-1], len(column.values)
-    dependent = any(warning.code == "dependence" for warning in analysis.warnings)
     console = Console(markup=False, highlight=False, emoji=False)
-    console.print(f"{column.name}: {t('unit.blocks', n=count)}. {t('maxima.intervals')}", table)
-    console.print(t.notice(advice.why), t("answer.trust", n=count, years=round(advice.trusted_years)))
-    console.print(
-        t("fits.dependent" if dependent else "fits.independent", q=test.statistic, lag=test.lag, p=test.p_value)
-    )
-    for warning in analysis.warnings:
-        console.print(f"- {t.notice(warning).replace(' (†)', '')}")
-    if column.skipped_lines:
-        console.print(t("maxima.skipped", n=len(column.skipped_lines), lines=t.listing(column.skipped_lines[:20])))
+    first, *rest = text_parts(language(settings.report.language), result, settings)
+    console.print(first, soft_wrap=True)
+    for part in rest:
+        console.print(part)
 
 
 def fit(
-    file: Annotated[Path, Argument(metavar="FILE", help="CSV or Excel, with a block extreme in each row.")],
+    file: Annotated[Path, Argument(metavar="FILE", help="CSV or Excel: block extremes, or a dated series.")],
     column: Annotated[str | None, Option(metavar="NAME", help="Needed if there are several.")] = None,
-    minima: Annotated[bool, Option("--minima", help="The values are minima.")] = False,
+    where: Annotated[list[str] | None, Option(metavar="COLUMN=VALUE", help="Only these rows: one station.")] = None,
+    minima: Annotated[bool, Option("--minima", help="The low extremes are wanted.")] = False,
+    maxima: Annotated[bool, Option("--maxima", help="The high ones, even of INMET's tmin or humidity.")] = False,
     interval: options.Interval = None,
+    confidence: Annotated[float | None, Option(metavar="P", help="Of the intervals. Default: 0.95.")] = None,
+    shape_bound: Annotated[float | None, Option(metavar="X", help="The largest |shape|. Default: 0.5.")] = None,
     as_json: Annotated[bool, Option("--json", help="Print JSON instead of a table.")] = False,
     html: Annotated[Path | None, Option("--html", "-o", metavar="FILE", help="Also write a report.")] = None,
-    blocks_per_year: Annotated[float, Option(metavar="N", help="12 for monthly maxima.")] = 1.0,
+    years: Annotated[str | None, Option(metavar="FIRST-LAST", help="Such as 1991-2020. Default: all.")] = None,
+    block: Annotated[str | None, Option(metavar="year|month|60d|60obs", help="Of a dated series.")] = None,
+    start_month: Annotated[str | None, Option(metavar="1-12", help="Of its years. Default: by season.")] = None,
+    daily: Annotated[
+        str | None, Option(metavar="sum|max|min|mean", help="How hours become days. Default: their extreme.")
+    ] = None,
+    day_ends: Annotated[int | None, Option(metavar="HOUR", help="The hour of a day's last reading.")] = None,
+    threshold: Annotated[float | None, Option(metavar="X", help="Also fit the peaks beyond this.")] = None,
+    separation: Annotated[float, Option(metavar="DAYS", help="Peaks this close are one. 0 keeps them all.")] = 0.0,
+    covariate: Annotated[
+        list[str] | None, Option(metavar="COLUMN", help="The location is linear in it. Repeat it for more.")
+    ] = None,
+    at: Annotated[
+        list[str] | None, Option(metavar="COLUMN=VALUE", help="A covariate's value for the levels. Default: its last.")
+    ] = None,
+    blocks_per_year: Annotated[float, Option(metavar="N", help="12 if the rows are monthly maxima.")] = 1.0,
     origin: Annotated[float | None, Option(metavar="X", help="The BG's origin. Default: the mean.")] = None,
     decimal: Annotated[str | None, Option(metavar="point|comma", help="If the file leaves it in doubt.")] = None,
     seed: Annotated[int | None, Option(metavar="N", help="For the simulations. Default: 0.")] = None,
@@ -97,40 +142,47 @@ def fit(
     lang: options.Lang = None,
     workspace: Annotated[Path | None, Option(hidden=True)] = None,  # Accepted, like every command's, but not needed.
 ) -> None:
-    """Fit the Gumbel, BG and GEV to your own block maxima or minima."""
-    from pipeline.tabular.column import read_column
+    """Fit your own block extremes, or a daily, hourly or monthly series."""
+    from pipeline.runs.own_export import Export
+    from pipeline.runs.own_file import read_own, within_years
+    from pipeline.tabular.own.column import Wanted
+    from pipeline.tabular.own.records import NumberColumn
 
-    marks = {None: None, "point": ".", ".": ".", "comma": ",", ",": ","}
-    if decimal not in marks:
+    if decimal not in _MARKS:
         raise PipelineError(f"--decimal is point or comma, not {decimal!r}")
-    if not (0 < blocks_per_year < math.inf and math.isfinite(origin or 0)):
-        raise PipelineError("--blocks-per-year must be a positive number, and --origin a finite one")
-    if html and html.suffix.lower() not in (".html", ".htm"):
-        raise PipelineError(f"the report's name must end in .html, not {html.name!r}")
-    settings = settings_from(config, fit={"interval": interval, "seed": seed}, report={"language": lang})
-    values = read_column(file, column, marks[decimal])
-    if len(values.values) < (needed := settings.blocks.min_blocks):
-        advice = "use shorter blocks, or lower blocks.min_blocks in a config file"
-        raise PipelineError(
-            f"{file}: a fit needs {needed} values, and {values.name!r} has {len(values.values)}; {advice}"
-        )
-
-    with _libraries_loading() as call:
-        from pipeline.analysis.own_maxima import analyse_maxima
-        from pipeline.report.language import language
-        from pipeline.report.own_maxima import maxima_json, write_maxima_page
-        from pipeline.stats.estimation.screening import FitError
-
-        try:
-            analysis = analyse_maxima(
-                values, settings.fit, minima=minima, blocks_per_year=blocks_per_year, origin=origin, call=call
-            )
-        except FitError as error:
-            raise PipelineError(f"{file}, column {values.name!r}: {error}") from None
-    if as_json:
-        echo(maxima_json(values, analysis, minima))
-    else:
-        _print(language(settings.report.language), values, analysis)
+    if minima and maxima:
+        raise PipelineError("give --minima or --maxima, not both")
+    covariates = list(dict.fromkeys(covariate or []))
+    asked: dict[str, Any] = {"minima": minima, "blocks_per_year": blocks_per_year, "origin": origin}
+    asked |= {"daily": daily and daily.lower(), "day_ends": day_ends, "threshold": threshold, "separation": separation}
+    asked |= {"covariates": covariates, "at": _covariate_values(at, covariates)}
+    _check(asked, html)
+    settings = settings_from(
+        config,
+        years=years,
+        blocks={"length": block, "start_month": start_month},
+        fit={"interval": interval, "seed": seed, "confidence": confidence, "shape_bound": shape_bound},
+        report={"language": lang},
+    )
+    wanted = Wanted(column, _MARKS[decimal], covariates, dict(_pairs(where, "--where")), blocks_per_year)
+    try:
+        content = read_own(file, wanted, as_table=daily is not None or day_ends is not None)
+        if isinstance(content, Export) and not maxima:
+            asked["minima"] = minima or content.variable.tail == "min"
+        if isinstance(content, NumberColumn):
+            if block not in (None, "year") or {start_month, daily, day_ends, threshold} != {None}:
+                flags = "--block, --start-month, --daily, --day-ends and --threshold"
+                raise PipelineError(f"its rows are block extremes already; {flags} need a dated series")
+            content = within_years(content, settings.years) if years and settings.years else content
+        result = _analyse(content, settings, asked)
+        if not result.analysis.advice:
+            raise _no_fit(result, settings)
+    except PipelineError as error:
+        raise PipelineError(f"{file}: {error}") from None
+    _show(result, settings, as_json)
     if html:
-        write_maxima_page(html, file.name, values, analysis, settings, minima)
+        from pipeline.files import write_file
+        from pipeline.report.own.page import own_page
+
+        write_file(html, own_page(result, settings, file.name))
         echo(f"Report: {html.resolve()}", err=as_json)

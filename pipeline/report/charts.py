@@ -1,19 +1,21 @@
 """What each chart shows. The page's script draws these records, and offers them as CSV."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from pipeline.analysis.results import Analysis
-from pipeline.analysis.samples import Event, Series
-from pipeline.report.language import Language
-from pipeline.stats.fitting import ReturnLevel
-from pipeline.stats.inference.diagnostics import Observed
-from pipeline.stats.results import ModelResult
+if TYPE_CHECKING:  # The page of a place has no time to load the models.
+    from pipeline.analysis.results import Analysis
+    from pipeline.analysis.samples import Event, Series
+    from pipeline.report.language import Language
+    from pipeline.stats.inference.diagnostics import Observed
+    from pipeline.stats.results import ModelResult, ReturnLevel
 
 _PERIOD_TICKS = (1, 2, 5, 10, 25, 50, 100, 200, 500, 1000, 10_000)
 
@@ -66,20 +68,23 @@ def _banded(name: str, style: str | int, x: Iterable[float], levels: Sequence[Re
     return Trace(name, "line", style, list(x), *ends)
 
 
+def _curve(t: Language, name: str, model: ModelResult) -> Trace:
+    label = t(f"model.{name}")
+    label = t("chart.cut_short", name=label) if any(level.truncated for level in model.curve) else label
+    return _banded(label, name, (level.period_years for level in model.curve), model.curve)
+
+
 def return_level_chart(
-    t: Language, data: Observed, models: Mapping[str, ModelResult], advised: str, axis: str
+    t: Language, data: Observed, models: Mapping[str, ModelResult], advised: str, axis: str, confidence: float = 0.95
 ) -> Chart:
-    traces = [
-        _banded(t(f"model.{name}"), name, (level.period_years for level in model.curve), model.curve)
-        for name, model in models.items()
-    ]
+    traces = [_curve(t, name, model) for name, model in models.items() if model.curve]
     # One model's runaway band must not flatten the others.
     shown = [*data.values, *(end for x in models[advised].curve[1:] for end in (x.lower, x.upper))]
-    shown += [model.curve[-1].level for model in models.values()]
+    shown += [model.curve[-1].level for model in models.values() if model.curve]
     low, high = min(filter(math.isfinite, shown)), max(filter(math.isfinite, shown))
     margin = 0.08 * (high - low)
     traces.append(Trace(t("chart.observed"), "points", "observed", data.periods, data.values))
-    title, x_title = t("chart.return_levels"), t("chart.period")
+    title, x_title = t("chart.return_levels", percent=100 * confidence), t("chart.period")
     return Chart(title, x_title, axis, traces, x_ticks=_PERIOD_TICKS, y_range=(low - margin, high + margin))
 
 
@@ -107,10 +112,10 @@ def diagnostic_charts(t: Language, data: Observed, models: Mapping[str, ModelRes
     }
 
 
-def model_charts(t: Language, analysis: Analysis, axis: str) -> dict[str, Chart]:
+def model_charts(t: Language, analysis: Analysis, axis: str, confidence: float = 0.95) -> dict[str, Chart]:
     if not (analysis.observed and analysis.advice):
         return {}
-    levels = return_level_chart(t, analysis.observed, analysis.models, analysis.advice.model, axis)
+    levels = return_level_chart(t, analysis.observed, analysis.models, analysis.advice.model, axis, confidence)
     return {"levels": levels} | diagnostic_charts(t, analysis.observed, analysis.models, axis)
 
 
@@ -119,9 +124,11 @@ def series_chart(t: Language, series: Series, axis: str) -> Chart:
         return Trace(t(key), "points", style, [event.day for event in events], [event.value for event in events])
 
     dropped = [block.extreme for block in series.blocks if block.extreme and block.dropped]
+    bounds = {block.start for block in series.blocks if block.censored}
     traces = [
         Trace(t("chart.weekly"), "weekly", "guide", [series.first_day], series.weekly),
-        points("chart.used", "observed", list(series.used.values())),
+        points("chart.used", "observed", [event for start, event in series.used.items() if start not in bounds]),
+        points("chart.censored", "gev", [event for start, event in series.used.items() if start in bounds]),
         points("chart.dropped", "dropped", dropped),
     ]
     return Chart(t("chart.series"), t("chart.date"), axis, [trace for trace in traces if trace.y])

@@ -1,0 +1,58 @@
+"""What makes `fit` quick to start and bearable to wait for."""
+
+import gc
+import multiprocessing
+import operator
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any
+
+from typer import echo
+
+# Fewer values are fitted in a second or two.
+_SLOW_FROM_VALUES = 1000
+
+
+def _load_libraries() -> None:
+    gc.disable()
+    for module in ("statsmodels.stats.diagnostic", "statsmodels.tsa.stattools"):
+        import_module(module)
+
+
+@contextmanager
+def libraries_loading() -> Iterator[Callable[..., Any]]:
+    """Yields a way to call statsmodels and scipy.stats, which a second process loads while this one fits."""
+    if os.cpu_count() == 1 or "statsmodels" in sys.modules:
+        yield operator.call
+        return
+    with multiprocessing.get_context("spawn").Pool(1) as helper:
+        helper.apply_async(_load_libraries)
+        yield lambda function, *arguments: helper.apply(function, arguments)
+
+
+@contextmanager
+def fit_progress(count: int) -> Iterator[Callable[[int, int], None]]:
+    """Yields what to tell of the steps done: a bar in a terminal, and else a line for each, on standard error."""
+    if count < _SLOW_FROM_VALUES:
+        yield lambda done, total: None
+        return
+    from flows.progress import showing_progress, stage
+
+    label, shown = f"Fitting {count:,} values", 0
+    with showing_progress(), stage(label, 100) as advance:
+
+        def tell(done: int, total: int) -> None:
+            nonlocal shown
+            percent = 100 * done // total
+            if percent >= shown + 10:
+                advance(percent - shown)
+                shown = percent
+                if not sys.stderr.isatty():
+                    echo(f"{label}: {percent}%", err=True)
+
+        if not sys.stderr.isatty():
+            echo(f"{label}...", err=True)
+        yield tell

@@ -1,0 +1,191 @@
+"""A dated series: its blocks, and every model that it allows."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pipeline.analysis.at_site import in_years
+from pipeline.analysis.blocks import DailySeries
+from pipeline.analysis.extremes import cut_series, daily_series, extract_series, year_of
+from pipeline.analysis.own.covariates import fit_covariates
+from pipeline.analysis.own.days import to_days
+from pipeline.analysis.own.maxima import analyse_blocks, remarks
+from pipeline.analysis.own.peaks import with_peaks
+from pipeline.analysis.own.records import Helpers, OwnAnalysis, Question
+from pipeline.analysis.rain_curves import customary_curves
+from pipeline.analysis.samples import Notice, Series
+from pipeline.cleaning.days import StationDays
+from pipeline.errors import PipelineError
+from pipeline.settings import Settings
+from pipeline.tabular.own.records import DatedColumn, Reading
+from pipeline.tabular.own.spacing import Spacing, spacing, typical_gap_days
+from pipeline.text import fold
+from pipeline.variables import Variable
+
+# The name of every series that is not one of INMET's variables, whose units and limits it may not share.
+_OWN = "values"
+_RAIN = re.compile(r"chuva|lluvia|precip|(^|daily|total|day|hourly)rain|prcp|pluvi|^(prec|ppt|pp|pr|p)(mm|dia\w*)?$")
+_OTHER_UNIT = re.compile(r"(?<![a-z])(in|inch(es)?|pol(egadas)?|cm|m|tenths)(?![a-z])", re.I)
+
+
+@dataclass(frozen=True, eq=False)
+class _Subject:
+    """A series that is ready to be fitted."""
+
+    name: str
+    unit: str
+    days: DailySeries
+    series: Series
+    given: tuple[Notice, ...]
+    notices: tuple[Notice, ...]
+    # Whether the days hold totals of rain in mm, which the customary ratios apply to.
+    daily_rain: bool
+    reading: Reading
+    column: DatedColumn | None = None
+
+
+def _is_rain(name: str) -> bool:
+    return bool(_RAIN.search(fold(name)))
+
+
+def _covariates(column: DatedColumn | None, series: Series, question: Question) -> dict[str, list[float]]:
+    """A column's mean over each block. Any other name stands for the year in which the block starts."""
+    blocks, found = [block for block in series.blocks if block.start in series.sample], {}
+    for name in question.covariates:
+        if column is None or name not in column.covariates:
+            yearly = series.blocks_per_year == 1
+            found[name] = [float(b.start[:4]) for b in blocks] if yearly else in_years(series.sample).tolist()
+            continue
+        held = np.isfinite(column.covariates[name])
+        order = np.argsort(column.time[held])
+        days, values = column.time[held][order].astype("datetime64[D]"), column.covariates[name][held][order]
+        found[name] = []
+        for block in blocks:
+            first, stop = np.searchsorted(days, [np.datetime64(block.start), np.datetime64(block.end) + 1])
+            if first == stop:
+                raise PipelineError(f"the covariate {name!r} has no value from {block.start} to {block.end}")
+            found[name].append(float(values[first:stop].mean()))
+    return found
+
+
+def _analyse(subject: _Subject, settings: Settings, question: Question, helpers: Helpers) -> OwnAnalysis:
+    series, question = subject.series, replace(question, blocks_per_year=subject.series.blocks_per_year)
+    values, times = np.array(list(series.sample.values()), dtype=float), in_years(series.sample)
+    analysis = analyse_blocks(values, times, settings, question, helpers, series)
+    models, cautions = fit_covariates(
+        values, _covariates(subject.column, series, question), analysis, settings, question
+    )
+    analysis, peaks = replace(analysis, warnings=(*subject.notices, *analysis.warnings, *cautions)), None
+    if question.threshold is not None:
+        analysis, peaks = with_peaks(analysis, subject.days, values, settings, question)
+    curves = None
+    if subject.daily_rain and not question.minima and (advice := analysis.advice):
+        levels = analysis.models[advice.model].levels
+        curves = customary_curves(levels, trusted_years=advice.trusted_years, confidence=settings.fit.confidence)
+    return OwnAnalysis(
+        name=subject.name,
+        minima=question.minima,
+        given=subject.given,
+        values=tuple(values.tolist()),
+        years=tuple(times.tolist()),
+        analysis=analysis,
+        reading=subject.reading,
+        unit=subject.unit,
+        series=series,
+        peaks=peaks,
+        covariates=models,
+        curves=curves,
+    )
+
+
+def _span(days: DailySeries) -> dict[str, int | float | str]:
+    return {"first": str(days.days[0]), "last": str(days.days[-1])}
+
+
+def _usable(column: DatedColumn, settings: Settings) -> tuple[DatedColumn, list[Notice]]:
+    """Without the years that were not asked for, and without rain below zero, which is some code for a gap."""
+    negative = (column.values < 0) & (_is_rain(column.name) and np.mean(column.values == 0) > 0.1)
+    first, last = settings.years or (-np.inf, np.inf)
+    kept = ~negative & (year_of(column.time) >= first) & (year_of(column.time) <= last)
+    if not kept.any():
+        raise PipelineError(f"there are no values in the years {first}-{last}")
+    covariates = {name: values[kept] for name, values in column.covariates.items()}
+    notices = [Notice("negative_rain", {"n": int(negative.sum())})] if negative.any() else []
+    return replace(column, time=column.time[kept], values=column.values[kept], covariates=covariates), notices
+
+
+def _given(column: DatedColumn, days: DailySeries, step: Spacing, question: Question) -> Iterator[Notice]:
+    values = _span(days) | {"n": column.values.size}
+    if step != "hourly":
+        yield Notice("hidroweb" if column.reading.layout == "hidroweb" else step, values)
+    else:
+        minutes = round(24 * 60 * typical_gap_days(column.time), 2)
+        yield Notice("hourly" if minutes == 60 else "readings", values | {"minutes": minutes})
+        yield Notice(f"day_{question.daily}")
+        yield Notice("calendar_day") if question.day_ends is None else Notice("day_ends", {"hour": question.day_ends})
+    if column.reading.layout in ("months", "days"):
+        yield Notice(f"across_{column.reading.layout}")
+
+
+def _cautions(column: DatedColumn, step: Spacing, question: Question) -> Iterator[Notice]:
+    if step == "monthly":
+        yield Notice("monthly_values")
+    if step == "hourly" and question.daily is None and _is_rain(column.name):
+        yield Notice("hourly_rain")
+    if column.accumulated:
+        day, total = max(column.accumulated, key=lambda pair: pair[1])
+        yield Notice("accumulated", {"n": len(column.accumulated), "value": total, "day": day})
+
+
+def analyse_dated(column: DatedColumn, settings: Settings, question: Question, helpers: Helpers) -> OwnAnalysis:
+    """The column's stamps are hourly, daily or monthly, and none is repeated but by a change of the clock."""
+    step = spacing(column.time)
+    if step == "monthly" and (settings.blocks.length not in ("year", "month") or question.threshold is not None):
+        raise PipelineError("monthly values allow only blocks of a year or a month, and no threshold")
+    column, notices = _usable(column, settings)
+    notices += [*remarks(column.reading), *_cautions(column, step, question)]
+    rule = question.daily or ("min" if question.minima else "max")
+    days = to_days(column.time, column.values, step, -1.0 if question.minima else 1.0, rule, question.day_ends)
+    totals = step == "daily" or (step == "hourly" and rule == "sum")
+    subject = _Subject(
+        name=column.name,
+        unit=column.unit,
+        days=days,
+        series=cut_series(_OWN, days, settings.blocks),
+        given=tuple(_given(column, days, step, replace(question, daily=rule))),
+        notices=tuple(notices),
+        daily_rain=totals and _is_rain(column.name) and not _OTHER_UNIT.search(f"{column.name} {column.unit}"),
+        reading=column.reading,
+        column=column,
+    )
+    return _analyse(subject, settings, question, helpers)
+
+
+def analyse_export(
+    record: StationDays,
+    name: str,
+    variable: Variable,
+    reading: Reading,
+    settings: Settings,
+    question: Question,
+    helpers: Helpers,
+) -> OwnAnalysis:
+    """One of INMET's variables, with the days, quality rules and warnings that `run` gives it."""
+    if question.origin is None:
+        question = replace(question, origin=settings.fit.origin.get(variable.name))
+    usual_tail = question.minima == (variable.tail == "min")
+    days = daily_series(record, variable, settings.years)[0]
+    if not days.observed.any():
+        raise PipelineError(f"it has no whole day of {variable.name}" + " in those years" * bool(settings.years))
+    if usual_tail:
+        series = extract_series(record, variable, settings)
+    else:  # A partly observed day bounds only the usual tail.
+        days = DailySeries(days.days, days.observed, np.where(days.observed, days.reached, np.nan), -days.sign)
+        series = cut_series(_OWN, days, settings.blocks)
+    given = Notice("inmet", _span(days) | {"variable": variable.name, "n": int(days.observed.sum())})
+    subject = _Subject(
+        name, variable.unit, days, series, (given,), tuple(remarks(reading)), variable.name == "rain", reading
+    )
+    return _analyse(subject, settings, question, helpers)

@@ -1,0 +1,53 @@
+"""The chart records of a user's own values, by the names that `plot` takes."""
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from pipeline.analysis.own.records import OwnAnalysis
+from pipeline.report.charts import Chart, Trace, diagnostic_charts, model_charts, return_level_chart, series_chart
+from pipeline.report.language import Language
+from pipeline.report.rainfall import rain_charts
+from pipeline.stats.inference.diagnostics import Observed
+from pipeline.stats.results import ModelResult
+
+if TYPE_CHECKING:
+    from pipeline.stats.thresholds import Band, ThresholdScan
+
+
+def threshold_charts(t: Language, scan: "ThresholdScan", threshold: float) -> dict[str, Chart]:
+    def chart(name: str, band: "Band") -> Chart:
+        # A band has no ends where the shape sits on its bound, and closes on its line there.
+        lower, upper = (
+            [x if math.isnan(end) else end for x, end in zip(band.estimate, ends, strict=True)]
+            for ends in (band.lower, band.upper)
+        )
+        traces = [
+            Trace(t("peaks.estimate"), "line", "peaks", scan.thresholds, band.estimate, lower, upper),
+            Trace(t("peaks.chosen"), "line", "guide", (threshold, threshold), (min(lower), max(upper))),
+        ]
+        return Chart(t(f"peaks.{name}_title"), t("peaks.threshold"), t(f"peaks.{name}"), traces)
+
+    bands = {"mean_excess": scan.mean_excess, "shape": scan.shape, "scale": scan.modified_scale}
+    return {name: chart(name, band) for name, band in bands.items() if scan.thresholds}
+
+
+def fit_charts(t: Language, data: Observed, models: Mapping[str, ModelResult], confidence: float) -> dict[str, Chart]:
+    """For one fit, with no analysis around it."""
+    axis = t("maxima.level")
+    levels = return_level_chart(t, data, models, next(iter(models)), axis, confidence)
+    return {"levels": levels} | diagnostic_charts(t, data, models, axis)
+
+
+def _values_chart(t: Language, result: OwnAnalysis) -> Chart:
+    x, x_title = (result.years, "chart.year") if result.years else (range(1, len(result.values) + 1), "chart.row")
+    points = Trace(t("chart.observed"), "points", "observed", list(x), result.values)
+    return Chart(t("chart.values"), t(x_title), result.name, [points])
+
+
+def own_charts(t: Language, result: OwnAnalysis, confidence: float) -> dict[str, Chart]:
+    axis = result.unit or result.name
+    charts = model_charts(t, result.analysis, axis, confidence)
+    charts["series"] = series_chart(t, result.series, axis) if result.series else _values_chart(t, result)
+    charts |= threshold_charts(t, result.peaks.scan, result.peaks.threshold) if result.peaks else {}
+    return charts | (rain_charts(t, result.curves) if result.curves else {})

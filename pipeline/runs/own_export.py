@@ -1,0 +1,105 @@
+"""An INMET export given to `fit`: read and checked as `ingest` and `run` would, but with no store."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from pipeline.errors import PipelineError
+from pipeline.inmet.observations import Observations
+from pipeline.settings import Quality
+from pipeline.tabular.own.grid import listing
+from pipeline.tabular.own.records import Reading, Remark
+from pipeline.text import fold
+from pipeline.variables import DAILY, HOURLY, Variable
+
+if TYPE_CHECKING:
+    from pipeline.cleaning.days import StationDays
+
+# Titles that only INMET and its republishers write. A plain "data;hora;chuva" may be anyone's, on any clock.
+_SIGNATURE = re.compile("datamedi.{0,4}o|dtmedicao|horautc|datayyyymmdd|estacaodatahora|idestacaoprecipitacaototal")
+_HEAD_CHARACTERS = 5000
+# For the website's tables, which name no station. Its letter makes it an automatic one.
+_NO_CODE = "X000"
+
+
+@dataclass(frozen=True, eq=False)
+class Export:
+    """One station's rows, and the variable that is wanted of them."""
+
+    name: str
+    variable: Variable
+    parts: list[Observations]
+    reading: Reading
+
+    def checked_days(self, quality: Quality) -> "StationDays":
+        from pipeline.cleaning.station import clean_station
+        from pipeline.store.descriptions import Station
+        from pipeline.store.pieces import describe_source
+
+        pieces = [(describe_source(part, b"", self.name, ""), part) for part in self.parts]
+        site, sources = self.parts[-1].site, [source for source, _ in pieces]
+        first, last = min(source.first for source in sources)[:10], max(source.last for source in sources)[:10]
+        place = (site.code, site.name, site.state, site.latitude, site.longitude, site.altitude)
+        return clean_station(pieces, Station(*place, first, last, (), ""), quality).days
+
+
+def is_inmet(text: str) -> bool:
+    """A monthly export is left to the reader of plain tables, since no daily rule applies to it."""
+    head = fold(text[:_HEAD_CHARACTERS])
+    return bool(_SIGNATURE.search(head)) and "mensal" not in head
+
+
+def _one_station(parts: list[Observations], where: Mapping[str, str]) -> list[Observations]:
+    codes = list(dict.fromkeys(part.site.code for part in parts))
+    chosen = [code for code in codes if all(fold(code) == fold(cell) for cell in where.values())]
+    if len(chosen) != 1:
+        raise PipelineError(f"it holds the stations {listing(codes)}; choose with --where station={codes[0]}")
+    return [part for part in parts if part.site.code == chosen[0]]
+
+
+def _held(parts: list[Observations]) -> list[str]:
+    daily = {name for part in parts if part.step == "daily" for name in part.columns}
+    hourly = {name for part in parts if part.step == "hourly" and not part.site.code.isdigit() for name in part.columns}
+    return [name for name, variable in DAILY.items() if name in daily or variable.source in hourly]
+
+
+def _variable(column: str, held: list[str], hourly: bool) -> str | None:
+    """By the variable's name or INMET's title. The title of an hourly reading never stands for a daily mean."""
+    for name in held:
+        variable = DAILY[name]
+        titles = [] if hourly else [variable.header]
+        titles += [HOURLY[variable.source].header] if variable.rule != "mean" else []
+        if fold(column) == fold(name) or any(title and re.match(title, fold(column)) for title in titles):
+            return name
+    return None
+
+
+def read_export(data: bytes, file_name: str, column: str | None, where: Mapping[str, str]) -> Export | None:
+    """None if the file, or the column that is wanted, is better read as a plain table."""
+    from pipeline.inmet.reader import read_inmet
+
+    try:
+        try:
+            found = read_inmet(data, file_name)
+        except PipelineError as error:
+            if "--station" not in str(error):
+                raise
+            found = read_inmet(data, file_name, _NO_CODE)
+    except PipelineError as error:
+        if re.search(r"\bline \d", str(error)):  # A fault in the rows, as opposed to titles that are not INMET's.
+            raise
+        return None
+    if not (parts := [part for part in found if isinstance(part, Observations)]):
+        return None
+    parts = _one_station(parts, where)
+    held, site = _held(parts), parts[-1].site
+    name = _variable(column, held, parts[0].step == "hourly") if column else next(iter(held), None)
+    if name is None:
+        if column in DAILY and held:
+            raise PipelineError(f"it has no {column}; it holds {listing(held, len(DAILY))}")
+        return None
+    others = [] if column else [other for other in held if other != name]
+    remarks = (Remark("other_variables", {"names": listing(others, len(DAILY))}),) if others else ()
+    station = " ".join(filter(None, (site.code.replace(_NO_CODE, ""), site.name)))
+    return Export(f"{name}, {station}" if station else name, DAILY[name], parts, Reading("inmet", remarks=remarks))

@@ -1,0 +1,239 @@
+"""One column of numbers from a user's own table, as block extremes or as a dated series."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline.errors import PipelineError
+from pipeline.tabular.own import spacing, summaries
+from pipeline.tabular.own.grid import Grid, listing, numbers, selected
+from pipeline.tabular.own.header import find_grid
+from pipeline.tabular.own.records import DatedColumn, NumberColumn, Reading, Remark
+from pipeline.tabular.own.repeats import repeats_error
+from pipeline.tabular.own.stamps import YEAR_TITLE, StampColumns, each_cell, find_stamps, looks_like_date, read_times
+from pipeline.tabular.own.wide import lengthwise
+from pipeline.tabular.own.years import are_mislabelled, stray_year, with_centuries, year_in
+from pipeline.tabular.stray_dates import stray_row
+from pipeline.text import fold
+
+# The most that the models are compared on. Repeated here so that more is refused before they are loaded.
+MAX_BLOCKS = 100_000
+_COUNTER_TITLE = re.compile("|n|no|id|index|indice|ordem|order|rank|posicao|unnamed0")
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """What the user said of the table."""
+
+    name: str | None = None
+    decimal: str | None = None
+    covariates: Sequence[str] = ()
+    # Only the rows with these cells, by column.
+    where: Mapping[str, str] = field(default_factory=dict)
+    blocks_per_year: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class _Rows:
+    """The rows that hold an observation."""
+
+    grid: Grid
+    column: int
+    stamps: StampColumns
+    values: NDArray[np.float64]
+    covariates: dict[str, NDArray[np.float64]]
+    skipped_lines: tuple[int, ...]
+    summary_lines: tuple[int, ...]
+
+    def reading(self, remarks: Sequence[Remark]) -> Reading:
+        for column in self.grid.place_columns():
+            if len(places := list(dict.fromkeys(filter(None, self.grid.cells(column))))) > 1:
+                mixed = Remark("several_places", {"column": self.grid.titles[column], "names": listing(places, 4)})
+                remarks = [*remarks, mixed]
+                break
+        return Reading(self.grid.layout, self.skipped_lines, self.summary_lines, tuple(remarks))
+
+
+def _only_column(grid: Grid, covariates: Sequence[str]) -> int:
+    """The one column of numbers that neither dates the rows, names a place, nor counts."""
+    if len(grid.titles) == 1:
+        return 0
+    taken = {*find_stamps(grid, ())[1], *grid.place_columns()}
+    taken |= {i for i, title in enumerate(grid.titles) if fold(title) in map(fold, covariates)}
+    free = [i for i, title in enumerate(grid.titles) if i not in taken and title]
+    if len(free) > 1:
+        free = [i for i in free if not _COUNTER_TITLE.fullmatch(fold(grid.titles[i]) or "?")]
+        free = [i for i in free if any(re.match(r"[-+−'.,]*\d", row[i]) for row in grid.rows)]
+    if len(free) != 1:
+        raise PipelineError(f"name the column with --column; the columns are: {listing(grid.titles, 40)}")
+    return free[0]
+
+
+def _summary_rows(grid: Grid, column: int, stamps: StampColumns) -> set[int]:
+    found: set[int] = set()
+    for i in (i for i in range(len(grid.titles)) if i != column):
+        cells = grid.cells(i)
+        words = {cell for cell in set(cells) if re.search(r"[^\W\d]", cell) and not looks_like_date(cell)}
+        labels = set(filter(summaries.mentions_a_summary if i in stamps.used else summaries.names_a_summary, words))
+        rows = [row for row, cell in enumerate(cells) if cell in labels]
+        if stamps.used and i not in stamps.used:  # Beside a year or a date, such a word is only a remark.
+            rows = [row for row in rows if not all(grid.rows[row][k] for k in stamps.used)]
+        if 2 * len(rows) < len(cells):  # Otherwise the word says what kind of value every row holds.
+            found.update(rows)
+    return found
+
+
+def _is_note(row: list[str], column: int) -> bool:
+    """A line of words under a table of one column, such as its source."""
+    return not any(row[1:]) and column == 0 and bool(re.match(r"#|(fonte|source|nota|note|obs)s?\b", row[0], re.I))
+
+
+def _observations(grid: Grid, wanted: Wanted) -> _Rows:
+    if grid.layout != "rows":
+        column = 1 if grid.layout == "years" else len(grid.titles) - 1
+    else:
+        column = grid.column(wanted.name) if wanted.name else _only_column(grid, wanted.covariates)
+    stamps = find_stamps(grid, [column])[0]
+    if not stamps.dated and (count := sum(map(bool, grid.cells(column)))) > MAX_BLOCKS:
+        advice = "if they are daily or hourly values, add a column of dates"
+        raise PipelineError(f"it has {count:,} values, over the limit of {MAX_BLOCKS:,} block extremes; {advice}")
+    left_out = _summary_rows(grid, column, stamps)
+    summary_lines = sorted({grid.lines[row] for row in left_out})
+    grid = grid.keeping([i for i, row in enumerate(grid.rows) if i not in left_out and not _is_note(row, column)])
+    values = np.array(numbers(grid, column, wanted.decimal), dtype=float)
+    missing = np.isnan(values) | summaries.missing_codes(values)
+    skipped = sorted({grid.lines[row] for row in np.flatnonzero(missing)})
+    grid = grid.keeping(np.flatnonzero(~missing).tolist())
+    if not grid.rows:
+        raise PipelineError(f"the column {grid.titles[column]!r} holds no values")
+    covariates = {}
+    # The year is not read here: it may be labelled 1995/96, or be part of a date.
+    for name in (name for name in wanted.covariates if not _means_year(grid, stamps, name)):
+        if (index := grid.column(name)) == column:
+            raise PipelineError(f"{name!r} holds the values, so it cannot be a covariate too")
+        found = np.array(numbers(grid, index, wanted.decimal), dtype=float)
+        covariates[name] = np.where(summaries.missing_codes(found), np.nan, found)
+    return _Rows(grid, column, stamps, values[~missing], covariates, tuple(skipped), tuple(summary_lines))
+
+
+def _means_year(grid: Grid, stamps: StampColumns, name: str) -> bool:
+    titles = [] if stamps.year is None else [fold(grid.titles[stamps.year])]
+    return bool(stamps.used) and (fold(name) in titles or bool(YEAR_TITLE.fullmatch(fold(name))))
+
+
+def _check_years(rows: _Rows, years: NDArray[np.int64]) -> list[Remark]:
+    if (stray := stray_year(years)) is None:
+        return []
+    row, sure = stray
+    if sure:
+        others = years[years != years[row]]
+        cause = f"the year {years[row]} cannot be right, as the rest run from {others.min()} to {others.max()}"
+        raise rows.grid.fault(row, rows.stamps.used[0], f"{cause}; correct it")
+    return [Remark("stray_year", {"year": str(years[row]), "line": str(rows.grid.lines[row])})]
+
+
+def _blocks(
+    rows: _Rows, wanted: Wanted, order: NDArray[np.intp], years: NDArray[np.generic] | None, remarks: list[Remark]
+) -> NumberColumn:
+    covariates = {}
+    for name in wanted.covariates:
+        found = rows.covariates.get(name, years)
+        assert found is not None
+        if np.isnan(found).any():
+            raise rows.grid.fault(int(np.isnan(found).argmax()), rows.grid.column(name), "the covariate has no value")
+        covariates[name] = tuple(found[order].astype(float).tolist())
+    return NumberColumn(
+        name=rows.grid.titles[rows.column],
+        values=tuple(rows.values[order].tolist()),
+        years=None if years is None else tuple(years[order].astype(float).tolist()),
+        covariates=covariates,
+        reordered=bool(np.any(np.diff(order) < 0)),
+        reading=rows.reading(remarks),
+    )
+
+
+def _undated(rows: _Rows, wanted: Wanted, remarks: list[Remark]) -> NumberColumn:
+    if summary := summaries.unlabelled_summary(rows.values.tolist()):
+        row, kind = summary
+        if kind == "total":
+            raise rows.grid.fault(row, rows.column, "this is the total of the other values; remove it")
+        # A value can equal the mean by chance.
+        remarks = [*remarks, Remark("equals_mean", {"line": str(rows.grid.lines[row])})]
+    return _blocks(rows, wanted, np.arange(rows.values.size), None, remarks)
+
+
+def _by_year(rows: _Rows, wanted: Wanted, years: NDArray[np.int64], remarks: list[Remark]) -> NumberColumn:
+    taken = [rows.column, *rows.stamps.used]
+    if wanted.blocks_per_year > 1:
+        order = np.argsort(years, kind="stable")
+        # One more than the year's share, since blocks of days do not divide a year evenly.
+        room = math.ceil(wanted.blocks_per_year) + 1
+        if (crowded := np.flatnonzero(years[order][room:] == years[order][:-room])).size:
+            pairs = [(int(order[i]), int(order[i + room])) for i in crowded]
+            raise repeats_error(rows.grid, years, pairs, taken, "years")
+        return _blocks(rows, wanted, order, years, remarks)
+    if pairs := spacing.clashes(years, rows.values):
+        if not are_mislabelled(years, pairs):
+            raise repeats_error(rows.grid, years, pairs, taken, "years")
+        lines = listing([rows.grid.lines[row] for pair in pairs for row in pair])
+        remarks = [*remarks, Remark("year_twice", {"years": listing([years[i] for i, _ in pairs]), "lines": lines})]
+    order = spacing.without_copies(years, rows.values)
+    if copies := sorted(set(range(years.size)) - set(order.tolist())):
+        remarks = [*remarks, Remark("copied_rows", {"lines": listing([rows.grid.lines[row] for row in copies])})]
+    return _blocks(rows, wanted, order, years, remarks)
+
+
+def _by_date(rows: _Rows, wanted: Wanted, remarks: list[Remark]) -> NumberColumn | DatedColumn:
+    time = read_times(rows.grid, rows.stamps)
+    if not (real := ~np.isnat(time)).all():
+        grid, covariates = rows.grid.keeping(np.flatnonzero(real).tolist()), rows.covariates
+        rows = replace(
+            rows, grid=grid, values=rows.values[real], covariates={k: x[real] for k, x in covariates.items()}
+        )
+        time = time[real]
+    if not time.size:
+        raise PipelineError("none of its dates exists")
+    remarks = remarks + _check_years(rows, time.astype("datetime64[Y]").astype(np.int64) + 1970)
+    step, gap = spacing.spacing(time), spacing.typical_gap_days(time)
+    if step == "yearly" and wanted.blocks_per_year == 1:
+        return _by_year(rows, wanted, spacing.block_years(time), remarks)
+    if step in ("hourly", "daily") and rows.grid.layout == "rows" and (stray := stray_row(time)):
+        raise rows.grid.fault(stray[0], rows.stamps.used[0], stray[1])
+    slots = spacing.slots(time, step)
+    pairs = spacing.clashes(slots, rows.values)
+    if pairs and not (step == "hourly" and spacing.are_clock_changes(time, pairs)):
+        raise repeats_error(rows.grid, slots, pairs, [rows.column, *rows.stamps.used], "dates")
+    apart = f"the dates are about {gap:.3g} days apart"
+    if wanted.blocks_per_year != 1:
+        if gap * wanted.blocks_per_year < 365 / 2:
+            raise PipelineError(f"{apart}, so the rows are not blocks; use --block in place of --blocks-per-year")
+        years = 1970 + time.astype("datetime64[D]").astype(float) / 365.25
+        return _blocks(rows, wanted, spacing.without_copies(slots, rows.values), years, remarks)
+    if step == "irregular":
+        places = [rows.grid.titles[i] for i in rows.grid.place_columns() if len(set(rows.grid.cells(i))) > 1]
+        advice = (
+            f"choose one {places[0]!r} with --where"
+            if places
+            else "if each row is a block's extreme, give --blocks-per-year"
+        )
+        raise PipelineError(f"{apart}, which is neither an hourly, daily, monthly nor yearly series; {advice}")
+    once = spacing.without_copies(slots, rows.values)
+    covariates = {name: values[once] for name, values in rows.covariates.items()}
+    return DatedColumn(rows.grid.titles[rows.column], time[once], rows.values[once], covariates, rows.reading(remarks))
+
+
+def read_column(sheets: list[str], wanted: Wanted) -> NumberColumn | DatedColumn:
+    """The named column, or the only one, from a file's `texts`. Errors name the line, but not the file."""
+    grid, other_sheets = find_grid(sheets, wanted.name)
+    rows = _observations(lengthwise(selected(grid, wanted.where), wanted.name, wanted.covariates), wanted)
+    remarks = [Remark("other_sheets", {"n": other_sheets})] if other_sheets else []
+    if rows.stamps.dated:
+        return _by_date(rows, wanted, remarks)
+    if rows.stamps.year is None:
+        return _undated(rows, wanted, remarks)
+    years = with_centuries(np.array(each_cell(rows.grid, rows.stamps.year, year_in, "a year")))
+    return _by_year(rows, wanted, years, remarks + _check_years(rows, years))

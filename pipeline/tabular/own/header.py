@@ -1,0 +1,91 @@
+"""Finding the header of a table whose titles are not known beforehand."""
+
+import re
+from dataclasses import replace
+from itertools import islice
+
+from pipeline.errors import PipelineError
+from pipeline.tabular.numbers import MISSING
+from pipeline.tabular.own.grid import Grid, is_number, position, width
+from pipeline.tabular.own.stamps import looks_like_date
+from pipeline.tabular.own.wide import day_titles, year_titles
+from pipeline.tabular.sheets import SEPARATORS, Table, candidate_tables
+
+# Room for the lines that may stand above a header, and for the rows that are looked at under it.
+_HEAD = re.compile(r"(?:[^\n]*\n){0,80}[^\n]*")
+# 35 years of readings every ten minutes. A line costs some 500 bytes of memory.
+MAX_LINES = 2_000_000
+_UNIT = re.compile(r"[(\[].*[)\]]|mm(/\w+)?|c?m|m[3³]?/s|km/h|[°º] ?[cf]|hpa|mb|%|-", re.I)
+
+
+def _is_datum(cell: str) -> bool:
+    return is_number(cell) or looks_like_date(cell)
+
+
+def _is_header(cells: list[str], name: str | None) -> bool:
+    if all(cell.lower() in MISSING for cell in cells):
+        return False
+    data = [cell for cell in cells if cell != name and _is_datum(cell)]
+    return not data or bool(year_titles(cells) or day_titles(cells))
+
+
+def _only_units(cells: list[str]) -> bool:
+    return all(_UNIT.fullmatch(cell) for cell in cells if cell)
+
+
+def _fitness(table: Table) -> tuple[int, int, bool]:
+    """Higher for a header that has data right under it, and then for more columns."""
+    try:
+        rows = [cells for _, cells in islice(table.rows(), 4) if not _only_units(cells)][:3]
+    except PipelineError:  # A wrong separator can leave a quote open.
+        rows = []
+    room = width(table.header)
+    data = [any(map(_is_datum, cells)) and width(cells) <= room for cells in rows]
+    # A short table must not lose to its own title, which has one row more under it.
+    run = 3 if data and all(data) else sum(data)
+    return run, sum(map(bool, table.header)), not _only_units(table.header)
+
+
+def _tables(text: str, name: str | None) -> list[tuple[Table, bool]]:
+    """The ways to read the head of a sheet, best first, and whether each has data under its header."""
+    head = _HEAD.match(text)[0]  # type: ignore[index]  # The pattern matches any text.
+    rated = [(table, _fitness(table)) for table in candidate_tables(head, lambda c: _is_header(c, name), SEPARATORS)]
+    return [(table, fitness[0] > 0) for table, fitness in sorted(rated, key=lambda pair: pair[1], reverse=True)]
+
+
+def _grid(table: Table, text: str) -> Grid:
+    if (count := text.count("\n")) > MAX_LINES:
+        raise PipelineError(f"it has {count:,} lines, over the limit of {MAX_LINES:,}; reduce it to daily values")
+    rest = text[_HEAD.match(text).end() :]  # type: ignore[union-attr]
+    room, rows, lines = width(table.header), [], []
+    for line, cells in replace(table, body=table.body + rest).rows():
+        if not rows and _only_units(cells):
+            continue
+        if any(cells[room:]):
+            raise PipelineError(
+                f"line {line} has more cells than the header; is a comma both separator and decimal mark?"
+            )
+        rows.append(cells[:room] + [""] * (room - len(cells)))
+        lines.append(line)
+    return Grid(table.header[:room], rows, lines, table.separator)
+
+
+def find_grid(sheets: list[str], name: str | None) -> tuple[Grid, int]:
+    """The first table with this column, or else the first with data; and how many other sheets hold data."""
+    found = [(text, tables) for text in sheets if (tables := _tables(text, name))]
+    with_data = [(text, tables[0][0]) for text, tables in found if tables[0][1]]
+    named = [(text, table) for text, tables in found for table, _ in tables if name and _has(table, name)]
+    # Failing all else, a header with several titles lets the rows under it be refused by line.
+    several = [(text, table) for text, tables in found for table, _ in tables if _is_plain_header(table)]
+    if not (choices := named or with_data or several):
+        raise PipelineError("there is no header with numbers under it; add a first line that names the columns")
+    text, table = choices[0]
+    return _grid(table, text), sum(other is not text for other, _ in with_data)
+
+
+def _has(table: Table, name: str) -> bool:
+    return position(table.header, name) is not None
+
+
+def _is_plain_header(table: Table) -> bool:
+    return not table.above and width(table.header) > 1 and not re.search(r"\d", table.header[0])

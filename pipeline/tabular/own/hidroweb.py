@@ -1,0 +1,90 @@
+"""Daily rain from ANA's HidroWeb: a row for each month, with a value and a status for each of its days."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from pipeline.errors import PipelineError
+from pipeline.tabular.own.grid import Grid, listing, numbers, selected
+from pipeline.tabular.own.records import DatedColumn, Reading, Remark
+from pipeline.tabular.own.stamps import StampColumns, each_cell, read_times
+from pipeline.tabular.own.years import stray_year
+from pipeline.tabular.sheets import candidate_tables
+from pipeline.text import fold
+
+_DAYS = [f"Chuva{day:02}" for day in range(1, 32)]
+_BLANK, _ESTIMATED, _DOUBTFUL, _ACCUMULATED = 0, 2, 3, 4
+_CHECKED = 2
+
+
+def _is_header(cells: list[str]) -> bool:
+    return {"estacaocodigo", "nivelconsistencia", "data"} <= set(map(fold, cells))
+
+
+def hidroweb_grid(sheets: list[str]) -> Grid | None:
+    for text in (text for text in sheets if "nivelconsistencia" in text[:20_000].lower()):
+        if table := next(candidate_tables(text, _is_header), None):
+            size = len(table.header)
+            # Notes, and the preamble of a second export joined to the first, fill only a cell or two.
+            rows = {line: cells for line, cells in table.rows() if sum(map(bool, cells)) > 2 and cells[0][:1].isdigit()}
+            for line, cells in rows.items():
+                if any(cells[size:]):
+                    raise PipelineError(f"line {line} has more cells than the header")
+            padded = [cells[:size] + [""] * (size - len(cells)) for cells in rows.values()]
+            return Grid(table.header, padded, list(rows), table.separator)
+    return None
+
+
+def _by_day(grid: Grid, suffix: str, decimal: str | None) -> np.ndarray:
+    """The 31 columns are read as one, so that they share a decimal mark."""
+    columns = [grid.column(title + suffix) for title in _DAYS]
+    rows = [[row[i]] for row in grid.rows for i in columns]
+    stacked = replace(grid, titles=[f"Chuva{suffix}"], rows=rows, lines=np.repeat(grid.lines, len(_DAYS)).tolist())
+    return np.reshape(numbers(stacked, 0, decimal), (-1, len(_DAYS)))
+
+
+def read_hidroweb(grid: Grid, name: str | None, where: Mapping[str, str], decimal: str | None) -> DatedColumn:
+    """A checked month replaces the raw one whole: a day that the checking blanked must not come back."""
+    if "chuva01" not in map(fold, grid.titles):
+        raise PipelineError("this HidroWeb export holds no rain; of flows and levels, save the dates and one column")
+    if name and not fold(name).startswith(("chuva", "rain", "precip")):
+        raise PipelineError(f"a HidroWeb export is read as daily rain, so leave out --column {name}")
+    grid = selected(grid, where)
+    if not grid.rows:
+        raise PipelineError("there are no rows under the header")
+    code, date_column = grid.column("EstacaoCodigo"), grid.column("Data")
+    if len(codes := list(dict.fromkeys(cell.lstrip("0") for cell in grid.cells(code)))) > 1:
+        raise PipelineError(
+            f"it holds the stations {listing(codes)}; choose with --where EstacaoCodigo={grid.rows[0][code]}"
+        )
+    months = read_times(grid, StampColumns(date=date_column)).astype("datetime64[M]")
+    if (stray := stray_year(months.astype("datetime64[Y]").astype(np.int64) + 1970)) and stray[1]:
+        raise grid.fault(stray[0], date_column, "the year cannot be right, beside the others; correct it")
+    levels = np.array(each_cell(grid, grid.column("NivelConsistencia"), {"1": 1, "2": 2}.get, "1 or 2"))
+    rain, status = _by_day(grid, "", decimal), _by_day(grid, "Status", ".")
+    rain[(rain < 0) | ((status == _BLANK) & (rain == 0))] = np.nan
+
+    # For each month: checked before raw, and then the row with more days, as where two instruments report.
+    order = np.lexsort((np.isnan(rain).sum(axis=1), -levels, months))
+    rows = order[np.unique(months[order], return_index=True)[1]]
+    days = months[rows].astype("datetime64[D]")[:, None] + np.arange(len(_DAYS))
+    held = (days.astype("datetime64[M]") == months[rows][:, None]) & ~np.isnan(rain[rows])
+    days, rain, status = days[held], rain[rows][held], status[rows][held]
+
+    summed = status == _ACCUMULATED
+    counts = {"checked": int(np.sum(levels[rows] == _CHECKED)), "raw": int(np.sum(levels[rows] != _CHECKED))}
+    remarks = [Remark("hidroweb_levels", dict(counts))] if counts["raw"] else []
+    if unsure := int(np.isin(status, (_ESTIMATED, _DOUBTFUL)).sum()):
+        top = float(rain[np.isin(status, (_ESTIMATED, _DOUBTFUL))].max())
+        remarks.append(Remark("hidroweb_unsure", {"n": unsure, "value": top}))
+    if summed.all():
+        raise PipelineError("it holds no daily rain")
+    return DatedColumn(
+        name=f"Chuva {codes[0]}",
+        time=days[~summed].astype("datetime64[s]"),
+        values=rain[~summed],
+        reading=Reading("hidroweb", remarks=tuple(remarks)),
+        unit="mm",
+        accumulated=tuple(zip(map(str, days[summed]), rain[summed].tolist(), strict=True)),
+    )

@@ -1,0 +1,90 @@
+"""Tables with years, months or days across their columns, turned so that each row holds one value."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+from pipeline.errors import PipelineError
+from pipeline.tabular.own.grid import Grid, listing, position
+from pipeline.tabular.own.stamps import YEAR_TITLE, month_named
+from pipeline.tabular.own.summaries import names_a_summary
+from pipeline.tabular.own.years import year_in
+from pipeline.text import fold
+
+# Fewer numbers than this in a line are more likely a row of data than a run of years.
+_MIN_YEARS = 5
+VALUE_TITLE = "value"
+
+
+def year_titles(titles: Sequence[str]) -> dict[int, int]:
+    """The year of each column, if the titles are a run of years. R writes X1995 for 1995."""
+    found = {i: year_in(re.sub(r"^(x|y|ano|year)[ _]?", "", title, flags=re.I)) for i, title in enumerate(titles)}
+    years = {i: year for i, year in found.items() if year and year >= 1000}
+    ordered = sorted(years.values())
+    steps = [later - earlier for earlier, later in pairwise(ordered)]
+    return years if len(years) >= _MIN_YEARS and 2 * steps.count(1) > len(steps) else {}
+
+
+def day_titles(titles: Sequence[str]) -> dict[int, int]:
+    found = {i: re.fullmatch(r"(?:dia|day|d|x)?(\d\d?)", fold(title)) for i, title in enumerate(titles)}
+    days = {i: int(match[1]) for i, match in found.items() if match}
+    return days if list(days.values()) == list(range(1, 32)) else {}
+
+
+def _month_titles(titles: Sequence[str]) -> dict[int, int]:
+    months = {i: month for i, title in enumerate(titles) if (month := month_named(title))}
+    return months if sorted(months.values()) == list(range(1, 13)) else {}
+
+
+def _years_across(grid: Grid, years: dict[int, int], name: str | None, covariates: Sequence[str]) -> Grid:
+    """Each row is a series, known by the cells that stand beside its years."""
+    layout = "the years run across the columns, so each row is a series"
+    labels = [[cell for i, cell in enumerate(row) if cell and i not in years] for row in grid.rows]
+    filled = [r for r, row in enumerate(grid.rows) if any(row[i] for i in years)]
+    filled = [r for r in filled if not any(map(names_a_summary, labels[r]))] or filled
+
+    def rows_named(wanted: str) -> list[int]:
+        exact = [r for r, cells in enumerate(labels) if wanted in cells]
+        return exact or [r for r, cells in enumerate(labels) if fold(wanted) and fold(wanted) in map(fold, cells)]
+
+    extra = [r for wanted in covariates for r in rows_named(wanted)[:1]]
+    chosen = rows_named(name) if name else [r for r in filled if r not in extra]
+    if len(chosen) != 1:
+        # Of a row's labels, such as its state and its town, the one that tells the most rows apart.
+        columns = [[grid.rows[r][i] for r in filled] for i in range(len(grid.titles)) if i not in years]
+        names = listing(max(columns, key=lambda cells: len(set(cells)), default=[]))
+        choice = f"name one row with --column: {names}" if names else "keep one row, or give each a name"
+        raise PipelineError(f"{layout}; {choice}")
+    row = chosen[0]
+    titles = [name or next(iter(labels[row]), VALUE_TITLE), *(wanted for wanted in covariates if rows_named(wanted))]
+    rows = [[str(year), *(grid.rows[r][i] for r in (row, *extra))] for i, year in years.items()]
+    return Grid(["year", *titles], rows, [grid.lines[row]] * len(rows), grid.separator, "years")
+
+
+def _melted(grid: Grid, across: dict[int, int], title: str) -> Grid:
+    # Other columns hold totals of the row, so only those that say when and where are kept.
+    keys = re.compile(f"{YEAR_TITLE.pattern}|mes(es)?|month|dia|day")
+    kept = [i for i, name in enumerate(grid.titles) if keys.fullmatch(fold(name))] + grid.place_columns()
+    kept = kept or [i for i in (0,) if i not in across]
+    rows, lines, first = [], [], next(iter(across.values()))
+    year_column = grid.titled(YEAR_TITLE)
+    for row, line in zip(grid.rows, grid.lines, strict=True):
+        for i, number in across.items():
+            cells = {k: row[k] for k in kept}
+            # In a row that runs from October to September, January belongs to the next year.
+            if number < first and year_column is not None and (year := year_in(row[year_column])):
+                cells[year_column] = str(year + 1)
+            rows.append([*cells.values(), str(number), row[i]])
+            lines.append(line)
+    return Grid([*(grid.titles[i] for i in kept), title, VALUE_TITLE], rows, lines, grid.separator, f"{title}s")
+
+
+def lengthwise(grid: Grid, name: str | None, covariates: Sequence[str]) -> Grid:
+    """The grid with one value in each row. A month's column that is asked for by name stays a column."""
+    if years := year_titles(grid.titles):
+        return _years_across(grid, years, name, covariates)
+    if name and position(grid.titles, name) is not None:
+        return grid
+    if days := day_titles(grid.titles):
+        return _melted(grid, days, "day")
+    return _melted(grid, months, "month") if (months := _month_titles(grid.titles)) else grid
