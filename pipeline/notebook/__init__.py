@@ -1,0 +1,1 @@
+"""The Python interface for notebooks: pandas in, results that show, plot and save themselves out."""

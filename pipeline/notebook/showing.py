@@ -1,0 +1,64 @@
+"""What every result needs to show itself: a table of levels, as a DataFrame and as HTML."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from markupsafe import Markup
+
+from pipeline.files import write_file
+from pipeline.report.language import Language
+from pipeline.report.own.text import interval_text
+from pipeline.stats.results import ReturnLevel
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_COLUMNS = ("model", "period_years", "level", "lower", "upper", "advised", "truncated")
+
+
+def level_rows(model: str, levels: Sequence[ReturnLevel], advised: bool, **more: float) -> list[dict[str, Any]]:
+    cells = ((model, x.period_years, x.level, x.lower, x.upper, advised, x.truncated) for x in levels)
+    return [dict(zip(_COLUMNS, row, strict=True)) | more for row in cells]
+
+
+def level_frame(rows: list[dict[str, Any]]) -> "pd.DataFrame":
+    import pandas as pd
+
+    if rows:
+        return pd.DataFrame(rows)
+    return pd.DataFrame(columns=_COLUMNS).astype({"advised": bool, "truncated": bool})
+
+
+def _each(tag: str, texts: Iterable[Any]) -> Markup:
+    """Markup escapes whatever text is put into it."""
+    return Markup("").join(Markup(f"<{tag}>{{}}</{tag}>").format(text) for text in texts)
+
+
+def summary_html(
+    t: Language, above: Sequence[str], levels: Mapping[str, Sequence[ReturnLevel]], below: Sequence[str], digits: int
+) -> str:
+    """A fragment with no script or style of its own, so that it suits any notebook's theme."""
+    cell = Markup("<b>{}</b><br><small>{}</small>")
+    rows = [
+        _each("th", [name])
+        + _each("td", (cell.format(t.number(x.level, digits), interval_text(t, x, digits)) for x in row))
+        for name, row in levels.items()
+    ]
+    periods = [t("unit.years", n=x.period_years) for x in next(iter(levels.values()), ())]
+    table = _each("table", [_each("tr", [_each("th", ["", *periods]), *rows])] if rows else [])
+    mark = (
+        [f"§ {t('mark.truncated')} {t('maxima.raise_bound')}"]
+        if any(x.truncated for row in levels.values() for x in row)
+        else []
+    )
+    return str(_each("div", [_each("p", above) + table + _each("ul", [_each("li", [*mark, *below])])]))
+
+
+def saved(page: str, path: str | os.PathLike[str] | None) -> str | None:
+    """As pandas does: the text if there is no path, so that a notebook does not print a page that was saved."""
+    if path is None:
+        return page
+    write_file(Path(path).expanduser(), page)
+    return None
