@@ -5,6 +5,7 @@ import shlex
 import shutil
 from pathlib import Path
 
+import matplotlib
 import pytest
 import typer
 
@@ -12,6 +13,7 @@ from flows.cli import app
 from pipeline.settings import load_settings
 from pipeline.synthetic.portal_files import portal_zip
 from tests.support.data import hours
+from tests.support.own_data import daily_table, rain
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -32,6 +34,7 @@ def files(tmp_path, monkeypatch):
     values = "".join(f"{2000 + i};{(i * 7 % 20) ** 1.3:.1f}\n" for i in range(20))
     texts = {"maxima.csv": f"year;flow\n{values}", "maximos.csv": f"ano;vazão\n{values}"}
     texts |= {"table.csv": "Data;Hora (UTC);Chuva (mm)\n01/02/2021;0000;0,2\n"}
+    texts |= {"daily.csv": daily_table(rain())}
     for name, text in (texts | {"mine.toml": blocks(ROOT / "docs/usage.md", "toml")[0]}).items():
         (tmp_path / name).write_text(text, encoding="utf-8")
     shutil.copytree(ROOT / "config", tmp_path / "config")
@@ -53,6 +56,7 @@ def test_the_commands(page, files, command, prefect_url):
 
 
 def test_the_python_examples(files, prefect_url):
+    matplotlib.use("Agg")  # No window opens, whatever display there is.
     names = {"__name__": "__main__"}
     for block in blocks(ROOT / "docs/python.md", "python"):
         exec(block, names)

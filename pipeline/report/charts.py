@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -112,11 +112,34 @@ def diagnostic_charts(t: Language, data: Observed, models: Mapping[str, ModelRes
     }
 
 
-def model_charts(t: Language, analysis: Analysis, axis: str, confidence: float = 0.95) -> dict[str, Chart]:
+def _with_estimates(t: Language, charts: dict[str, Chart], estimates: Sequence[float]) -> dict[str, Chart]:
+    """Not all that was fitted was observed. The chart of levels sets the estimates apart where it can find them."""
+    observed, mixed = t("chart.observed"), t("chart.observed_or_estimated")
+
+    def renamed(chart: Chart) -> Chart:
+        traces = [replace(trace, name=mixed) if trace.name == observed else trace for trace in chart.traces]
+        return replace(chart, traces=traces, y_title=mixed if chart.y_title == observed else chart.y_title)
+
+    *curves, points = charts["levels"].traces
+    charts, rows = {name: renamed(chart) for name, chart in charts.items()}, list(zip(points.x, points.y, strict=True))
+    hollow = [row for row in rows if row[1] in estimates]
+    if len(hollow) == len(estimates) < len(rows):  # Values that were moved to another year's climate match none.
+        seen = Trace(observed, "points", "observed", *zip(*(row for row in rows if row not in hollow), strict=True))
+        guessed = Trace(t("chart.estimated"), "points", "dropped", *zip(*hollow, strict=True))
+        charts["levels"] = replace(charts["levels"], traces=[*curves, seen, guessed])
+    return charts
+
+
+def model_charts(
+    t: Language, analysis: Analysis, axis: str, confidence: float = 0.95, series: Series | None = None
+) -> dict[str, Chart]:
+    """A station's `series` tells which of the fitted values are estimates of extremes that it missed."""
     if not (analysis.observed and analysis.advice):
         return {}
     levels = return_level_chart(t, analysis.observed, analysis.models, analysis.advice.model, axis, confidence)
-    return {"levels": levels} | diagnostic_charts(t, analysis.observed, analysis.models, axis)
+    charts = {"levels": levels} | diagnostic_charts(t, analysis.observed, analysis.models, axis)
+    estimates = [b.estimate for b in series.blocks if b.estimate is not None and not b.dropped] if series else []
+    return _with_estimates(t, charts, estimates) if estimates else charts
 
 
 def series_chart(t: Language, series: Series, axis: str) -> Chart:

@@ -47,7 +47,7 @@ def _values_chart(t: Language, result: OwnAnalysis) -> Chart:
 
 def own_charts(t: Language, result: OwnAnalysis, confidence: float) -> dict[str, Chart]:
     axis = result.unit or result.name
-    charts = model_charts(t, result.analysis, axis, confidence)
+    charts = model_charts(t, result.analysis, axis, confidence, result.series)
     charts["series"] = series_chart(t, result.series, axis) if result.series else _values_chart(t, result)
     charts |= threshold_charts(t, result.peaks.scan, result.peaks.threshold) if result.peaks else {}
     return charts | (rain_charts(t, result.curves) if result.curves else {})
