@@ -5,8 +5,17 @@ from typing import Literal
 
 import numpy as np
 
-from pipeline.analysis.atlas import FARTHEST_KM, Atlas, Ground, estimates_on, ground_at, level_table
-from pipeline.analysis.network import LITTLE_KNOWN, Change, Contributor, Network
+from pipeline.analysis.atlas import (
+    FARTHEST_KM,
+    Atlas,
+    Ground,
+    cautions,
+    estimates_on,
+    ground_at,
+    level_table,
+    little_known,
+)
+from pipeline.analysis.network import Change, Contributor, Network
 from pipeline.analysis.rain_curves import Curves, curves_at
 from pipeline.analysis.samples import Notice
 from pipeline.errors import PipelineError
@@ -51,8 +60,10 @@ class PlaceVariable:
     change: Change | None
     # The stations that weigh most, the weightiest first.
     contributors: tuple[Contributor, ...]
-    nearest_km: float
     little_known: bool
+    # The longest period that the data support.
+    trusted_years: float
+    cautions: tuple[Notice, ...]
 
 
 @dataclass(frozen=True)
@@ -73,8 +84,8 @@ class PlaceAnalysis:
 
 
 def _check_reach(atlas: Atlas, place: Place) -> None:
-    distances = atlas.station_distances(np.array([place.latitude]), np.array([place.longitude]))[0]
-    nearest, km = atlas.basis.stations[distances.argmin()], distances.min()
+    (index,), (km,) = atlas.nearest_station(place.latitude, place.longitude)
+    nearest = atlas.basis.stations[index]
     if not (in_brazil(place.latitude, place.longitude) or (km < _ISLET_KM and nearest.state)):
         raise outside_brazil(place.latitude, place.longitude)
     if km > FARTHEST_KM:
@@ -97,9 +108,9 @@ def _ground(atlas: Atlas, place: Place) -> Ground:
 
 def _variable(network: Network, ground: Ground, code: str | None, periods: tuple[float, ...]) -> PlaceVariable | Notice:
     estimates = estimates_on(network, ground, code)
-    nearest_km, rows = float(estimates.nearest_km[0]), level_table(estimates, periods)[0].tolist()
-    if nearest_km > FARTHEST_KM:
+    if estimates.nearest_km[0] > FARTHEST_KM:
         return Notice("too_far")
+    rows = level_table(estimates, periods)[0].tolist()
     return PlaceVariable(
         variable=network.variable,
         levels=tuple(PlaceLevel(period, *row) for period, row in zip(periods, rows, strict=True)),
@@ -108,8 +119,9 @@ def _variable(network: Network, ground: Ground, code: str | None, periods: tuple
         climate_year=network.climate_year,
         change=estimates.change(),
         contributors=network.contributors(ground.latitude[0], ground.longitude[0], ground.altitude[0], code),
-        nearest_km=nearest_km,
-        little_known=bool(estimates.ignorance[0] >= LITTLE_KNOWN),
+        little_known=bool(little_known(estimates)[0]),
+        trusted_years=float(estimates.trusted_years[0]),
+        cautions=cautions(network, estimates),
     )
 
 
@@ -132,7 +144,8 @@ def analyse_place(atlas: Atlas, place: Place) -> PlaceAnalysis:
     variables = {name: one for name, one in found.items() if isinstance(one, PlaceVariable)}
     curves = None
     if rain := variables.get("rain"):
-        curves = curves_at(basis.gauges, place.latitude, place.longitude, rain.levels, true_maxima=basis.true_maxima)
+        daily = basis.gauges, place.latitude, place.longitude, rain.levels
+        curves = curves_at(*daily, trusted_years=rain.trusted_years, true_maxima=basis.true_maxima)
     codes = {contributor.code for one in variables.values() for contributor in one.contributors}
     town, town_km = (place.town, 0.0) if place.town else nearest_town(place.latitude, place.longitude)
     return PlaceAnalysis(

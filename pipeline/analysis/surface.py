@@ -6,22 +6,30 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.analysis.atlas import FARTHEST_KM, Atlas, Ground, estimates_on, ground_at, level_table
-from pipeline.analysis.network import LITTLE_KNOWN, Network
+from pipeline.analysis.atlas import (
+    FARTHEST_KM,
+    Atlas,
+    Ground,
+    cautions,
+    estimates_on,
+    ground_at,
+    level_table,
+    little_known,
+)
+from pipeline.analysis.network import Network
 from pipeline.analysis.place import RUGGED_METRES
 from pipeline.analysis.rain_curves import SHORT_RATIOS, depth_tables
 from pipeline.analysis.rain_ratios import HOURS, ratios_at
+from pipeline.analysis.samples import Notice
 from pipeline.geography import STATES
 from pipeline.geography.borders import near_states
-from pipeline.geography.distance import KM_PER_DEGREE
 from pipeline.geography.towns import town_positions
+from pipeline.variables import DAILY
 
 # Three cells of the relief map, so that each cell's centre is the centre of one of them.
 CELL_DEGREES = 0.25
 MINUTES = (*SHORT_RATIOS, *(60 * hours for hours in HOURS))
 _SOUTH, _NORTH, _WEST, _EAST = -34, 6, -75, -32
-# Places taken at a time, so that their distances to the stations stay small in memory.
-_CHUNK = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +39,9 @@ class Layer:
     # By [place, period, (level, lower, upper)]; NaN beyond the stations' reach.
     levels: NDArray[np.float64]
     little_known: NDArray[np.bool_]
+    trusted_years: NDArray[np.float64]
     climate_year: int | None
+    cautions: tuple[Notice, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,30 +66,24 @@ class Surface:
     customary: NDArray[np.bool_]
 
 
-def _within_reach(atlas: Atlas, latitudes: NDArray[np.float64], longitudes: NDArray[np.float64]) -> NDArray[np.int64]:
-    """The indices of those places."""
-    stations = np.array([station.latitude for station in atlas.basis.stations], dtype=float)
-    margin = FARTHEST_KM / KM_PER_DEGREE
-    band = np.flatnonzero((latitudes >= stations.min() - margin) & (latitudes <= stations.max() + margin))
-    chunks = np.array_split(band, band.size // _CHUNK + 1)
-    km = np.concatenate([atlas.station_distances(latitudes[rows], longitudes[rows]).min(axis=1) for rows in chunks])
-    return band[km <= FARTHEST_KM]
-
-
 def surface_places(atlas: Atlas) -> SurfacePlaces:
     """Every cell that touches Brazil and every town, as far as the stations reach."""
     axes = (np.arange(low + CELL_DEGREES / 2, high, CELL_DEGREES) for low, high in ((_SOUTH, _NORTH), (_WEST, _EAST)))
     cells = np.reshape(np.meshgrid(*axes, indexing="ij"), (2, -1))
-    cells = cells[:, _within_reach(atlas, *cells)]
+    cells = cells[:, atlas.nearest_station(*cells)[1] <= FARTHEST_KM]
     cells = cells[:, near_states(STATES, *cells)]
-    named = _within_reach(atlas, *town_positions())
+    named = np.flatnonzero(atlas.nearest_station(*town_positions())[1] <= FARTHEST_KM)
     latitudes, longitudes = np.hstack([cells, np.array(town_positions())[:, named]])
     return SurfacePlaces(ground_at(atlas, latitudes, longitudes), np.r_[np.full(cells.shape[1], -1), named])
 
 
 def layer_of(network: Network, places: SurfacePlaces, periods: tuple[float, ...]) -> Layer:
     estimates = estimates_on(network, places.ground)
-    return Layer(level_table(estimates, periods), estimates.ignorance >= LITTLE_KNOWN, network.climate_year)
+    levels, ground = level_table(estimates, periods), places.ground
+    # A caution that holds anywhere holds where the levels are most severe.
+    worst = np.nan_to_num(DAILY[network.variable].sign * levels[:, -1, 0], nan=-np.inf).argmax()
+    notices = cautions(network, network.at(ground.latitude[worst], ground.longitude[worst], ground.altitude[worst]))
+    return Layer(levels, little_known(estimates), estimates.trusted_years, network.climate_year, notices)
 
 
 def surface_of(atlas: Atlas, places: SurfacePlaces, layers: Mapping[str, Layer]) -> Surface:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.geography.distance import distance_km
+from pipeline.geography.distance import distance_km, nearest
 from pipeline.text import fold
 
 # GeoNames numbers the states by their FIPS codes.
@@ -98,5 +98,5 @@ def town_positions() -> tuple[NDArray[np.float64], NDArray[np.float64]]:
 
 def nearest_town(latitude: float, longitude: float) -> tuple[Town, float]:
     """With its distance in km."""
-    distances = distance_km(latitude, longitude, *town_positions())
-    return towns()[distances.argmin()], float(distances.min())
+    (index,), (km,) = nearest(latitude, longitude, town_positions())
+    return towns()[index], float(km)

@@ -59,6 +59,13 @@ def grid_dataset(surface: Surface, basis: AtlasBasis) -> xr.Dataset:
             described = {"long_name": f"{title}: {meaning}", **shared}
             add(f"{name}_{end}", layer.levels[..., index], ("period_years",), described)
         add(f"{name}_little_known", layer.little_known, (), _flag(f"{title}: the stations say little", "no yes"))
+        supported = {"long_name": f"{title}: the longest return period that the data support", "units": "year"}
+        add(
+            f"{name}_trusted_years",
+            np.where(np.isnan(layer.levels[:, 0, 0]), np.nan, layer.trusted_years),
+            (),
+            supported,
+        )
     coordinates: dict[str, Any] = {
         "period_years": (np.array(basis.periods, float), {"long_name": "return period", "units": "year"}),
         "latitude": (latitudes, {"standard_name": "latitude", "units": "degrees_north", "axis": "Y"}),

@@ -27,6 +27,8 @@ class MapSurface:
     # The variables, each with its climate year or None, and the durations of the rain.
     climate_years: dict[str, int | None]
     minutes: Sequence[int]
+    # By variable, the values of each notice by its code.
+    cautions: dict[str, dict[str, dict[str, Any]]]
     # Each town's name, state and population.
     towns: Sequence[Sequence[Any]]
     latitude: NDArray[np.float64]
@@ -34,7 +36,9 @@ class MapSurface:
     altitude: NDArray[np.float64]
     rugged: NDArray[np.bool_]
     customary: NDArray[np.bool_]
+    # By [variable, place]: whether it is hatched, and how many of the periods the data support.
     little_known: NDArray[np.bool_]
+    trusted: NDArray[np.int64]
     # In tenths, by [variable or duration, (level, lower, upper), period, place].
     tenths: NDArray[np.int16]
 
@@ -62,6 +66,7 @@ def map_surface(surface: Surface, basis: AtlasBasis) -> MapSurface:
         periods=basis.periods,
         climate_years={name: layer.climate_year for name, layer in surface.layers.items()},
         minutes=MINUTES[: len(by_duration)],
+        cautions={name: {n.code: n.values for n in layer.cautions} for name, layer in surface.layers.items()},
         towns=[(town.name, town.state, town.population) for town in named],
         latitude=surface.latitude,
         longitude=surface.longitude,
@@ -69,18 +74,19 @@ def map_surface(surface: Surface, basis: AtlasBasis) -> MapSurface:
         rugged=surface.rugged,
         customary=surface.customary,
         little_known=np.array([layer.little_known for layer in surface.layers.values()]),
+        trusted=np.searchsorted(basis.periods, [layer.trusted_years for layer in surface.layers.values()], "right"),
         tenths=np.array([_tenths(table) for table in tables]),
     )
 
 
-def _packed(values: ArrayLike) -> str:
-    """Whole numbers of 16 bits, exactly, in about two bits each. map_data.js undoes these steps.
+def _packed(values: ArrayLike, *, smooth: bool = True) -> str:
+    """Whole numbers of 16 bits, exactly, in a few bits each. map_data.js undoes these steps.
 
-    Differences along every axis leave little but the rounding. With the sign in the lowest bit and the high bytes
-    apart from the low, those deflate well. Overflow wraps around, here as in the script.
+    Of `smooth` values, differences along every axis leave little but the rounding. With the sign in the lowest bit
+    and the high bytes apart from the low, those deflate well. Overflow wraps around, here as in the script.
     """
     steps = np.asarray(values).astype(np.int16)
-    for axis in range(steps.ndim):
+    for axis in range(steps.ndim if smooth else 0):
         steps = np.diff(steps, axis=axis, prepend=np.int16(0))
     folded = ((steps << 1) ^ (steps >> 15)).astype("<u2").ravel()
     deflater = zlib.compressobj(strategy=zlib.Z_RLE)
@@ -88,10 +94,23 @@ def _packed(values: ArrayLike) -> str:
     return base64.b64encode(data).decode()
 
 
+def _tables(surface: MapSurface, shown: NDArray[np.bool_]) -> dict[str, dict[str, str]]:
+    """A duration's depths are close to a multiple of another table, so only that and the remainder are carried."""
+    tables = dict(zip([*surface.climate_years, *map(str, surface.minutes)], surface.tenths[..., shown], strict=True))
+    packed = {name: {"values": _packed(tables[name])} for name in surface.climate_years}
+    for minutes in surface.minutes:
+        base = "rain" if minutes >= 60 else "60"
+        depths, known = tables[str(minutes)], tables[base].astype(np.int32)
+        totals = known.sum(axis=(0, 1))
+        per_mille = np.rint(1000 * depths.sum(axis=(0, 1)) / np.where(totals, totals, 1)).astype(np.int16)
+        remainder = _packed(depths - (per_mille * known + 500) // 1000, smooth=False)
+        packed[str(minutes)] = {"base": base, "perMille": _packed(per_mille), "values": remainder}
+    return packed
+
+
 def surface_data(surface: MapSurface, shown: NDArray[np.bool_], in_focus: NDArray[np.bool_]) -> dict[str, Any]:
     """The `shown` places, for the page's script. Those `in_focus` set the scale of colours."""
-    cells, tables = shown[: surface.cells], [_packed(table[..., shown]) for table in surface.tenths]
-    positions = surface.points[surface.cells :].tolist()
+    cells, positions = shown[: surface.cells], surface.points[surface.cells :].tolist()
     return {
         "cellDegrees": CELL_DEGREES,
         "cells": int(cells.sum()),
@@ -102,6 +121,8 @@ def surface_data(surface: MapSurface, shown: NDArray[np.bool_], in_focus: NDArra
         "rugged": _packed(surface.rugged[shown]),
         "customary": _packed(surface.customary[shown]),
         "inFocus": _packed(in_focus[shown]),
-        "littleKnown": dict(zip(surface.climate_years, map(_packed, surface.little_known[:, shown]), strict=True)),
-        "tables": dict(zip([*surface.climate_years, *map(str, surface.minutes)], tables, strict=True)),
+        "names": list(surface.climate_years),
+        "littleKnown": [_packed(row[shown]) for row in surface.little_known],
+        "trusted": [_packed(row[shown]) for row in surface.trusted],
+        "tables": _tables(surface, shown),
     }

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pipeline.analysis.atlas import FARTHEST_KM
 from pipeline.analysis.results import StationAnalysis
@@ -23,6 +24,7 @@ from pipeline.variables import DAILY
 _SOUTHERN_LIMIT = -35.0
 # The map opens at the period nearest to this, which is the usual one for culverts.
 _FIRST_PERIOD = 25
+_RADII = (2.8, 7.0)
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ class MapView:
     states: dict[str, str]
     own: frozenset[str]
     dots: tuple[Dot, ...]
+    radius: float
     unplaced: int
     variables: tuple[str, ...]
     periods: tuple[float, ...]
@@ -68,22 +71,30 @@ def advised_levels(result: StationAnalysis) -> dict[str, Advised]:
     }
 
 
-def _own_states(region: Region | None, stations: Iterable[Station]) -> Collection[str]:
-    if region is None or region.kind == "country":
+def _own_states(region: Region | None, stations: Iterable[Station], surface: MapSurface | None) -> Collection[str]:
+    if (region is None and surface) or (region and region.kind == "country"):
         return STATES
-    if region.kind == "list":
+    if region is None or region.kind == "list":
         return {station.state for station in stations if station.state} or STATES
     return [region.name] if region.kind == "state" else MACRO_REGIONS[region.name]
 
 
-def _frame(region: Region | None, stations: Sequence[Station], surface: MapSurface | None) -> Frame:
-    points = np.array([(station.longitude, station.latitude) for station in stations], dtype=float).reshape(-1, 2)
-    if region and region.kind == "list" and stations:
+def _frame(
+    region: Region | None, points: NDArray[np.float64], own: Collection[str], surface: MapSurface | None
+) -> Frame:
+    """`points` are the stations' longitudes and latitudes."""
+    if region and region.kind == "list" and points.size:
         return frame_around(points, 1.3)
     if region is None and surface:
         return frame_around(np.concatenate([points, surface.points]), 1.04)
-    states = _own_states(region or Region("list", "", ()), stations)
-    return frame_around(np.concatenate([points, mainland(states)]), 1.08)
+    return frame_around(np.concatenate([points, mainland(own)]), 1.08)
+
+
+def _radius(dots: Sequence[Dot]) -> float:
+    """As large as the usual gap between neighbours allows."""
+    points = np.array([complex(dot.x, dot.y) for dot in dots])
+    gaps = np.sort(abs(points[:, None] - points), axis=1)[:, 1] if len(dots) > 1 else np.inf
+    return round(float(np.clip(np.median(gaps) / 3, *_RADII)), 1)
 
 
 def _station_data(advised: Advised, periods: Sequence[float]) -> dict[str, Any]:
@@ -112,8 +123,9 @@ def map_view(
         and station.latitude > _SOUTHERN_LIMIT
         and (surface is None or station.synthetic == surface.synthetic)
     ]
-    own = _own_states(region, (station for station, _ in listed))
-    frame = _frame(region, [station for station, _ in placed], surface)
+    own = _own_states(region, (station for station, _ in listed), surface)
+    points = np.array([(station.longitude, station.latitude) for station, _ in placed], dtype=float).reshape(-1, 2)
+    frame = _frame(region, points, own, surface)
     if surface and not frame.holds(surface.points).any():
         surface = None
     held = [one for _, levels in placed for one in levels.values()]
@@ -129,14 +141,14 @@ def map_view(
         for name, row in DAILY.items()
         if name in names
     }
+    drawn = frame.project(points).round(2).tolist()
+    dots = tuple(Dot(s.code, station_name(s), x, y) for (s, _), (x, y) in zip(placed, drawn, strict=True))
     return MapView(
         frame=frame,
         states=state_paths(frame),
         own=frozenset(own),
-        dots=tuple(
-            Dot(s.code, station_name(s), *frame.project([s.longitude or 0, s.latitude or 0]).round(2).tolist())
-            for s, _ in placed
-        ),
+        dots=dots,
+        radius=_radius(dots),
         unplaced=len(listed) - len(placed),
         variables=tuple(variables),
         periods=periods,

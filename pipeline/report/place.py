@@ -36,6 +36,9 @@ def warning_words(t: "Language", result: PlaceAnalysis) -> list[str]:
         return t.listing(t(f"variable.{name}").lower() for name in variables)
 
     warnings = [t.notice(notice, group="place") for notice in result.warnings]
+    for one in result.variables:
+        name, unit = t(f"variable.{one.variable}"), DAILY[one.variable].unit
+        warnings += [f"{name}: {t.notice(notice, unit)}" for notice in one.cautions]
     if thin := [one.variable for one in result.variables if one.little_known]:
         warnings.append(t("place.little_known", names=named(thin)))
     if far := [name for name, why in result.missing.items() if why.code == "too_far"]:
@@ -52,7 +55,8 @@ def method_words(t: "Language", result: PlaceAnalysis) -> list[str]:
         for v in result.variables
         if v.change
     ]
-    return [t("place.reading"), *changes, t("place.method", first=first, last=last)]
+    beyond = [t("place.beyond")] * any(v.levels[-1].period_years > v.trusted_years for v in result.variables)
+    return [*beyond, t("place.reading"), *changes, t("place.method", first=first, last=last)]
 
 
 def _variable_json(one: PlaceVariable) -> dict[str, Any]:
@@ -63,6 +67,7 @@ def _variable_json(one: PlaceVariable) -> dict[str, Any]:
         "tail": DAILY[one.variable].tail,
         "years": [one.first_year, one.last_year],
         "trend": asdict(one.change) if one.change else None,
+        "trusted_years": one.trusted_years,
         "little_known": one.little_known,
         "stations": [asdict(contributor) for contributor in one.contributors],
     }

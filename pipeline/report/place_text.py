@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Iterable, Iterator
 
-from pipeline.analysis.place import PlaceAnalysis, PlaceVariable
+from pipeline.analysis.place import PlaceAnalysis, PlaceLevel, PlaceVariable
 from pipeline.analysis.rain_curves import Curves, Depth
 from pipeline.report.language import Language
 from pipeline.report.names import station_name
@@ -25,10 +25,16 @@ def _row(label: str, cells: Iterable[str], widths: tuple[int, int]) -> str:
     return start + "".join(f" {cell:>{widths[1] - 1}}" for cell in cells)
 
 
+def _marked(t: Language, x: PlaceLevel | Depth, trusted_years: float | None) -> str:
+    """The mark goes in front, so that the digits stay in line."""
+    return "†" * (trusted_years is not None and x.period_years > trusted_years) + t.number(x.level)
+
+
 def _variable(t: Language, result: PlaceAnalysis, one: PlaceVariable) -> Iterator[str]:
     title = f"{t(f'variable.{one.variable}')} ({DAILY[one.variable].unit})"
-    for label, end in ((title, "level"), (f"  {t('place.lower')}", "lower"), (f"  {t('place.upper')}", "upper")):
-        yield _row(label, (t.number(getattr(x, end)) for x in one.levels), _LEVELS)
+    yield _row(title, (_marked(t, x, one.trusted_years) for x in one.levels), _LEVELS)
+    for end in ("lower", "upper"):
+        yield _row(f"  {t(f'place.{end}')}", (t.number(getattr(x, end)) for x in one.levels), _LEVELS)
     named = (
         f"{station_name(result.stations[c.code])} ({c.code}) "
         + t("place.contributor", km=c.distance_km, percent=100 * c.weight)
@@ -37,16 +43,16 @@ def _variable(t: Language, result: PlaceAnalysis, one: PlaceVariable) -> Iterato
     yield _wrapped(f"{t('place.weigh_most')} {'; '.join(named)}", "  ")
 
 
-def _depths(t: Language, table: dict[int, tuple[Depth, ...]], unit: str) -> Iterator[str]:
+def _depths(t: Language, table: dict[int, tuple[Depth, ...]], unit: str, trusted_years: float | None) -> Iterator[str]:
     yield _row("", (t("unit.years", n=x.period_years) for x in next(iter(table.values()))), _DEPTHS)
     for duration, row in table.items():
-        yield _row(f"{duration} {unit}", (t.number(x.level) for x in row), _DEPTHS)
+        yield _row(f"{duration} {unit}", (_marked(t, x, trusted_years) for x in row), _DEPTHS)
         yield _row("", (f"{t.number(x.lower)}-{t.number(x.upper)}" for x in row), _DEPTHS)
 
 
 def _curves(t: Language, curves: Curves) -> Iterator[str]:
     yield t("idf.caption", percent=95)
-    yield from _depths(t, curves.depths, "h")
+    yield from _depths(t, curves.depths, "h", curves.trusted_years)
     if e := curves.equation:
         periods = [x.period_years for x in curves.depths[1]]
         yield f"\ni = {t.number(e.k)} * T^{t.number(e.a, 4)} / (t + {t.number(e.b)})^{t.number(e.c, 4)}"
@@ -57,7 +63,7 @@ def _curves(t: Language, curves: Curves) -> Iterator[str]:
     hours = t("idf.true_maxima" if curves.true_maxima else "idf.clock_hours")
     yield "\n" + _wrapped(f"{basis} {t('idf.allowance')} {hours}")
     yield f"\n{t('idf.short_title')}"
-    yield from _depths(t, curves.short_depths, "min")
+    yield from _depths(t, curves.short_depths, "min", curves.trusted_years)
     yield _wrapped(f"{t('idf.short')} {t('idf.short_caption')}")
 
 

@@ -13,10 +13,11 @@
   }
 
   atlas.readOut = async () => {
-    const table = await atlas.table(variable.value), place = atlas.chosen;
+    const [table, trusted] = await Promise.all([atlas.table(variable.value), atlas.trusted(variable.value)]), place = atlas.chosen;
     if (!place) return readout.replaceChildren(place === null ? say("nowhere") : "");
     const ends = table(place.index, period.selectedIndex), { unit } = atlas.variables[variable.value];
-    const value = ends ? [element("b", {}, `${number(ends[0])} ${unit}`), ` (${span(ends[1], ends[2])})`] : [say("none")];
+    const beyond = period.selectedIndex >= trusted[place.index] ? "†" : "";
+    const value = ends ? [element("b", {}, `${number(ends[0])}${beyond} ${unit}`), ` (${span(ends[1], ends[2])})`] : [say("none")];
     readout.replaceChildren(element("span", {}, place.title), ...value, element("a", { href: "#place" }, `${say("see_table")} ↓`));
   };
 
@@ -25,6 +26,7 @@
     if (mine !== turn) return;
     paint();
     title.textContent = heading(shows.value === "uncertainty");
+    for (const note of document.querySelectorAll("[data-caution]")) note.hidden = note.dataset.caution !== variable.value;
     byId("map-stations").style.display = byId("map-dots").checked ? "" : "none";
     await atlas.readOut();
     byId("map").dataset.drawn = Object.values(choice()).join(" ");

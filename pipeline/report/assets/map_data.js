@@ -32,17 +32,27 @@
     return (key) => made.get(key) ?? made.set(key, make(key)).get(key);
   }
 
+  // The reverse of _tables in map_surface.py.
+  const tenthsOf = remembered(async (name) => {
+    const { base, perMille, values } = surface.tables[name];
+    if (!base) return unpack(values, [3, periods.length, count]);
+    const [depths, known, factors] = await Promise.all([unpack(values, []), tenthsOf(base), unpack(perMille, [count])]);
+    for (let i = 0; i < depths.length; i++) depths[i] += Math.floor((factors[i % count] * known[i] + 500) / 1000);
+    return depths;
+  });
+
   // For a variable or a duration in minutes: a function from a place and a period's index to [level, lower, upper].
   const table = remembered(async (name) => {
     if (!surface?.tables[name]) return () => null;
-    const tenths = await unpack(surface.tables[name], [3, periods.length, count]);
+    const tenths = await tenthsOf(name);
     return (place, period) => {
       const ends = [0, 1, 2].map((end) => tenths[(end * periods.length + period) * count + place]);
       return ends.includes(NONE) ? null : ends.map((value) => value / 10);
     };
   });
   const column = remembered((name) => unpack(surface[name], [name === "rows" || name === "columns" ? surface.cells : count]));
-  const littleKnown = remembered(async (name) => (surface?.littleKnown[name] ? unpack(surface.littleKnown[name], [count]) : []));
+  const [littleKnown, trusted] = ["littleKnown", "trusted"].map((kind) => remembered(async (name) =>
+    (surface?.names.includes(name) ? unpack(surface[kind][surface.names.indexOf(name)], [count]) : [])));
 
   const project = (longitude, latitude) => [(longitude - frame.west) * frame.across, (frame.north - latitude) * frame.down];
   const positionOf = (x, y) => ({ longitude: frame.west + x / frame.across, latitude: frame.north - y / frame.down });
@@ -83,7 +93,7 @@
   }
 
   window.atlas = {
-    ...data, towns, stations, table, column, littleKnown, cellAt, project, positionOf, km, nearest,
+    ...data, towns, stations, table, column, littleKnown, trusted, cellAt, project, positionOf, km, nearest,
     local, number, say, span, element, byId: (id) => document.getElementById(id),
   };
 })();

@@ -8,10 +8,10 @@
   const variableName = (name) => byId("variable").querySelector(`[value="${name}"]`).text;
   let turn = 0;
 
-  function cell(ends, period) {
-    const attributes = { class: "level", "data-period": periodNames[period] };
+  function cell(ends, period, beyond) {
+    const attributes = { class: beyond ? "level beyond" : "level", "data-period": periodNames[period] };
     if (!ends) return element("td", attributes, "–");
-    return element("td", attributes, element("b", {}, number(ends[0])), " ", element("small", {}, span(ends[1], ends[2])));
+    return element("td", attributes, element("b", {}, number(ends[0])), beyond ? "† " : " ", element("small", {}, span(ends[1], ends[2])));
   }
 
   function where(place, altitude) {
@@ -33,16 +33,17 @@
   function download(place, tables) {
     const lines = rows.flatMap((row, i) => periods.map((period, p) =>
       [row.cells[0].textContent, period, ...(tables[i](place.index, p) ?? ["", "", ""]), row.dataset.convention ?? ""]));
-    const notes = [...panel.querySelectorAll(".banner, #place-where, .warnings li, #place-customary:not([hidden])")];
-    const head = ["", byId("period").labels[0].firstChild.data.trim(), byId("map-shows").options[0].text, "2.5%", "97.5%"];
+    const notes = [...panel.querySelectorAll(".banner, #place-where, .warnings li, .caution, #place-customary:not([hidden])")];
+    const head = ["", byId("period").labels[0].firstChild.data.trim(), byId("map-shows").options[0].text, "2.5%", "97.5%", ""];
     downloadRows(`${place.latitude}_${place.longitude}`, [head, ...lines, [], [nameOf(place)], ...notes.map((note) => [note.textContent])]);
   }
 
   // Null stands for a spot with no estimate.
   atlas.choosePlace = async (place) => {
-    const mine = ++turn, names = Object.keys(surface.littleKnown);
-    const [tables, little, [altitude, rugged, customary]] = await Promise.all([
+    const mine = ++turn, { names } = surface;
+    const [tables, trusted, little, [altitude, rugged, customary]] = await Promise.all([
       Promise.all(rows.map((row) => atlas.table(row.dataset.table))),
+      Promise.all(rows.map((row) => atlas.trusted(names.includes(row.dataset.table) ? row.dataset.table : "rain"))),
       Promise.all(names.map(atlas.littleKnown)),
       Promise.all(["altitude", "rugged", "customary"].map(atlas.column)),
     ]);
@@ -52,13 +53,14 @@
     panel.hidden = !place;
     if (place) {
       const { index } = place, held = (name) => tables[rows.findIndex((row) => row.dataset.table === name)](index, 0);
-      rows.forEach((row, i) => row.replaceChildren(row.cells[0], ...periods.map((_, p) => cell(tables[i](index, p), p))));
+      rows.forEach((row, i) => row.replaceChildren(row.cells[0], ...periods.map((_, p) => cell(tables[i](index, p), p, p >= trusted[i][index]))));
       const thin = names.filter((name, i) => little[i][index] && held(name)).map(variableName);
       const warnings = [thin.length && say("little", { names: thin.join(", ") }), rugged[index] && say("rugged")].filter(Boolean);
       byId("place-name").textContent = atlas.chosen.title;
       byId("place-where").replaceChildren(...where(place, altitude[index]));
       byId("place-warnings").replaceChildren(...warnings.map((text) => element("li", {}, text)));
       byId("place-warnings").hidden = !warnings.length;
+      byId("place-beyond").hidden = !panel.querySelector(".beyond");
       byId("place-command").textContent = `inmet-extremes at --lat=${place.latitude} --lon=${place.longitude}${say("synthetic") && " --synthetic"}`;
       byId("place-csv").onclick = () => download(place, tables);
       if (byId("place-rain")) {

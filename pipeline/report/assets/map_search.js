@@ -21,7 +21,7 @@
       choose: () => show(town),
     })),
     ...stations.map(({ label, code, link }) =>
-      ({ label, keys: [code, label].map(fold), choose: () => location.assign(link.getAttribute("href")) })),
+      ({ label, keys: [label, code].map(fold), station: true, choose: () => location.assign(link.getAttribute("href")) })),
   ];
 
   function matches(text) {
@@ -44,8 +44,17 @@
     input.setAttribute("aria-expanded", shown);
   }
 
+  // Where the page lists the stations too, that list narrows to those that match.
+  function narrowList(text) {
+    const filter = document.querySelector("[data-filter='#stations']");
+    if (!filter || filter.value === text) return;
+    filter.value = text;
+    filter.dispatchEvent(new Event("input"));
+  }
+
   function choose(entry) {
     input.value = entry.label;
+    narrowList("");
     open(false);
     entry.choose();
   }
@@ -70,6 +79,7 @@
     const typed = Boolean(fold(input.value));
     found = typed ? matches(input.value) : [];
     list.replaceChildren(...(found.length ? found.map(option) : [element("li", { class: "note" }, say("no_match"))]));
+    narrowList(found.some((entry) => entry.station) ? input.value : "");
     highlight(-1);
     open(typed);
   }
