@@ -17,7 +17,7 @@ REACHED_YEARS, REMARKABLE_YEARS = 5, 10
 _RAREST_YEARS = 100
 _LISTED = 3
 # How many days and km apart two stations' extremes can be, and still be the same weather.
-_STORM, _AIR_MASS = (1, 300.0), (2, 600.0)
+_STORM, _AIR_MASS = (1, 450.0), (2, 600.0)
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,8 @@ from pipeline.variables import Variable
 
 # The findings quote the configured period nearest to this: rare enough to plan for, yet within reach of the data.
 _QUOTED_YEARS = 25
+# One storm can put a new station at the top, so it is left out where enough others have this many years.
+_SETTLED_YEARS, _LEAST_SETTLED = 5, 5
 # A state is compared with others only if it has this many stations.
 _LEAST_IN_STATE = 3
 
@@ -66,7 +68,8 @@ def level_range(variable: Variable, members: Sequence[tuple[Station, Series, Ana
     ]
     if not found:
         return None
-    levels, margins, years = zip(*found, strict=True)
+    settled = [one for one in found if one[2] >= _SETTLED_YEARS]
+    levels, margins, years = zip(*(settled if len(settled) >= _LEAST_SETTLED else found), strict=True)
     ranked = tuple(sorted(levels, key=lambda one: -variable.sign * one.level))
     moving = [
         (model.climate_year, analysis.spatial.warming.change.per_decade)

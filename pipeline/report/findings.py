@@ -16,11 +16,7 @@ from pipeline.variables import DAILY, Variable
 _CLEAR = 0.2
 _NAMED_STATIONS = 3
 _VERDICTS = (
-    "clearly_rising",
-    "clearly_falling",
-    "probably_rising",
-    "probably_falling",
-    "modelled",
+    *(f"{strength}_{way}" for strength in ("clearly", "probably", "modelled") for way in ("rising", "falling")),
     "steady",
     "untested",
 )
@@ -55,6 +51,8 @@ def _levels(t: Language, levels: LevelRange, variable: Variable) -> Iterator[str
 
     tail, ranked = variable.tail, levels.ranked
     typical, margin = (_amount(t, value, variable) for value in (levels.typical, levels.typical_margin))
+    if variable.unit == "m/s":  # Warnings to the public are in km/h.
+        typical = t("finding.speed", speed=typical, kmh=3.6 * levels.typical)
     yield t(f"finding.typical_{tail}", period=levels.period_years, level=typical, margin=margin)
     if len(ranked) > 1:
         severest = t.listing(map(named, ranked[: min(_NAMED_STATIONS, len(ranked) // 2)]))
@@ -106,7 +104,9 @@ def paragraphs(t: Language, found: RegionVariable, significance: float) -> list[
 
 def _headline_verdict(found: RegionVariable, significance: float) -> str:
     verdict, modelled = _verdict(_trend_of(found), significance), found.levels and found.levels.change_per_decade
-    return "modelled" if modelled and verdict in ("steady", "untested") else verdict
+    if modelled and verdict in ("steady", "untested"):
+        return "modelled_rising" if modelled > 0 else "modelled_falling"
+    return verdict
 
 
 def headline(t: Language, variables: Sequence[RegionVariable], significance: float) -> list[str]:

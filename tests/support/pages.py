@@ -18,7 +18,7 @@ def opened(browser, path, width=1280, scripts=True):
         )
         page.goto(path.as_uri())
         yield page
-    assert problems == []
+    assert problems == [], problems
 
 
 def charts_are_drawn(page):
