@@ -1,5 +1,6 @@
 """Serving the run flow as a Prefect deployment."""
 
+from contextlib import chdir
 from pathlib import Path
 from typing import Any
 
@@ -7,8 +8,12 @@ from prefect import serve
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
+from flows.deployed import WATCHED
+from flows.environment import environment, same_code
 from flows.stages import run
+from flows.watch import watching
 from pipeline.errors import PipelineError
+from pipeline.files import Workspace
 from pipeline.settings import Settings
 
 
@@ -25,7 +30,7 @@ def cron_schedule(cron: str, timezone: str) -> Any:
 
 def serve_runs(name: str, schedule: Any, settings: Settings, workspace: Path, offline: bool) -> None:
     """Blocks until interrupted."""
-    deployment = run.to_deployment(
+    deployment: Any = run.to_deployment(
         name,
         schedule=schedule,
         parameters={"settings": settings.model_dump(mode="json"), "workspace": str(workspace), "offline": offline},
@@ -33,4 +38,12 @@ def serve_runs(name: str, schedule: Any, settings: Settings, workspace: Path, of
         entrypoint_type=EntrypointType.MODULE_PATH,
         enforce_parameter_schema=False,
     )
-    serve(deployment, limit=1, print_starting_message=False)  # type: ignore[arg-type]
+    # Each run is a new process. It starts in a folder of ours, with no code or settings of anyone else in it.
+    neutral = Workspace(workspace).data / "prefect"
+    neutral.mkdir(parents=True, exist_ok=True)
+    with (
+        environment(same_code() | {WATCHED: "1"}),
+        chdir(neutral),
+        watching(deployment.apply(), Workspace(workspace), settings),
+    ):
+        serve(deployment, limit=1, print_starting_message=False)

@@ -1,141 +1,117 @@
-"""The Prefect API that the flows talk to: the user's own, or one on loopback for as long as it is needed.
-
-Prefect's temporary server is not used: it does not schedule, it outlives a killed run, and it writes its
-tracebacks to the user's terminal.
-"""
+"""The Prefect API that the flows talk to: the user's own, or one on loopback for as long as it is needed."""
 
 import os
-import subprocess
 import sys
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
-from importlib import import_module
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
+from urllib.parse import urlsplit
 
-import requests
+from requests.utils import should_bypass_proxies
 
+from flows.environment import environment
+from flows.own_server import own_server
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace, holding
+from pipeline.inmet.proxies import bypassing
 
-_START_SECONDS = 600
-# Nobody reads the history of unscheduled runs, so it starts afresh at this size.
-_LARGEST_SCRATCH_BYTES = 50_000_000
+_LOOPBACK = ("127.0.0.1", "localhost", "::1")
+
+
+def _prefect_is_loaded() -> bool:
+    return "prefect.context" in sys.modules
+
+
+def _prefect_home() -> Path:
+    return Path(os.environ.get("PREFECT_HOME") or "~/.prefect").expanduser()
+
+
+def _exists(path: Path) -> bool:
+    with suppress(OSError):  # A service's user may not even look into its home.
+        return path.exists()
+    return False
+
+
+def _may_be_configured() -> bool:
+    """Whether Prefect has settings beyond the environment. Asking it would delay our own server's start by seconds."""
+    with suppress(OSError):
+        if b"tool.prefect" in Path("pyproject.toml").read_bytes():
+            return True
+    files = (_prefect_home() / "profiles.toml", Path("prefect.toml"), Path(".env"))
+    named = "PREFECT_PROFILE" in os.environ or "PREFECT_PROFILES_PATH" in os.environ
+    return _prefect_is_loaded() or named or any(map(_exists, files))
+
+
+def _configured() -> tuple[str | None, str | None]:
+    """The address of the user's server, and the password that they want on a server of ours."""
+    url, password = os.environ.get("PREFECT_API_URL"), os.environ.get("PREFECT_SERVER_API_AUTH_STRING")
+    if url or not _may_be_configured():
+        return url, password
+    try:
+        from prefect.settings import get_current_settings
+
+        settings = get_current_settings()
+    except ValueError as error:
+        raise PipelineError(f"Prefect cannot read its own settings: {error}") from None
+    secret = settings.server.api.auth_string
+    return settings.api.url, password or (secret.get_secret_value() if secret else None)
+
+
+def _reload_settings() -> None:
+    """Prefect reads the environment once, when it is imported, for every thread that has no settings of its own."""
+    if _prefect_is_loaded():
+        from prefect.context import refresh_global_settings_context
+
+        with warnings.catch_warnings(action="ignore"):  # Any warning was given at the import.
+            refresh_global_settings_context()
 
 
 @contextmanager
-def _environment(values: Mapping[str, str]) -> Iterator[None]:
-    before = {name: os.environ.get(name) for name in values}
-    os.environ.update(values)
-    try:
+def _connected(url: str, password: str | None = None) -> Iterator[None]:
+    values = {"PREFECT_API_URL": url} | ({"PREFECT_API_AUTH_STRING": password} if password else {})
+    with ExitStack() as stack:
+        stack.callback(_reload_settings)  # Last of all, so that no dead address stays behind.
+        stack.enter_context(environment(values))
+        _reload_settings()
+
+        from prefect.events.worker import EventsWorker
+        from prefect.logging.handlers import APILogWorker
+        from prefect.settings import temporary_settings
+
+        stack.enter_context(temporary_settings({"api.url": url} | ({"api.auth_string": password} if password else {})))
+        for worker in (EventsWorker, APILogWorker):  # What is queued must go out while there is a server to take it.
+            stack.callback(worker.drain_all, timeout=10)
         yield
-    finally:
-        for name, value in before.items():
-            if value is None:
-                del os.environ[name]
-            else:
-                os.environ[name] = value
 
 
-def _remove_database(database: Path) -> None:
-    for path in database.parent.glob(f"{database.name}*"):
-        path.unlink()
-
-
-@contextmanager
-def _process(database: Path, port: int) -> Iterator[str]:
-    """Yields the address at once. The server accepts requests there, and answers them when it is ready."""
-    scheduling = database.stem == "schedule"
-    # A user's own server settings must never point this server at their database.
-    foreign = ("PREFECT_API_", "PREFECT_SERVER_DATABASE_", "PREFECT_SERVER_API_", "PREFECT_SERVER_DOCKET_")
-    environment = {name: value for name, value in os.environ.items() if not name.startswith(foreign)} | {
-        "PREFECT_HOME": str(database.parent),
-        "PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{database.name}",
-        "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
-        "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
-        "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
-        "PREFECT_SERVER_UI_ENABLED": str(scheduling),
-        "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(database.parent / "ui"),
-        "PREFECT_SERVER_UI_API_URL": "/api",
-        "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "10",
-        "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
-    }
-    command = [sys.executable, "-P", str(Path(__file__).with_name("server_process.py")), str(port), database.stem]
-    with (
-        database.with_suffix(".log").open("wb") as log,
-        subprocess.Popen(
-            command,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=log,
-            env=environment,
-            cwd=database.parent,
-            # Ctrl+C goes to the parent alone, which still needs the server to record the interruption.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        ) as process,
-    ):
-        try:
-            if not (bound := process.stdout and process.stdout.readline().strip()):
-                raise PipelineError(f"cannot listen on port {port} of 127.0.0.1; choose another with --port")
-            yield f"http://127.0.0.1:{int(bound)}/api"
-        finally:
-            process.kill()
-
-
-def _answers(url: str) -> bool:
-    try:
-        return requests.get(f"{url}/health", timeout=_START_SECONDS).ok
-    except requests.RequestException:
-        return False
-
-
-@contextmanager
-def _connected(url: str) -> Iterator[None]:
-    from prefect.events.worker import EventsWorker
-    from prefect.logging.handlers import APILogWorker
-    from prefect.settings import PREFECT_API_URL, temporary_settings
-
-    with temporary_settings({PREFECT_API_URL: url}):
-        try:
-            yield
-        finally:  # What is still queued must go out while there is a server to take it.
-            for worker in (APILogWorker, EventsWorker):
-                worker.drain_all(timeout=10)
-
-
-@contextmanager
-def _own_server(database: Path, port: int) -> Iterator[str]:
-    no_proxy = ",".join(filter(None, [os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), "127.0.0.1"]))
-    if database.stem == "scratch" and database.exists() and database.stat().st_size > _LARGEST_SCRATCH_BYTES:
-        _remove_database(database)
-    for _ in range(2):
-        with ExitStack() as stack:
-            url = stack.enter_context(_process(database, port))
-            values = {"PREFECT_API_URL": url, "PREFECT_HOME": str(database.parent), "no_proxy": no_proxy}
-            stack.enter_context(_environment(values))
-            stack.enter_context(_connected(url))
-            import_module("flows.stages")  # Seconds that would otherwise come after the server's own start.
-            if _answers(url):
-                yield url
-                return
-        # A kill during the first start leaves the database half made. It holds only Prefect's history.
-        if database.exists():
-            database.replace(database.with_suffix(".damaged"))
-        _remove_database(database)
-    raise PipelineError(
-        f"the Prefect server did not start; check the free space, and see {database.with_suffix('.log')}"
-    )
-
-
-@contextmanager
-def _users_server(url: str) -> Iterator[str]:
+def _check_server(url: str) -> None:
+    from httpx import HTTPStatusError
     from prefect import get_client
 
-    with _connected(url):
+    try:
         with get_client(sync_client=True) as client:
-            if client.api_healthcheck():
-                raise PipelineError(f"cannot reach the Prefect server at {url}; start it, or unset PREFECT_API_URL")
-        yield url
+            if problem := client.api_healthcheck():
+                raise problem
+            client.read_flows(limit=1)  # The health check needs no password.
+    except Exception as error:
+        status = error.response.status_code if isinstance(error, HTTPStatusError) else None
+        if status in (401, 403):
+            cause = f"refused the login ({status}); check PREFECT_API_AUTH_STRING or PREFECT_API_KEY"
+            raise PipelineError(f"the Prefect server at {url} {cause}") from None
+        where = "the environment, the Prefect profile, prefect.toml or .env"
+        advice = f"start it, or unset PREFECT_API_URL in {where}"
+        raise PipelineError(f"cannot reach the Prefect server at {url} ({error}); {advice}") from None
+
+
+@contextmanager
+def _users_server(url: str) -> Iterator[None]:
+    host = urlsplit(url).hostname or ""
+    direct = host in _LOOPBACK or should_bypass_proxies(url, None)
+    with environment(bypassing(host) if direct else {}), _connected(url):
+        _check_server(url)
+        yield
 
 
 @contextmanager
@@ -146,11 +122,38 @@ def prefect_api(
     port: int = 0,
     on_wait: Callable[[], None] = lambda: None,
 ) -> Iterator[str]:
-    """Make a Prefect API available to the flows called in this block, and yield its address."""
-    if url := os.environ.get("PREFECT_API_URL"):
+    """Make a Prefect API available to the flows called in this block, and yield its address.
+
+    It is the server that Prefect's settings name, wherever they are kept. Without one, a server starts on loopback
+    with its database in the workspace, and stops when the block ends.
+
+    Parameters
+    ----------
+    workspace
+        The folder whose `data/prefect/` holds the database and the log.
+    scheduling
+        Whether that server also starts scheduled runs and shows the dashboard.
+    port
+        Its port. The default is any free one.
+    on_wait
+        Called before waiting for another such server in this workspace to stop.
+
+    Examples
+    --------
+    >>> with flows.prefect_api():  # doctest: +SKIP
+    ...     outcome = flows.run(settings, offline=True)
+    """
+    url, password = _configured()
+    if url:
         with _users_server(url):
             yield url
         return
     database = Workspace(Path(workspace).resolve()).data / "prefect" / ("schedule.db" if scheduling else "scratch.db")
-    with holding(database.with_suffix(".lock"), on_wait), _own_server(database, port) as url:
+    # Prefect makes its home folder when it is imported. Someone who has none is spared it.
+    home = {} if _prefect_is_loaded() or _exists(_prefect_home()) else {"PREFECT_HOME": str(database.parent)}
+    with (
+        holding(database.with_suffix(".lock"), on_wait),
+        environment(home | bypassing("127.0.0.1")),
+        own_server(database, port, password, partial(_connected, password=password)) as url,
+    ):
         yield url

@@ -2,7 +2,9 @@
 
 import re
 import tomllib
+from collections.abc import Callable
 from datetime import UTC, date, datetime
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -28,6 +30,11 @@ def _one_of(choices: Any) -> AfterValidator:
         return _lower(value)
 
     return AfterValidator(check)
+
+
+def _read_by(reader: Callable[[Any], Any]) -> BeforeValidator:
+    """For a value with several spellings, all of which Prefect's check of a deployment's parameters must let by."""
+    return BeforeValidator(reader, json_schema_input_type=Any)
 
 
 def _years(value: Any) -> Any:
@@ -85,11 +92,22 @@ def _distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
 
 VariableName = Annotated[str, _one_of(DAILY)]
 Share = Annotated[float, Field(ge=0, le=1)]
-Moment = Annotated[datetime | date, BeforeValidator(_moment)]
+Moment = Annotated[datetime | date, _read_by(_moment)]
+
+
+def _nothing_required(schema: dict[str, Any]) -> None:
+    """Prefect checks a deployment's parameters against this schema, before the defaults can fill them in."""
+    schema.pop("required", None)
 
 
 class _Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        json_schema_extra=_nothing_required,
+    )
 
 
 class Selection(_Section):
@@ -104,7 +122,7 @@ class Selection(_Section):
 
 
 class Override(_Section):
-    station: Annotated[str, BeforeValidator(_code)]
+    station: Annotated[str, _read_by(_code)]
     variable: Annotated[str, _one_of(HOURLY | DAILY)]
     start: Moment
     end: Moment | None = None
@@ -120,12 +138,12 @@ class Override(_Section):
 class Quality(_Section):
     enabled: bool
     overrides: tuple[Override, ...]
-    neighbours: bool = True
+    neighbours: bool
 
 
 class Blocks(_Section):
     length: Annotated[str, AfterValidator(_block_length)]
-    start_month: Annotated[int | None, BeforeValidator(_month)]
+    start_month: Annotated[int | None, _read_by(_month)]
     min_coverage: Share
     min_season_coverage: Share
     season_share: Annotated[float, Field(gt=0, le=1)]
@@ -145,7 +163,7 @@ class Fitting(_Section):
     seed: Annotated[int, Field(ge=0)]
     significance: Annotated[float, Field(gt=0, lt=1)]
     origin: dict[VariableName, float]
-    shape_bound: Annotated[float, Field(gt=0, le=3)] = 0.5
+    shape_bound: Annotated[float, Field(gt=0, le=3)]
     # For one's own series only, so no config file may set it: stations' pages and tables are labelled 95%.
     confidence: Annotated[float, Field(gt=0, lt=1)] = 0.95
 
@@ -156,16 +174,16 @@ class Pooling(_Section):
     min_neighbours: Annotated[int, Field(ge=1)]
     max_distance_km: Annotated[float, Field(gt=0)]
     min_blocks: Annotated[int, Field(ge=5)]
-    fetch_neighbours: bool = True
+    fetch_neighbours: bool
 
 
 class Spatial(_Section):
-    enabled: bool = True
-    climate_year: Annotated[Annotated[int, Field(ge=1850, le=2200)] | None, BeforeValidator(_last_year)] = None
+    enabled: bool
+    climate_year: Annotated[Annotated[int, Field(ge=1850, le=2200)] | None, _read_by(_last_year)]
 
 
 class Rainfall(_Section):
-    true_maxima: bool = False
+    true_maxima: bool
 
 
 class Reporting(_Section):
@@ -185,8 +203,10 @@ class Execution(_Section):
 
 
 class Settings(_Section):
+    """Every setting of a run. Whatever is left out, at any depth, takes its value from config/defaults.toml."""
+
     source: Annotated[str, Field(min_length=1)]
-    years: Annotated[tuple[int, int] | None, BeforeValidator(_years)]
+    years: Annotated[tuple[int, int] | None, _read_by(_years)]
     variables: Annotated[tuple[VariableName, ...], Field(min_length=1), AfterValidator(_distinct)]
     select: Selection
     regions: dict[str, Annotated[tuple[str, ...], Field(min_length=1)]]
@@ -194,11 +214,16 @@ class Settings(_Section):
     blocks: Blocks
     fit: Fitting
     pooling: Pooling
-    spatial: Spatial = Spatial()
-    rainfall: Rainfall = Rainfall()
+    spatial: Spatial
+    rainfall: Rainfall
     report: Reporting
     network: Network
     execution: Execution
+
+    @model_validator(mode="before")
+    @classmethod
+    def _over_the_defaults(cls, given: Any) -> Any:
+        return _merged(_defaults(), given) if isinstance(given, dict) else given
 
 
 def shipped_config(name: str) -> Path:
@@ -241,6 +266,11 @@ def _read(path: Path) -> dict[str, Any]:
         raise PipelineError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
 
 
+@cache
+def _defaults() -> dict[str, Any]:
+    return _read(shipped_config("defaults"))
+
+
 def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     merged = dict(base)
     for key, value in changes.items():
@@ -270,7 +300,7 @@ def _validated(values: dict[str, Any], where: str) -> Settings:
 
 def load_settings(*files: Path, **changes: Any) -> Settings:
     """The defaults, overlaid by each file and then by `changes`, where None changes nothing."""
-    values = _read(shipped_config("defaults"))
+    values = _defaults()
     for path in files:
         values = _merged(values, _read(path))
         _validated(values, f" in {path}")

@@ -2,7 +2,7 @@ import pytest
 
 from pipeline.errors import PipelineError
 from pipeline.geography import STATES, distance_km, outlines, state_at
-from pipeline.settings import load_settings, shipped_config
+from pipeline.settings import Settings, load_settings, shipped_config
 from tests.support.guard.sitecustomize import refuse_other_hosts
 
 CONFIG = 'Source = "zips"\nVARIABLES = ["Rain"]\n[Regions]\n"São João" = ["A001"]\n[blocks]\nlength = "60D"\n'
@@ -59,3 +59,11 @@ def test_the_network_guard_passes_only_loopback():
     refuse_other_hosts("socket.connect", (None, ("127.0.0.1", 80)))
     with pytest.raises(OSError, match="may not reach"):
         refuse_other_hosts("socket.getaddrinfo", ("elsewhere.invalid", 443))
+
+
+def test_whatever_is_left_out_takes_its_default():
+    settings = Settings.model_validate({"select": {"stations": ["A001"]}, "blocks": {"min_blocks": 9}})
+    assert (settings.select.stations, settings.select.all) == (("A001",), False)
+    assert (settings.blocks.min_blocks, settings.blocks.min_coverage, settings.fit.replicates) == (9, 0.8, 1000)
+    assert Settings() == load_settings()
+    assert Settings.model_validate(settings.model_dump(mode="json")) == settings

@@ -18,12 +18,17 @@ class Result:
         return self.out + self.err
 
 
-def start(folder, *arguments, own_server=False, python=()):
-    hidden = ("PREFECT_API_URL", "PREFECT_HOME", "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL") if own_server else ()
+def without_prefect():
+    """The environment of a user who has no Prefect server."""
+    hidden = ("PREFECT_API_URL", "PREFECT_HOME", "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL")
+    return {name: value for name, value in os.environ.items() if name not in hidden}
+
+
+def start(folder, *arguments, own_server=False, python=(), variables=()):
     return subprocess.Popen(
         [sys.executable, *python, "-m", "flows", *map(str, arguments)],
         cwd=folder,
-        env={name: value for name, value in os.environ.items() if name not in hidden},
+        env=(without_prefect() if own_server else os.environ) | dict(variables),
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,

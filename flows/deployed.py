@@ -1,0 +1,54 @@
+"""A run that a deployment started: where its workspace is, and telling of it when it could not tell of itself."""
+
+import os
+import sys
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+from prefect import Flow
+from prefect.client.schemas.objects import FlowRun, State
+
+from pipeline.errors import Failure, PipelineError
+from pipeline.files import Workspace, locked
+from pipeline.runs.failures import record_failures
+from pipeline.runs.index import write_index
+from pipeline.runs.outcome import failure_lines
+from pipeline.settings import Settings
+
+# Set by `serve`, which watches its runs itself.
+WATCHED = "INMET_EXTREMES_WATCHED"
+
+
+def lasting_workspace(given: Path) -> Path:
+    """A worker starts each run in a folder that it deletes afterwards, so there a relative path counts from home."""
+    temporary, here = Path(tempfile.gettempdir()).resolve(), Path.cwd().resolve()
+    doomed = any(folder.parent == temporary and folder.name.endswith("prefect") for folder in (here, *here.parents))
+    return ((Path.home() / "inmet-extremes" if doomed else here) / given.expanduser()).resolve()
+
+
+def crash_failure(run: FlowRun, state: State | None) -> Failure:
+    cause = " ".join(((state and state.message) or "").split()) or "Prefect gives no cause."
+    when = f" at {state.timestamp:%Y-%m-%d %H:%M} UTC" if state else ""
+    return Failure("run", f"the scheduled run {run.name} crashed{when}. {cause}")
+
+
+def say(failure: Failure) -> None:
+    print(*failure_lines([failure]), file=sys.stderr, flush=True)
+
+
+def show_in_index(workspace: Workspace, settings: Settings, failure: Failure) -> None:
+    """It stays there until a run gets under way again. Call it under the workspace's lock."""
+    record_failures(workspace, [failure], retried=["run"])
+    with suppress(PipelineError, OSError):  # The terminal has been told.
+        write_index(workspace, None if (workspace.reports / "index.html").exists() else settings.report)
+
+
+def report_crash(flow: Flow, flow_run: FlowRun, state: State) -> None:
+    """The flows' `on_crashed` hook, which a worker calls once the run's process is dead."""
+    if not flow_run.deployment_id or WATCHED in os.environ:
+        return
+    say(failure := crash_failure(flow_run, state))
+    workspace = Workspace(lasting_workspace(Path(flow_run.parameters.get("workspace", "."))))
+    with locked(workspace):
+        show_in_index(workspace, Settings.model_validate(flow_run.parameters.get("settings", {})), failure)
