@@ -18,13 +18,17 @@ from pipeline.settings import Settings
 
 # Set by `serve`, which watches its runs itself.
 WATCHED = "INMET_EXTREMES_WATCHED"
+# As the process worker names it.
+_WORKERS_FOLDER = "tmp????????prefect"
 
 
 def lasting_workspace(given: Path) -> Path:
     """A worker starts each run in a folder that it deletes afterwards, so there a relative path counts from home."""
+    if (given := given.expanduser()).is_absolute():
+        return given.resolve()
     temporary, here = Path(tempfile.gettempdir()).resolve(), Path.cwd().resolve()
-    doomed = any(folder.parent == temporary and folder.name.endswith("prefect") for folder in (here, *here.parents))
-    return ((Path.home() / "inmet-extremes" if doomed else here) / given.expanduser()).resolve()
+    doomed = any(folder.parent == temporary and folder.match(_WORKERS_FOLDER) for folder in (here, *here.parents))
+    return ((Path.home() / "inmet-extremes" if doomed else here) / given).resolve()
 
 
 def crash_failure(run: FlowRun, state: State | None) -> Failure:
