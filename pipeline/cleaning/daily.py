@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from pipeline.cleaning.days import CUT_SHORT, HOLED, WHOLE, Codes, Dates, DayColumn, HourExcerpts, SlidingRain
 from pipeline.cleaning.flags import Inspection, Mask, Values
+from pipeline.cleaning.sequences import laid_out, row_counts, row_extremes
 from pipeline.variables import DAILY, Variable
 
 DURATIONS = (1, 2, 3, 6, 12, 24)
@@ -25,10 +26,7 @@ def _lead(first_stamp: np.datetime64, days: Dates, variable: Variable) -> int:
 
 def windows(values: Any, first_stamp: np.datetime64, days: Dates, variable: Variable, fill: Any) -> Any:
     """The hourly values of each of these consecutive days, 24 to a row. The days must span all the values."""
-    offset = _lead(first_stamp, days, variable)
-    padded = np.full(24 * days.size, fill, dtype=values.dtype)
-    padded[offset : offset + values.size] = values
-    return padded.reshape(-1, 24)
+    return laid_out(values, _lead(first_stamp, days, variable), 24 * days.size, fill).reshape(-1, 24)
 
 
 def _summarise(hours: NDArray[np.float64], variable: Variable) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -36,9 +34,9 @@ def _summarise(hours: NDArray[np.float64], variable: Variable) -> tuple[NDArray[
 
     A partly observed day bounds a sum or an extreme from one side, but says nothing sure of a mean.
     """
-    count = np.sum(~np.isnan(hours), axis=1)
+    count = row_counts(~np.isnan(hours))
     if variable.rule in ("max", "min"):
-        value = (np.fmax if variable.rule == "max" else np.fmin).reduce(hours, axis=1)
+        value = row_extremes(hours, 1 if variable.rule == "max" else -1)
     else:
         total = np.nansum(hours, axis=1)
         # Rounded so that equal totals tie exactly, whatever the order of their hours.
@@ -49,7 +47,7 @@ def _summarise(hours: NDArray[np.float64], variable: Variable) -> tuple[NDArray[
 
 def _cut_short(hours: Values, rows: Values, extreme: Values, lead: int, variable: Variable) -> tuple[Any, Any]:
     """The days whose extreme lies at the edge of a gap and was still on its way, and the hour of the day of each."""
-    days = np.flatnonzero(np.isnan(rows).any(axis=1) & ~np.isnan(extreme))
+    days = np.flatnonzero((row_counts(np.isnan(rows)) > 0) & ~np.isnan(extreme))
     day, hour = np.nonzero(rows[days] == extreme[days, None])
     at = 24 * days[day] + hour - lead
     # Before its first hour and after its last, the record has no gap: it has an end.
@@ -72,11 +70,12 @@ def _usual_shortfall(rows: Values, extreme: Values, whole: Mask, sign: float) ->
 
 def _gaps(hours: Values, rows: Values, extreme: Values, lead: int, variable: Variable) -> tuple[Codes, Values]:
     """Each day's kind of gap and its shortfall. `rows` are the `hours` a day to a row, after `lead` empty places."""
-    missing = np.count_nonzero(np.isnan(rows), axis=1)
+    missing = row_counts(np.isnan(rows))
     gap, shortfall = np.where(missing >= _HOLE_HOURS, HOLED, WHOLE).astype(np.uint8), np.zeros(len(rows))
     if variable.rule in ("max", "min") and variable.unit in _STILL_MOVING:
         day, hour = _cut_short(hours, rows, extreme, lead, variable)
-        gap[day], shortfall[day] = CUT_SHORT, _usual_shortfall(rows, extreme, missing == 0, variable.sign)[hour]
+        if day.size:
+            gap[day], shortfall[day] = CUT_SHORT, _usual_shortfall(rows, extreme, missing == 0, variable.sign)[hour]
     return gap, shortfall
 
 
@@ -91,7 +90,7 @@ def from_hours(hours: Inspection, days: Dates, variable: Variable) -> DayColumn:
     raw = np.fmax(value, partial)
     gaps = _gaps(hours.kept[variable.source], kept, raw, _lead(hours.time[0], days, variable), variable)
     day_status, day_rule = np.zeros((2, days.size), np.uint8)
-    if (marked := np.flatnonzero(rule.any(axis=1))).size:
+    if (marked := np.flatnonzero(row_counts(rule > 0))).size:
         published, status, rule = by_day(hours.published, np.nan)[marked], by_day(hours.status, 0)[marked], rule[marked]
         raw[marked] = np.fmax(*_summarise(published, variable))
         if variable.rule in ("max", "min"):
@@ -128,6 +127,6 @@ def sliding_rain(hours: Inspection, days: Dates) -> SlidingRain:
     depths = {}
     for duration in DURATIONS:
         depth = windows(ends - total[-rain.size - duration : -duration], hours.time[0], days, variable, np.nan)
-        depths[duration] = np.round(np.fmax.reduce(depth, axis=1), 4)
-    observed = windows(~missing, hours.time[0], days, variable, False).sum(axis=1) >= variable.min_hours
+        depths[duration] = np.round(row_extremes(depth), 4)
+    observed = row_counts(windows(~missing, hours.time[0], days, variable, False)) >= variable.min_hours
     return SlidingRain(depths, observed)

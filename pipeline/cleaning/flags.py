@@ -79,7 +79,7 @@ class Inspection:
 
     def mark(self, names: Iterable[str], where: Mask, status: int, rule: str) -> None:
         rows = np.flatnonzero(where)
-        for name in filter(self.kept.__contains__, names):
+        for name in filter(self.kept.__contains__, names) if rows.size else ():
             worsened = rows[(self.status[name][rows] < status) & ~np.isnan(self.kept[name][rows])]
             self.decide(name, worsened, status, rule)
 

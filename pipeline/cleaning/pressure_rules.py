@@ -3,7 +3,7 @@
 import numpy as np
 
 from pipeline.cleaning.flags import Inspection, Mask, Values
-from pipeline.cleaning.sequences import Days, episodes, spikes
+from pipeline.cleaning.sequences import Days, episodes, row_counts, row_extremes, spikes
 
 _PRESSURES = ("pressure", "pressure_mean", "pressure_max", "pressure_min")
 # Brazil's warm air keeps stations up to 12 hPa above the standard atmosphere.
@@ -34,12 +34,12 @@ def check_swell(data: Inspection) -> None:
     rows = days.rows(np.where(spikes(reading, _SPIKE_HPA), np.nan, reading))
     held, index = ~np.isnan(rows), np.arange(len(rows))
     first, last = rows[index, held.argmax(axis=1)], rows[index, 23 - held[:, ::-1].argmax(axis=1)]
-    hump = np.fmax.reduce(rows, axis=1) - np.maximum(first, last)
-    bulge = np.fmax(hump, np.minimum(first, last) - np.fmin.reduce(rows, axis=1))
+    hump = row_extremes(rows) - np.maximum(first, last)
+    bulge = np.fmax(hump, np.minimum(first, last) - row_extremes(rows, -1))
     # A passing low can carve one deep day, but not most days of a week. No real high comes and goes in a day.
     in_a_week = np.convolve(bulge > 9, np.ones(7))[3:-3]
     faulty = (hump > 15) | ((bulge > 9) & (in_a_week >= 4))
-    swollen = episodes(faulty, bulge > 6, bridge=5, margin=1, watched=held.sum(axis=1) >= 20)
+    swollen = episodes(faulty, bulge > 6, bridge=5, margin=1, watched=row_counts(held) >= 20)
     data.reject(_PRESSURES, days.spread(swollen), "swell")
 
 
@@ -65,7 +65,7 @@ def _against_own_level(data: Inspection, values: Values) -> Values:
         years = days.spread(days.year)
         for year in np.unique(days.year):
             if (sample := daily[held & (days.year == year)]).size >= _DAYS_FOR_A_LEVEL:
-                near = np.abs(years - year) <= 1
+                near = slice(*np.searchsorted(years, [year - 1, year + 2]))
                 severity[near] = np.minimum(severity[near], _severity(data, values[near] - np.median(sample)))
     return severity
 

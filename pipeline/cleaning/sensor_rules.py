@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeline.cleaning.flags import Inspection, Mask
-from pipeline.cleaning.sequences import episodes, run_lengths, shifted, spikes
+from pipeline.cleaning.sequences import episodes, in_runs, shifted, spikes
 from pipeline.variables import DAILY, HOURLY
 
 
@@ -60,9 +60,9 @@ def check_ranges(data: Inspection) -> None:
 
 def check_stuck(data: Inspection) -> None:
     for name, (steps, low, high) in (_STUCK_HOURLY if data.hourly else _STUCK_DAILY).items():
-        data.reject([name], (run_lengths(data[name]) >= steps) & (data[name] >= low) & (data[name] < high), "stuck")
+        data.reject([name], (in_runs(data[name], steps)) & (data[name] >= low) & (data[name] < high), "stuck")
     for sensor in (_THERMOMETER, _BAROMETER, _HYGROMETER) if data.hourly else ():
-        stuck = run_lengths(data[sensor.now]) >= sensor.stuck_hours
+        stuck = in_runs(data[sensor.now], sensor.stuck_hours)
         data.reject(sensor.columns, stuck & (data["rh"] < _SATURATED) if sensor is _HYGROMETER else stuck, "stuck")
 
 
@@ -71,19 +71,18 @@ def _showery(data: Inspection) -> Mask:
     return (rain > 0) | (shifted(rain, -1) > 0) | (shifted(rain, 1) > 0)
 
 
-def _check_hour_extremes(data: Inspection, sensor: _Sensor) -> None:
+def _check_hour_extremes(data: Inspection, sensor: _Sensor, showery: Mask) -> None:
     doubted, rejected = sensor.excursion
     odd, faulty = np.zeros(data.time.size, bool), np.zeros(data.time.size, bool)
+    start, end = shifted(data[sensor.now], -1), data[sensor.now]
+    open_ended, blind = np.flatnonzero(np.isnan(start) | np.isnan(end)), np.flatnonzero(np.isnan(start) & np.isnan(end))
     for name, sign in ((sensor.high, 1), (sensor.low, -1)):
-        end = sign * data[sensor.now]
-        start = shifted(end, -1)
-        beyond = sign * data[name] - np.fmax(start, end)
+        beyond = data[name] - np.fmax(start, end) if sign > 0 else np.fmin(start, end) - data[name]
         # With one end unknown, the hour may hold a whole step. With both, only its other extreme is left.
-        beyond = np.where(np.isnan(start) | np.isnan(end), beyond - sensor.step, beyond)
-        blind = np.flatnonzero(np.isnan(start) & np.isnan(end))
+        beyond[open_ended] -= sensor.step
         beyond[blind] = data[sensor.high][blind] - data[sensor.low][blind] - sensor.step - rejected
         if name in ("tmin", "rh_max"):  # A passing shower cools and wets the air for part of an hour.
-            beyond = np.where(_showery(data), beyond / 2, beyond)
+            beyond[showery] /= 2
         data.doubt([name], beyond > doubted, "hour_extreme")
         data.reject([name], beyond > rejected, "hour_extreme")
         odd |= beyond > doubted
@@ -92,14 +91,15 @@ def _check_hour_extremes(data: Inspection, sensor: _Sensor) -> None:
 
 
 def check_hours(data: Inspection) -> None:
+    showery = _showery(data)
     for sensor in (_THERMOMETER, _BAROMETER, _HYGROMETER):
         now = data[sensor.now]
         lone = spikes(now, sensor.spike)
         # A downpour on a hot afternoon can do the same to the thermometer and the hygrometer.
-        data.reject(sensor.columns, lone if sensor is _BAROMETER else lone & ~_showery(data), "spike")
+        data.reject(sensor.columns, lone if sensor is _BAROMETER else lone & ~showery, "spike")
         high, low = data[sensor.high] + sensor.slack, data[sensor.low] - sensor.slack
         data.reject(sensor.columns, (now > high) | (now < low) | (low > high), "inconsistent")
-        _check_hour_extremes(data, sensor)
+        _check_hour_extremes(data, sensor, showery)
         data.doubt(sensor.columns, np.abs(now - shifted(now, -1)) > sensor.step, "step")
     data.reject(["wind", "gust"], data["wind"] > data["gust"] + 1, "inconsistent")
 

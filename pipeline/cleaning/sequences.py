@@ -12,9 +12,24 @@ _MIN_CLIMATE_DAYS = 20
 
 def shifted(values: Values, steps: int) -> Values:
     """The value `steps` later, or earlier if negative."""
-    out = np.full(values.size, np.nan)
-    if abs(steps) < values.size:
-        out[max(-steps, 0) : values.size - max(steps, 0)] = values[max(steps, 0) : values.size + min(steps, 0)]
+    moved = values[steps:] if steps >= 0 else values[:steps]
+    return laid_out(moved, max(-steps, 0), values.size, np.nan)
+
+
+def row_extremes(rows: Values, sign: float = 1) -> Values:
+    """The highest of each short row, or the lowest if `sign` is negative. Down columns, numpy is thrice as fast."""
+    return (np.fmax if sign > 0 else np.fmin).reduce(rows.T.copy(), axis=0)
+
+
+def row_counts(marks: Mask) -> NDArray[np.uint8]:
+    """How many of each day's hours are marked. Twice as fast as `sum`."""
+    return np.einsum("ij->i", marks.view(np.uint8))
+
+
+def laid_out(values: Any, lead: int, size: int, fill: Any) -> Any:
+    """The values after `lead` places of `fill`, and filled up to `size`."""
+    out = np.empty(size, values.dtype)
+    out[:lead], out[lead : lead + values.size], out[lead + values.size :] = fill, values, fill
     return out
 
 
@@ -24,15 +39,15 @@ def spikes(values: Values, limit: float, *, back: int = 1, ahead: int = 1) -> Ma
     return (np.minimum(before, after) > limit) | (np.maximum(before, after) < -limit)
 
 
-def run_lengths(values: Values) -> NDArray[np.int64]:
-    """For each value, how many equal ones stand in a row with it. Missing values are passed over."""
+def in_runs(values: Values, least: int) -> Mask:
+    """The values that stand in a row of `least` (2 or more) equal ones. Missing values are passed over."""
     held = ~np.isnan(values)
-    present = values[held]
-    lengths = (
-        np.diff(np.flatnonzero(np.r_[True, present[1:] != present[:-1], True])) if present.size else np.zeros(0, int)
-    )
-    out = np.zeros(values.size, np.int64)
-    out[held] = np.repeat(lengths, lengths)
+    present, out = values[held], np.zeros(values.size, bool)
+    # Where a run of repeats starts, and its last value. Most series have few, which makes this cheap.
+    firsts, lasts = np.flatnonzero(np.diff(present[1:] == present[:-1], prepend=False, append=False)).reshape(-1, 2).T
+    if (long := lasts - firsts + 1 >= least).any():
+        edges = np.c_[firsts[long], lasts[long] + 1].ravel()
+        out[held] = np.repeat(np.arange(edges.size + 1) % 2 == 1, np.diff(edges, prepend=0, append=present.size))
     return out
 
 
@@ -75,14 +90,15 @@ class Days:
         self.year, self.month = np.divmod(dates.astype("datetime64[M]").astype(np.int64), 12)
 
     def rows(self, values: Values) -> Values:
-        padded = np.full(self.month.size * self._width, np.nan)
-        padded[self._lead : self._lead + self._size] = values
-        return padded.reshape(-1, self._width)
+        return laid_out(values, self._lead, self.month.size * self._width, np.nan).reshape(-1, self._width)
+
+    def half_observed(self, rows: Values) -> Mask:
+        return row_counts(np.isnan(rows)) <= self._width / 2
 
     def highest(self, values: Values) -> Values:
         """Of days that are at least half observed."""
         rows = self.rows(values)
-        return np.where(np.mean(~np.isnan(rows), axis=1) >= 0.5, np.fmax.reduce(rows, axis=1), np.nan)
+        return np.where(self.half_observed(rows), row_extremes(rows), np.nan)
 
     def spread(self, daily: Any) -> Any:
         """A value for each day, repeated for each of its steps."""
@@ -91,8 +107,11 @@ class Days:
     def seasonal(self, daily: Values, *levels: float) -> list[Values]:
         """Quantiles over each month and its two neighbours, at every step. NaN where too few days show them."""
         table = np.full((len(levels), 12), np.nan)
+        held = ~np.isnan(daily)
+        by_month = [daily[held & (self.month == month)] for month in range(12)]
         for month in range(12):
-            sample = daily[((self.month - month + 1) % 12 <= 2) & ~np.isnan(daily)]
+            # Sorting first is faster than letting `quantile` partition.
+            sample = np.sort(np.concatenate([by_month[(month + step) % 12] for step in (-1, 0, 1)]))
             if sample.size >= _MIN_CLIMATE_DAYS:
                 table[:, month] = np.quantile(sample, levels)
         return [self.spread(row[self.month]) for row in table]

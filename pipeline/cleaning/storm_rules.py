@@ -3,7 +3,7 @@
 import numpy as np
 
 from pipeline.cleaning.flags import Inspection, Mask
-from pipeline.cleaning.sequences import Days, episodes, run_lengths, shifted
+from pipeline.cleaning.sequences import Days, episodes, in_runs, shifted
 
 _WINDS = ("wind", "wind_mean", "gust")
 _WET_DAY_MM = 1.0
@@ -13,11 +13,12 @@ _MISSED_DAYS_DOUBTED, _MISSED_DAYS_REJECTED = 25, 35
 
 def check_dead_anemometer(data: Inspection) -> None:
     """No whole day passes without a breath of wind. Whatever such a sensor reports in between is noise."""
-    still = np.where(data["gust"] == 0, run_lengths(data["gust"]), 0)
+    calm = data["gust"] == 0
+    still = calm & in_runs(data["gust"], 24 if data.hourly else 2)
     if data.hourly:
-        dead = episodes(still >= 24, still >= 24, bridge=72) | episodes(still >= 24, still >= 4, bridge=12, margin=6)
+        dead = episodes(still, still, bridge=72) | episodes(still, calm & in_runs(data["gust"], 4), bridge=12, margin=6)
     else:
-        dead = episodes(still >= 2, still >= 1, bridge=3, margin=1) | ((data["wind_mean"] == 0) & (data["gust"] > 15))
+        dead = episodes(still, calm, bridge=3, margin=1) | ((data["wind_mean"] == 0) & (data["gust"] > 15))
     data.reject(_WINDS, dead, "dead_anemometer")
 
 
@@ -63,7 +64,7 @@ def check_dead_gauge(data: Inspection) -> None:
     days = Days(data, first_hour=13)
     rows = days.rows(data["rain"])
     wet = np.nansum(rows, axis=1) >= _WET_DAY_MM
-    observed = wet | (np.mean(~np.isnan(rows), axis=1) >= 0.5)
+    observed = wet | days.half_observed(rows)
     spell = np.cumsum(wet)
     dry = np.bincount(12 * spell + days.month, observed & ~wet, 12 * (spell[-1] + 1)).reshape(-1, 12)
     # Each spell is judged by the climate of all the other days, which it would otherwise make drier.
