@@ -113,7 +113,10 @@ def _read_untidy(table: Table, layout: Layout, wanted: list[int]) -> tuple[_Word
                 place = places_in(table)(cells.index(cell))
                 raise PipelineError(f"{place}, column {table.header[layout.values[name]]!r}: {error}") from None
         values[name] = np.array([numbers[cell] for cell in cells], dtype=float)
-    return {index: pa.array(column(index), pa.string()) for index in wanted}, values, remarks
+    # A header can be padded with thousands of empty titles that no row reaches.
+    widest, blank = max(map(len, rows.values()), default=0), pa.array([""] * len(rows), pa.string())
+    words = {index: pa.array(column(index), pa.string()) if index < widest else blank for index in wanted}
+    return words, values, remarks
 
 
 def _times(stamps: list[pa.Array], first_day: date | None) -> NDArray[np.datetime64]:

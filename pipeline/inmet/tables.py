@@ -25,6 +25,7 @@ from pipeline.text import fold
 
 _Fields = dict[str, str]
 _MOST_LINES = 5
+_MOST_COMPARED = 50  # Comparing every pair of thousands of tables would take hours.
 
 
 @dataclass
@@ -60,7 +61,7 @@ def _given_station(reading: Reading, in_name: _Fields) -> _Fields:
 
 
 def _compare_with_earlier(reading: Reading, code: str, table: Table, body: Body) -> None:
-    for other_table, other in reading.earlier.get(code, []):
+    for other_table, other in reading.earlier.get(code, [])[-_MOST_COMPARED:]:
         if other.time.min() > body.time.max() or other.time.max() < body.time.min():
             continue
 

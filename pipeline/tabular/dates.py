@@ -9,6 +9,7 @@ _MONTH_NAMES = "jan fev|feb mar abr|apr mai|may jun jul ago|aug set|sep out|oct 
 _MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES.split(), 1) for name in names.split("|")}
 _MIDNIGHT = re.compile(r"[ T]+(?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?AM) ?(?:Z|UTC|\+00:?00)?$", re.I)
 _HOUR = re.compile(r"(?:\d{4}-\d\d-\d\dt)?(\d{1,4})(?:[:h](?:00(?::00(?:\.0+)?)?)?|[.,]0+)? ?(am|pm)? ?(?:utc|z)?")
+_LONGEST_DATE = 80  # In characters. The patterns would take minutes over a cell of thousands.
 FIRST_YEAR = 1850
 
 
@@ -25,6 +26,8 @@ def _year(digits: str) -> int:
 
 
 def _date(cell: str, day_first: bool) -> date:
+    if len(cell) > _LONGEST_DATE:
+        raise StampError(cell, "is not a date")
     parts = [part for part in re.findall(r"\d+|[^\W\d]+", _MIDNIGHT.sub("", cell)) if part.lower() != "de"]
     try:
         match parts:

@@ -77,6 +77,7 @@ def test_a_damaged_file_is_refused_or_read_whole(kind, where, removed, inserted)
         (PORTAL[:-40], "cut"),
         (PORTAL.replace(";", ","), "both separator and decimal mark"),
         (PORTAL.replace("2020/01/02;0500", "2020/02/31;0500"), "line 39: '2020/02/31' is not a date"),
+        (PORTAL.replace("2020/01/02;0500", f"1{' ' * 100_000}x;0500"), "line 39: .* is not a date"),
         (PORTAL.replace("0500 UTC", "0530 UTC"), "whole hour"),
         (PORTAL.replace("Hora UTC", "Hora local"), "UTC"),
         (PORTAL.replace("Z001", "../../x"), "not a station code"),
