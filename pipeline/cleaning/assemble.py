@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pipeline.inmet.observations import Observations, Step
-from pipeline.store.changes import SENTINEL
+from pipeline.inmet.observations import SENTINEL, Observations, Step
 from pipeline.store.descriptions import Source
 from pipeline.variables import DAILY, HOURLY, cf_unit
 

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from pipeline.errors import PipelineError
 from pipeline.inmet.layout import Layout
+from pipeline.inmet.observations import SENTINEL
 from pipeline.tabular.dates import FIRST_YEAR, StampError, parse_dates, parse_hours
 from pipeline.tabular.numbers import NumberError, decimal_mark, parse_number
 from pipeline.tabular.sheets import Table
@@ -141,7 +142,7 @@ def _times(stamps: list[pa.Array], first_day: date | None) -> NDArray[np.datetim
 def _without_grouped_sentinel(values: NDArray[np.float64]) -> NDArray[np.float64]:
     """A spreadsheet's thousands separator turns the sentinel -9999 into what looks like a cold night."""
     grouped = values == -9.999
-    return np.where(grouped, -9999.0, values) if grouped.any() else values
+    return np.where(grouped, SENTINEL, values) if grouped.any() else values
 
 
 def _body(words: _Words, values: Values, remarks: _Lines, layout: Layout, first_day: date | None) -> Body:

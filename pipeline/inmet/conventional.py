@@ -11,11 +11,10 @@ from numpy.typing import NDArray
 
 from pipeline.inmet.body import Values
 from pipeline.inmet.layout import DAILY_MEANS, is_daily_title
-from pipeline.inmet.observations import Contents, Observations
+from pipeline.inmet.observations import SENTINEL, Contents, Observations
 from pipeline.text import fold
 
 _ONCE_A_DAY = ("rain", "tmax", "tmin", "rh_min", *DAILY_MEANS)
-_SENTINEL = -9999.0
 # Totals of 24 hours are never less than a part of them, but for a slip of the pen. Separate readings often are.
 _MOST_SLIPS = 0.1
 
@@ -27,7 +26,7 @@ def _hours(time: NDArray[np.datetime64]) -> NDArray[np.int64]:
 def _at_synoptic_hours(time: NDArray[np.datetime64], values: Values) -> bool:
     """Whether the rain and the extremes stand only at the hours when observers work, every third one."""
     between = _hours(time) % 3 != 0
-    return not any((values[name][between] > _SENTINEL).any() for name in _ONCE_A_DAY if name in values)
+    return not any((values[name][between] > SENTINEL).any() for name in _ONCE_A_DAY if name in values)
 
 
 def _by_day(day: NDArray[np.intp], values: NDArray[np.float64], rows: NDArray[np.bool_]) -> NDArray[np.float64]:
@@ -45,7 +44,7 @@ def _rain(
     earlier = np.nansum([evening_before, night], axis=0)
     # Rain is read to a tenth of a millimetre.
     if np.sum(noon < earlier - 0.05) <= _MOST_SLIPS * np.sum((earlier > 0) & (noon >= 0)):
-        return _by_day(day, rain, (hours == 12) & (rain > _SENTINEL)), False
+        return _by_day(day, rain, (hours == 12) & (rain > SENTINEL)), False
     readings = [part for part, read in ((evening_before, evening), (night, night), (noon, noon)) if (read >= 0).any()]
     return np.round(np.sum(readings, axis=0), 6), True
 
@@ -53,7 +52,7 @@ def _rain(
 def _days(rows: Observations, rain_is_daily: bool, notes: list[str]) -> Observations:
     values = rows.columns
     days, day = np.unique(rows.time.astype("datetime64[D]"), return_inverse=True)
-    daily = {name: _by_day(day, values[name], values[name] > _SENTINEL) for name in _ONCE_A_DAY if name in values}
+    daily = {name: _by_day(day, values[name], values[name] > SENTINEL) for name in _ONCE_A_DAY if name in values}
     if "rain" in values and not rain_is_daily:
         hours = _hours(rows.time)
         daily["rain"], summed = _rain(days, day, hours, values["rain"])

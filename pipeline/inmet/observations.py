@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 Format = Literal["table", "bdmep", "portal"]
 Step = Literal["hourly", "daily"]
+# What INMET's older files have for a missing value.
+SENTINEL = -9999.0
 
 
 @dataclass(frozen=True)

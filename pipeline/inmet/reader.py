@@ -34,7 +34,7 @@ def _read_sheet(reading: Reading, text: str) -> bool:
         except PipelineError as error:
             if table.lines_before <= 0 or str(error).startswith("line "):
                 raise
-            raise PipelineError(f"the table at line {table.header_line}: {error}") from None
+            raise type(error)(f"the table at line {table.header_line}: {error}") from None
     return bool(tables)
 
 
@@ -52,7 +52,7 @@ def read_contents(data: bytes, name: str, station: str | None = None) -> Content
         except PipelineError as error:
             if len(sheets) == 1:
                 raise
-            raise PipelineError(f"sheet {number}: {error}") from None
+            raise type(error)(f"sheet {number}: {error}") from None
     if not (contents.observations or contents.sites):
         if contents.unread:
             raise PipelineError(f"nothing in it can be read; its columns are: {', '.join(contents.unread[:30])}")

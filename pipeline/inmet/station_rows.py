@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from pipeline.errors import PipelineError
 from pipeline.inmet.body import Values
+from pipeline.inmet.observations import SENTINEL
 from pipeline.text import fold
 
 # The old BDMEP's monthly export looks like its daily one but for these titles.
@@ -41,7 +42,7 @@ def _disagreements(time: NDArray[np.datetime64], values: Values) -> NDArray[np.i
     differ = np.zeros(len(pairs), bool)
     for column in values.values():
         both = column[pairs]
-        differ |= (both > -9999).all(axis=1) & (both[:, 0] != both[:, 1])
+        differ |= (both > SENTINEL).all(axis=1) & (both[:, 0] != both[:, 1])
     return pairs[differ]
 
 

@@ -28,6 +28,10 @@ _MOST_LINES = 5
 _MOST_COMPARED = 50  # Comparing every pair of thousands of tables would take hours.
 
 
+class NoStationError(PipelineError):
+    """Nothing is wrong with the file: the user has to say whose it is."""
+
+
 @dataclass
 class Reading:
     """A file that is being read."""
@@ -56,7 +60,7 @@ def _stated_days(fields: _Fields) -> tuple[date | None, date | None]:
 def _given_station(reading: Reading, in_name: _Fields) -> _Fields:
     reading.contents.names_its_stations = False
     if not (reading.station or in_name):
-        raise PipelineError("the file names no station; say which it is with --station CODE")
+        raise NoStationError("the file names no station; say which it is with --station CODE")
     return {"code": reading.station} if reading.station else in_name
 
 

@@ -57,6 +57,9 @@ class Filing:
                 found.setdefault(name[1], set()).add(path)
         return found
 
+    def pieces_of(self, content: bytes) -> list[Path]:
+        return sorted(self._by_digest.get(hashlib.sha256(content).hexdigest()[:16], ()))
+
     def _path(self, rows: Observations, digest: str, index: int) -> Path:
         stem = f"{rows.format}-{rows.step}-{str(rows.time.min())[:4]}-{digest}{f'-{index}' if index else ''}"
         return station_folder(self.workspace, rows.site.code) / f"{stem}.parquet"

@@ -9,7 +9,9 @@ from pathlib import Path, PurePosixPath
 from pipeline.errors import Failure, NotTableError, PipelineError, describe
 from pipeline.files import Workspace
 from pipeline.inmet.archive import latest_members, open_zip, portal_member, read_member
+from pipeline.inmet.observations import Contents
 from pipeline.inmet.reader import read_contents
+from pipeline.inmet.tables import NoStationError
 from pipeline.inmet.usable import is_usable
 from pipeline.store.catalogue import add_listed_sites
 from pipeline.store.filing import Filing
@@ -61,8 +63,18 @@ def _matters(suffix: str, error: Exception) -> bool:
     return suffix.lower() in _DATA_SUFFIXES or not isinstance(error, NotTableError)
 
 
+def _read(filing: Filing, content: bytes, name: str, station: str | None) -> Contents:
+    try:
+        return read_contents(content, name, station)
+    except PipelineError as error:
+        if isinstance(error, NotTableError | NoStationError) or not (pieces := filing.pieces_of(content)):
+            raise
+        advice = f"it was stored before with this fault, so delete {', '.join(map(str, pieces))}"
+        raise PipelineError(f"{error} ({advice})") from None
+
+
 def _store(filing: Filing, content: bytes, name: str, origin: str, station: str | None) -> Iterator[Ingested]:
-    contents = read_contents(content, name, station)
+    contents = _read(filing, content, name, station)
     filed = filing.store(contents, content, name, origin)
     unread, notes = tuple(contents.unread), tuple(contents.notes)
     if filed.corrected:

@@ -84,3 +84,10 @@ def test_a_damaged_piece_is_written_again(workspace):
     piece_paths(workspace, "Z001")[0].write_bytes(b"PAR1")
     list(ingest(workspace, [path]))
     assert daily_rain(workspace, "Z001") == FIRST
+
+
+def test_a_refusal_names_what_is_still_stored_from_the_file(workspace):
+    text = layouts.bdmep("Z001", FIRST, TMAX).replace("\n2021-03-14", "\n1921-03-14")
+    (failure,) = ingest(workspace, [stored_by_version_one(workspace, text, EXPORT)])
+    (piece,) = piece_paths(workspace, "Z001")
+    assert "mistyped" in failure.message and f"delete {piece}" in failure.message
