@@ -5,6 +5,7 @@ from pathlib import Path
 
 from prefect import flow
 
+from flows.deployed import report_crash
 from flows.running import outcome_despite_failures, run_in_flow
 from flows.stages import analyse, refresh, report
 from pipeline.files import Workspace
@@ -14,7 +15,7 @@ from pipeline.runs.runner import Runner
 from pipeline.settings import Settings
 
 
-@flow(name="inmet-extremes-reproduce", persist_result=False)
+@flow(name="inmet-extremes-reproduce", persist_result=False, on_crashed=[report_crash])
 def reproduce(settings: Settings, workspace: Path = Path(), offline: bool = False) -> Outcome:
     """Run the ordinary flows under the study's settings, and set the results beside the paper's."""
 

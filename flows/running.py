@@ -9,6 +9,7 @@ from pathlib import Path
 from prefect.artifacts import create_markdown_artifact
 from prefect.runtime import deployment
 
+from flows.deployed import lasting_workspace
 from flows.progress import say_waiting
 from flows.workers import Workers
 from pipeline.errors import Failure
@@ -49,7 +50,7 @@ def run_in_flow(
     root: Path, settings: Settings, work: Callable[[Workspace, Runner], Outcome], study: str = ""
 ) -> Outcome:
     """Raises `IncompleteError` if any part failed, which also makes the flow run Failed."""
-    workspace = Workspace(root.resolve(), study)
+    workspace = Workspace(lasting_workspace(root), study)
     if workers := _workers.get():
         outcome = work(workspace, workers)
     else:

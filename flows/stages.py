@@ -6,6 +6,7 @@ from pathlib import Path
 
 from prefect import flow
 
+from flows.deployed import report_crash
 from flows.running import outcome_despite_failures, run_in_flow
 from pipeline.runs import stages
 from pipeline.runs.outcome import Outcome
@@ -14,25 +15,25 @@ from pipeline.settings import Settings
 _HERE = Path()
 
 
-@flow(name="inmet-extremes-refresh", persist_result=False)
+@flow(name="inmet-extremes-refresh", persist_result=False, on_crashed=[report_crash])
 def refresh(settings: Settings, workspace: Path = _HERE, neighbours: bool = False) -> Outcome:
     """Download and store whatever has changed at the source for the chosen stations, and for their `neighbours`."""
     return run_in_flow(workspace, settings, partial(stages.refresh, settings, neighbours=neighbours))
 
 
-@flow(name="inmet-extremes-analyse", persist_result=False)
+@flow(name="inmet-extremes-analyse", persist_result=False, on_crashed=[report_crash])
 def analyse(settings: Settings, workspace: Path = _HERE, study: str = "") -> Outcome:
     """Clean, cut, test, fit and pool the stations whose data or settings have changed."""
     return run_in_flow(workspace, settings, partial(stages.analyse, settings), study)
 
 
-@flow(name="inmet-extremes-report", persist_result=False)
+@flow(name="inmet-extremes-report", persist_result=False, on_crashed=[report_crash])
 def report(settings: Settings, workspace: Path = _HERE, study: str = "") -> Outcome:
     """Write the pages and tables from the results of `analyse` under the same settings."""
     return run_in_flow(workspace, settings, partial(stages.report, settings), study)
 
 
-@flow(name="inmet-extremes-run", persist_result=False)
+@flow(name="inmet-extremes-run", persist_result=False, on_crashed=[report_crash])
 def run(settings: Settings, workspace: Path = _HERE, offline: bool = False) -> Outcome:
     """Refresh, analyse and report."""
 
