@@ -8,13 +8,16 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks.measure import SHARED, heading, row
-from pipeline.analysis.extremes import extract
 from pipeline.analysis.network_fit import build_network, network_site
 from pipeline.analysis.rain_curves import DAY_TO_24_HOURS
 from pipeline.analysis.rain_ratios import HOURS, GaugeNetwork, customary_ratios, gauge_network, gauge_of, ratios_at
 from pipeline.analysis.samples import StationExtremes
 from pipeline.cleaning.station import CleanStation, clean_station
 from pipeline.files import Workspace
+from pipeline.runs.extremes import stored
+from pipeline.runs.keys import Keys
+from pipeline.runs.preparation import clean_stations, cut_stations
+from pipeline.runs.runner import IN_ORDER
 from pipeline.settings import load_settings
 from pipeline.store.catalogue import stored_stations
 from pipeline.store.ingest import ingest
@@ -26,8 +29,6 @@ SETTINGS = load_settings(variables=["rain"])
 
 def _calendar_years(clean: CleanStation) -> list[list[float]]:
     """The maxima of each well-observed calendar year, by pandas: the pipeline's own blocks play no part."""
-    if "rain" not in clean.hourly.values:
-        return []
     rain = clean.hourly.values["rain"].to_series()
     years = (hours for _, hours in rain.groupby(rain.index.year) if hours.count() >= LEAST_COVERAGE * 8760)
     return [[hours.rolling(n, min_periods=1).sum().max() for n in HOURS] for hours in years]
@@ -75,10 +76,16 @@ def _score(title: str, years: dict[str, list[list[float]]], depths: list[tuple[s
 
 
 def main(workspace: Workspace) -> None:
-    stations, calendar = {}, {}
-    for code, station in stored_stations(workspace).items():
-        clean = clean_station(read_pieces(workspace, code), station, SETTINGS.quality)
-        stations[code], calendar[code] = extract(clean.days, station, SETTINGS), _calendar_years(clean)
+    held = stored_stations(workspace)
+    keys = Keys(workspace, SETTINGS, held)
+    clean_stations(keys, IN_ORDER, held)
+    cut_stations(keys, IN_ORDER, held)
+    stations = {code: stored(workspace, code, StationExtremes) for code in held}
+    calendar = {
+        code: _calendar_years(clean_station(read_pieces(workspace, code), held[code], SETTINGS.quality))
+        for code, extremes in stations.items()
+        if extremes.durations
+    }
     depths = list(_depths(stations))
     _score("Calendar years", calendar, depths)
     _score("The pipeline's years", {code: _counted_blocks(extremes) for code, extremes in stations.items()}, depths)

@@ -13,11 +13,13 @@ from markupsafe import Markup
 
 from pipeline._version import __version__
 from pipeline.files import write_file
+from pipeline.geography.names import written_name
 from pipeline.report.charts import chart_data
 from pipeline.report.language import language
 from pipeline.report.names import station_name
 from pipeline.report.sparkline import sparkline
 from pipeline.settings import Reporting, Settings
+from pipeline.store.descriptions import is_synthetic
 
 _HERE = Path(__file__).parent
 
@@ -62,6 +64,11 @@ def settings_used(settings: Settings, station: str | None = None) -> dict[str, s
     return {key: json.dumps(value) for key, value in flat.items()}
 
 
+def _neighbour_name(other: Any) -> str:
+    """As `station_name`, for the records that keep only a station's name and code."""
+    return other.name if is_synthetic(other.name) or other.name == other.code else written_name(other.name)
+
+
 @cache
 def _environment() -> Environment:
     environment = Environment(
@@ -79,6 +86,7 @@ def _environment() -> Environment:
         "chart_data": chart_data,
         "sparkline": sparkline,
         "station_name": station_name,
+        "neighbour_name": _neighbour_name,
     }
     return environment
 

@@ -91,3 +91,12 @@ def test_a_span_of_days_names_a_shared_month_once():
     assert language("pt").span("2022-05-18", "2022-05-20") == "18 a 20/05/2022"
     assert language("en").span("2020-12-30", "2021-01-02") == "30 Dec 2020 to 2 Jan 2021"
     assert language("en").span("2020-10-05", "2020-10-05") == "5 Oct 2020"
+
+
+def test_readers_get_no_advice_that_only_the_operator_could_follow(tmp_path):
+    store(workspace := Workspace(tmp_path), daily_export(site(), years=range(2018, 2020)))
+    publish(workspace, quick_settings(variables=["rain"], select={"states": ["MS"]}))
+    for name in ("stations/Z001.html", "regions/MS.html"):
+        text = re.sub("<[^>]+>", " ", (workspace.reports / name).read_text(encoding="utf-8"))
+        assert "too few years" in text
+        assert re.findall(r"--[a-z]+|\bingest\b|\brefresh\b|\[\[quality", text) == []
