@@ -23,6 +23,7 @@ def test_a_formatted_empty_cell_adds_nothing(corner):
     assert texts(xlsx(MAXIMA | {corner: None})) == texts(xlsx(MAXIMA))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("write", "corner"), [(xlsx, (200_000, 16_383)), (xls, (65_535, 255))])
 def test_a_lone_far_cell_keeps_its_line_and_costs_little(write, corner):
     data = write(MAXIMA | {corner: "note"})
