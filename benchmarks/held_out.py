@@ -1,7 +1,7 @@
 """INMET's daily exports as the product cleans them, and the same stations with some years taken away."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -75,18 +75,20 @@ def _without(record: StationDays, variable: str, hidden: np.ndarray) -> StationD
     return replace(record, columns={variable: replace(column, gap=column.gap * ~hidden)}, implied=implied)
 
 
+def whole_blocks(checked: Checked, variable: str, settings: Settings) -> list[tuple[Block, ...]]:
+    return [extract_series(record, DAILY[variable], settings).blocks for _, record in checked]
+
+
 def splits(
-    checked: Checked, variable: str, settings: Settings, is_tested: Callable[[int], bool], first_hidden: int = 9999
+    checked: Checked, whole: list[tuple[Block, ...]], variable: str, settings: Settings, years: range, forward: bool
 ) -> list[Split]:
-    """The tested years' days, and all from the year `first_hidden` on, are gone before seasons and blocks are found."""
+    """The tested `years`, and going `forward` all later days, are gone before seasons and blocks are found."""
     found = []
-    for station, record in checked:
-        blocks = [b for b in extract_series(record, DAILY[variable], settings).blocks if is_tested(year_of(b))]
-        hidden = record.days >= np.datetime64(f"{first_hidden}-01-01")
-        if first_hidden < 9999:
-            blocks = [block for block in blocks if block.start >= str(first_hidden)]
-        for block in blocks:
+    for (station, record), blocks in zip(checked, whole, strict=True):
+        tested = [b for b in blocks if year_of(b) in years and not (forward and b.start < str(years[0]))]
+        hidden = (record.days >= np.datetime64(f"{years[0]}-01-01")) & forward
+        for block in tested:
             hidden |= (record.days >= np.datetime64(block.start)) & (record.days <= np.datetime64(block.end))
         training = extract_series(_without(record, variable, hidden), DAILY[variable], settings)
-        found.append(Split(station, training, tuple(block for block in blocks if not block.dropped)))
+        found.append(Split(station, training, tuple(block for block in tested if not block.dropped)))
     return found

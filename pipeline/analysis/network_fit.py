@@ -41,6 +41,8 @@ class YearlyExtreme:
     value: float
     censored: bool = False
     share: float = 1.0
+    # The standard error of a value that the neighbours supplied.
+    error: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -79,24 +81,19 @@ def middle_of(start: str) -> float:
     return round(day.year + (day.month - 1) / 12 + 0.5, 3)
 
 
+def _yearly_extreme(block: Block, observed: float) -> YearlyExtreme:
+    """One correction for the block's gaps. A part year has its share, and its `censored` would count them twice."""
+    time = middle_of(block.start)
+    if block.dropped:
+        return YearlyExtreme(time, observed, share=round(block.seen_share, 3))
+    if block.estimate is not None:
+        return YearlyExtreme(time, block.estimate, error=block.estimate_error or 0.0)
+    return YearlyExtreme(time, observed, block.censored)
+
+
 def yearly_extremes(blocks: Iterable[Block]) -> tuple[YearlyExtreme, ...]:
-    """Each block has one correction for its gaps. A part year has its share; its `censored` would count them twice."""
-    found = []
-    for block in blocks:
-        if not block.extreme:
-            continue
-        time, value = middle_of(block.start), block.extreme.value
-        if block.dropped:
-            covered = block.coverage if block.season_coverage is None else block.season_coverage
-            found.append(
-                YearlyExtreme(time, value, share=round(block.seen_share if block.seen_share < 1 else covered, 3))
-            )
-        else:
-            estimate = block.estimate
-            found.append(
-                YearlyExtreme(time, value if estimate is None else estimate, block.censored and estimate is None)
-            )
-    return tuple(found)
+    """Blocks that do not count at the station itself are used too, for as much as they saw."""
+    return tuple(_yearly_extreme(block, block.extreme.value) for block in blocks if block.extreme)
 
 
 def last_year_of(series: Series) -> int:
@@ -126,11 +123,14 @@ def _sample(sites: Sequence[NetworkSite], variable: str) -> Sample:
     # Stations start their years in different months. Columns change where the fewest blocks have their middle.
     turn = np.angle(sum(np.exp(2j * np.pi * record[0].time) for record in records)) / (2 * np.pi)
     rows = np.repeat(np.arange(len(sites)), [len(record) for record in records])
-    flat = np.array([(x.value, x.time, x.censored, x.share) for record in records for x in record], dtype=float)
+    flat = np.array(
+        [(x.value, x.time, x.censored, x.share, x.error) for record in records for x in record], dtype=float
+    )
     columns = np.unique(np.floor(flat[:, 1] - turn + 0.501), return_inverse=True)[1]
-    table = np.tile([np.nan, np.nan, 0, 1], (len(sites), columns.max() + 1, 1))
+    table = np.tile([np.nan, np.nan, 0, 1, 0], (len(sites), columns.max() + 1, 1))
     table[rows, columns] = flat
-    return Sample(_places(sites), table[..., 0], table[..., 1], table[..., 2] > 0, table[..., 3])
+    values, times, censored, shares, errors = np.moveaxis(table, 2, 0)
+    return Sample(_places(sites), values, times, censored > 0, shares, errors)
 
 
 def checked_climate_year(wanted: int | None, first: int, last: int) -> int:

@@ -132,7 +132,8 @@ def with_own_trend(series: Series, settings: Settings) -> Spatial | None:
 def within_range(series: Series, settings: Settings) -> ModelResult | None:
     """A GEV for the series' own blocks that cannot leave the physical range, and does not mind ties."""
     values, here = used_values(series)[None], Places(*np.zeros((3, 1)))
-    sample = Sample(here, values, np.zeros(values.shape), np.zeros(values.shape, bool), np.ones(values.shape))
+    zeros = np.zeros(values.shape)
+    sample = Sample(here, values, times=zeros, censored=zeros > 0, shares=zeros + 1, errors=zeros)
     try:
         model = fit_spatial(sample, replace(assumptions_of(DAILY[series.variable]), trend=None, screened_at=None))
     except ValueError:

@@ -21,7 +21,7 @@ def neighbours(workspace):
     store(workspace, *(daily_export(site(number)) for number in range(2, 9)))
 
 
-def test_a_short_record_points_to_shorter_blocks_which_then_fit(workspace):
+def test_a_record_too_short_for_years_is_fitted_by_months(workspace):
     store(workspace, daily_export(site(), range(2016, 2020)))
     (yearly,) = analyse(workspace, RAIN, "Z001")[1].analyses
     assert (yearly.advice, yearly.at_site.reason.code) == (None, "too_few_years")
@@ -69,6 +69,13 @@ def test_mean_pressure_is_analysed_under_its_own_name(workspace):
     store(workspace, daily_export(site()))
     ((series, analysis),) = analyse(workspace, quick_settings(variables=["pressure_max"]), "Z001")[1].pairs
     assert (series.variable, "stand_in" in codes(analysis)) == ("pressure_mean", True)
+
+
+def test_a_moved_barometer_is_warned_of(workspace):
+    store(workspace, daily_export(site(), pressure=lambda days, usual: usual - 6 * (days >= np.datetime64("2012"))))
+    (analysis,) = analyse(workspace, quick_settings(variables=["pressure_mean"]), "Z001")[1].analyses
+    (shift,) = (warning.values for warning in analysis.warnings if warning.code == "level_shift")
+    assert shift == {"change": pytest.approx(-6, abs=0.5), "year": "2012"}
 
 
 def test_five_years_get_a_pooled_estimate_from_neighbours_that_were_not_named(workspace, neighbours):

@@ -45,6 +45,11 @@ def test_heterogeneity_is_standard_for_like_sites_and_high_for_unlike_ones():
     assert pool(region(scales=np.linspace(6, 40, 16)[:, None])).heterogeneity > 2
 
 
+def test_heterogeneity_stays_standard_when_the_sites_share_their_weather():
+    measures = [pool(region(correlation=0.7, seed=seed)).heterogeneity for seed in range(60)]
+    assert abs(np.mean(measures)) < 0.5
+
+
 def test_discordancy_averages_one_and_has_hosking_and_wallis_limits():
     points = np.random.default_rng(0).normal(size=(15, 3))
     points[4] += 12

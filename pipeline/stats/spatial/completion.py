@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from pipeline.stats.spatial.growth import Gev, reduced_variate
 from pipeline.stats.spatial.sample import Sample
 from pipeline.stats.spatial.scale import Array
 
 _VERSIONS = 16
+# In squared L-scales: π for a normal, and 3.4 for a Gumbel.
+_YEAR_VARIANCE = 3.3
 # In L-scales below the mean: for a normal, 2.8 standard deviations, and far more for a skewed extreme.
 _IMPLAUSIBLY_MILD = -5.0
 # What a bound is worth at least, in years. It keeps a site with nothing but bounds from dividing by zero.
@@ -29,8 +32,10 @@ def _chances(shape: tuple[int, ...]) -> Array:
     return ((order + 0.5) / _VERSIONS)[:, None, :]
 
 
-def complete(scores: Array, skewness: Array, sample: Sample, cut: Array | None, published: Array) -> Completed:
-    """`scores` and `cut` are standardised. `published` is each year's share of the values beyond the cut."""
+def complete(
+    scores: Array, errors: Array, skewness: Array, sample: Sample, cut: Array | None, published: Array
+) -> Completed:
+    """`scores`, `errors` and `cut` are standardised. `published` is each year's share of the values beyond the cut."""
     growth, chances = Gev.of(0.0, 1.0, skewness[:, None]), _chances(scores.shape)
     held = ~np.isnan(scores)
     below = np.exp(-np.exp(-growth.reduced(scores)))
@@ -45,5 +50,5 @@ def complete(scores: Array, skewness: Array, sample: Sample, cut: Array | None, 
             unseen = np.where(removed > growth.reduced(cut), np.maximum(unseen, removed), unseen)
     reduced = np.where(censored, beyond, unseen)
     rival = np.where(np.isfinite(reduced), growth.quantile(np.where(np.isfinite(reduced), reduced, 0)), -np.inf)
-    information = np.maximum(np.where(censored, below, sample.shares), _LEAST_INFORMATION)
-    return Completed(np.maximum(scores, rival), np.where(held, information, 0))
+    information = np.maximum(np.where(censored, below, sample.shares) - errors**2 / _YEAR_VARIANCE, _LEAST_INFORMATION)
+    return Completed(np.maximum(scores + errors * special.ndtri(chances), rival), np.where(held, information, 0))

@@ -139,7 +139,9 @@ class _Fitter:
 
         cut = self.assumptions.screened_at
         cut_scores = None if cut is None else scores(self.assumptions.scale.stretch(np.array(float(cut))))
-        return complete(scores(self.working), self.state.skewness, self.sample, cut_scores, self.published)
+        observed = scores(self.working)
+        errors = np.nan_to_num(np.abs(scores(self.working + self.sample.errors) - observed))
+        return complete(observed, errors, self.state.skewness, self.sample, cut_scores, self.published)
 
     def update(self, name: str, estimates: Array, noise: Array) -> None:
         final = self.passes == _PASSES

@@ -10,9 +10,9 @@ from pipeline.stats.spatial.growth import Gev, reduced_variate
 from pipeline.stats.spatial.sample import Assumptions
 from pipeline.stats.spatial.scale import Array
 
-# Lattices (size, generator) that fill the cube evenly. A level is an average and needs few points; the ends of an
-# interval need more.
-_FOR_LEVELS, _FOR_INTERVALS = (89, (1, 23, 30)), (499, (1, 154, 191))
+# Lattices (size, generator), picked for looking normal along any direction. A level is an average and needs few
+# points; the ends of an interval need more.
+_FOR_LEVELS, _FOR_INTERVALS = (89, (1, 75, 49)), (499, (1, 248, 322))
 _NEWTON_STEPS = 4
 # Places taken at a time, so that the work stays in the processor's cache.
 _CHUNK = 32

@@ -21,6 +21,8 @@ class Sample:
     censored: NDArray[np.bool_]
     # The share of the year's chances of an extreme that the site saw.
     shares: Array
+    # The standard error of a value that is an estimate; 0 for an observation.
+    errors: Array
 
 
 @dataclass(frozen=True)

@@ -33,8 +33,8 @@ def _step(excess: Array) -> float:
 def published_shares(excess: Array) -> Array:
     """For each year, the share published. `excess` is how far each site's extreme of each year passed the limit."""
     held, beyond = np.sum(~np.isnan(excess), axis=0), np.sum(excess > 0, axis=0)
-    shares = np.full(held.size, _step(excess[~np.isnan(excess)]))
     first = int(np.argmax(beyond > 0))
-    if held[:first].sum() * beyond.sum() / held[first:].sum() >= _DUE:
-        shares[:first] = 0
-    return shares
+    if held[:first].sum() * beyond.sum() / held[first:].sum() < _DUE:
+        first = 0
+    later = excess[:, first:]
+    return np.where(np.arange(held.size) < first, 0.0, _step(later[~np.isnan(later)]))
