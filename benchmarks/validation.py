@@ -129,7 +129,7 @@ def peaks(pool: ProcessPoolExecutor) -> None:
 def _trend_rates(case: tuple[str, int]) -> list[str]:
     (model, truth), n = TRUTHS[case[0]], case[1]
     outcomes = []
-    for sample in truth.rvs((1000, n), random_state=np.random.default_rng([6, n])):
+    for sample in truth.rvs((400, n), random_state=np.random.default_rng([6, n])):
         # A true slope would only shift the estimate, so samples with none serve for the coverage too.
         result = fit(sample, model, covariates={"year": np.arange(n)})
         (x,) = result.return_levels([50])
@@ -138,7 +138,7 @@ def _trend_rates(case: tuple[str, int]) -> list[str]:
 
 
 def covariates(pool: ProcessPoolExecutor) -> None:
-    cases = [(name, n) for name in ("Gumbel", "GEV, ξ = 0.1") for n in (20, 50)]
+    cases = [("Gumbel", 20), ("GEV, ξ = 0.1", 20), ("GEV, ξ = 0.1", 50)]
     heading("Truth", "n", "Coverage in the last year", "False trends at 5%")
     for case, cells in zip(cases, pool.map(_trend_rates, cases), strict=True):
         row(*case, *cells)

@@ -25,7 +25,7 @@ def test_the_rain_of_south_west_england_gives_the_textbooks_figures(shared):
     assert result.params == pytest.approx({"sigma": 7.440, "xi": 0.1845}, abs=5e-4)
     (x,) = result.return_levels([100])
     assert (round(x.level, 1), x.truncated) == (106.3, False)
-    # R holds the rate fixed, so its interval lies just inside.
+    # With the rate held fixed the interval is 80.9 to 185.0, just inside one that allows for its error.
     assert x.lower < 80.9 < 185.0 < x.upper
     assert (x.lower, x.upper) == pytest.approx((80.9, 185.0), rel=3e-3)
 
