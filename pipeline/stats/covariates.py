@@ -14,7 +14,7 @@ from pipeline.stats.estimation.estimate import information_criteria
 from pipeline.stats.estimation.regression import Regression, regress, regression_bounds
 from pipeline.stats.kernel import Array
 from pipeline.stats.models.gev import GevFamily
-from pipeline.stats.options import Interval, Options
+from pipeline.stats.options import AS_FITTED, Interval, Options
 from pipeline.stats.periods import PERIODS, reduced_variates, return_periods
 from pipeline.stats.results import (
     BlockSample,
@@ -107,12 +107,12 @@ class CovariateFit:
         at: At = None,
         *,
         interval: Interval | None = None,
-        confidence: float | None = None,
+        confidence: float = AS_FITTED,
         replicates: int = 1000,
         seed: int = 0,
     ) -> tuple[ReturnLevel, ...]:
         """Levels with intervals that allow for the slopes' errors. The other arguments are `Fit.return_levels`'s."""
-        confidence = self.confidence if confidence is None else confidence
+        confidence = self.confidence if confidence is AS_FITTED else confidence
         options = Options(interval=interval, confidence=confidence, replicates=replicates, seed=seed)
         point, reduced = self._design.point(at), reduced_variates(periods, self.blocks_per_year)
         bounds = regression_bounds(self._regression, point, reduced, options)

@@ -14,7 +14,7 @@ from pipeline.stats.estimation.screening import REASONS, FitError, screen
 from pipeline.stats.inference.intervals import quantile_bounds
 from pipeline.stats.kernel import Array, floats
 from pipeline.stats.models.base import model_named
-from pipeline.stats.options import SHAPE_BOUND, Constraints, Interval, Options, check_confidence
+from pipeline.stats.options import AS_FITTED, SHAPE_BOUND, Constraints, Interval, Options, check_confidence
 from pipeline.stats.periods import PERIODS, reduced_variates, return_periods
 from pipeline.stats.results import BlockSample, Likelihood, ModelResult, ReturnLevel, model_result, return_levels
 
@@ -92,7 +92,7 @@ class Fit:
         periods: Sequence[float] = PERIODS,
         *,
         interval: Interval | None = None,
-        confidence: float | None = None,
+        confidence: float = AS_FITTED,
         replicates: int = 1000,
         seed: int = 0,
     ) -> tuple[ReturnLevel, ...]:
@@ -105,7 +105,7 @@ class Fit:
         interval
             "delta", "profile" or "bootstrap". By default, the one that covers best for this model.
         confidence
-            By default, that given to `fit`.
+            0.95, unless `fit` was given another.
         replicates, seed
             For the bootstrap.
 
@@ -120,7 +120,7 @@ class Fit:
         >>> round(x.lower), round(x.level), round(x.upper), x.interval
         (108, 131, 174, 'profile')
         """
-        confidence = self.confidence if confidence is None else confidence
+        confidence = self.confidence if confidence is AS_FITTED else confidence
         options = Options(interval=interval, confidence=confidence, replicates=replicates, seed=seed)
         reduced = reduced_variates(periods, self.blocks_per_year)
         levels = self._estimate.distribution.quantile(reduced)

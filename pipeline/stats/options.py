@@ -39,6 +39,14 @@ class Constraints:
         return max(-float(self.shape_bound), _LOWEST_SHAPE), float(self.shape_bound)
 
 
+class _Unstated(float):
+    """A default that reads as its number, yet can be told from the same number given on purpose."""
+
+
+# The default confidence of a fit's intervals: 0.95, unless the fit was given another.
+AS_FITTED: float = _Unstated(0.95)
+
+
 def check_confidence(confidence: float) -> None:
     if not 0 < confidence < 1:
         raise ValueError("the confidence must lie between 0 and 1")

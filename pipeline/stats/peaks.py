@@ -15,7 +15,7 @@ from pipeline.stats.inference import diagnostics
 from pipeline.stats.kernel import Array
 from pipeline.stats.models.base import Distribution
 from pipeline.stats.models.gev import GEV, bend, unbend
-from pipeline.stats.options import SHAPE_BOUND, Constraints, Interval, Options, check_confidence
+from pipeline.stats.options import AS_FITTED, SHAPE_BOUND, Constraints, Interval, Options, check_confidence
 from pipeline.stats.periods import PERIODS, checked_periods
 from pipeline.stats.results import BlockSample, Likelihood, ModelResult, ReturnLevel, return_levels
 
@@ -113,12 +113,12 @@ class PeaksFit:
         periods: Sequence[float] = PERIODS,
         *,
         interval: Interval | None = None,
-        confidence: float | None = None,
+        confidence: float = AS_FITTED,
         replicates: int = 1000,
         seed: int = 0,
     ) -> tuple[ReturnLevel, ...]:
         """Levels with intervals that allow for the rate's error too. The arguments are `Fit.return_levels`'s."""
-        confidence = self.confidence if confidence is None else confidence
+        confidence = self.confidence if confidence is AS_FITTED else confidence
         options = Options(interval=interval, confidence=confidence, replicates=replicates, seed=seed)
         return self._levels(periods, options)
 

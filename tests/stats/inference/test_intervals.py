@@ -69,6 +69,7 @@ def test_a_senseless_bound_or_confidence_is_refused(options):
 
 def test_the_confidence_given_to_the_fit_is_that_of_its_intervals():
     (x,), (wide,) = (fit(HEAVY, confidence=level).return_levels([50], interval="delta") for level in (0.8, 0.95))
+    assert fit(HEAVY, confidence=0.8).return_levels([50], interval="delta", confidence=0.95) == (wide,)
     assert (x.upper - x.level) / (wide.upper - x.level) == pytest.approx(stats.norm.ppf(0.9) / stats.norm.ppf(0.975))
 
 
