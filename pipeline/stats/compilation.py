@@ -63,7 +63,7 @@ class _RecipeCache(FunctionCache):
 
 def compiled(function: _F) -> _F:
     """Compile on first call, and keep the machine code wherever numba can write."""
-    kernel = numba.njit(function, **_OPTIONS)
+    kernel: Any = numba.njit(function, **_OPTIONS)
     with suppress(RuntimeError):  # Neither the installation nor the user's cache folder is writable.
         kernel._cache = _RecipeCache(function)
     return cast(_F, kernel)
