@@ -32,7 +32,7 @@ class Section:
 
 def section(t: Language, series: Series, analysis: Analysis) -> Section:
     variable, title = DAILY[series.variable], t(f"variable.{series.variable}")
-    charts = model_charts(t, analysis, variable.unit)
+    charts = model_charts(t, analysis, variable.unit, series=series)
     charts |= {"series": series_chart(t, series, variable.unit)} if series.weekly else {}
     minima = variable.tail == "min"
     return Section(variable.name, title, variable.unit, 1, minima, variable.limits, series, analysis, charts)
