@@ -5,9 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.inmet.observations import Observations
-
-SENTINEL = -9999.0
+from pipeline.inmet.observations import SENTINEL, Observations
 
 
 @dataclass(frozen=True)
