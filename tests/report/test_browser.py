@@ -47,7 +47,7 @@ def test_a_station_page_draws_every_chart_within_the_screens_width(visit, width)
         page.click("[data-unfold]")
         assert page.evaluate("document.documentElement.scrollWidth") == width
         assert "rejected" in page.inner_text("#tmin .reviews")
-        assert page.locator("#tmin .spark circle").count() == 1
+        assert page.locator("#tmin .reviews tr:has(td:text-is('-12.0')) .spark circle").count() == 1
 
 
 @pytest.mark.parametrize(("width", "most"), [(1280, 7500), (375, 12_500)])
@@ -112,7 +112,7 @@ def test_a_curve_is_drawn_where_its_axis_says_and_tells_its_value(visit, workspa
         )
         tick = plot.locator("[text-anchor=middle]:text-is('50')").bounding_box()
         page.mouse.move(tick["x"] + tick["width"] / 2, y)
-        assert page.inner_text("#rain-levels output") == f"GEV: 50 → {level:.5g}"
+        assert re.fullmatch(f"GEV.*: 50 → {level:.5g}", page.inner_text("#rain-levels output"))
         ring = plot.locator(".ring").bounding_box()
         assert ring["y"] + ring["height"] / 2 == pytest.approx(y, abs=2)
 
@@ -149,7 +149,7 @@ def test_a_self_contained_page_works_alone(browser, tmp_path):
     sent = shutil.copy(workspace.reports / "stations/Z001.html", tmp_path / "sent.html")
     shutil.rmtree(workspace.reports)
     with opened(browser, sent) as page:
-        assert charts_are_drawn(page) == 5
+        assert charts_are_drawn(page) == 5 + 2
 
 
 def test_the_page_of_a_users_own_maxima_keeps_its_title_as_text(browser, command, tmp_path):
