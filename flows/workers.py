@@ -1,6 +1,5 @@
 """Running the library's work as Prefect tasks: in this process, in a pool of processes, or on a Dask cluster."""
 
-import gc
 import multiprocessing
 import os
 import threading
@@ -14,6 +13,7 @@ from prefect import Task, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner
 
+from flows.process_tuning import tune_process
 from flows.progress import stage
 from pipeline.code_keys import code_key
 from pipeline.errors import PipelineError, describe
@@ -43,8 +43,8 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _start_worker(gc_threshold: int) -> None:
-    gc.set_threshold(gc_threshold)
+def _start_worker() -> None:
+    tune_process()
 
     def watch() -> None:
         # A worker that outlived a killed run would go on writing without the workspace's lock.
@@ -90,7 +90,7 @@ class Workers(Runner):
             if self._execution.scheduler:
                 self._runner = _cluster(self._stack, self._execution.scheduler, self._workspace)
             elif count > 1 and (self._execution.workers or seconds > _SECONDS_WORTH_A_POOL):
-                pool = ProcessPoolTaskRunner(count, initializer=_start_worker, initargs=gc.get_threshold()[:1])
+                pool = ProcessPoolTaskRunner(count, initializer=_start_worker)
                 self._runner = self._stack.enter_context(pool)
         return self._runner
 

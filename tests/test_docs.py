@@ -47,8 +47,8 @@ def files(tmp_path, monkeypatch):
 def test_the_commands(page, files, command, prefect_url):
     lines = re.findall(r"inmet-extremes (.*)", "".join(blocks(page, "sh")))
     for name, *arguments in map(shlex.split, lines):
-        if name in ("demo", "serve") or "--scheduler" in arguments:
-            # These take long, and have tests of their own. A wrong option would raise here.
+        if name in ("demo", "serve", "at") or "--scheduler" in arguments:
+            # These take long or need a network of stations, and have tests of their own. A wrong option would raise here.
             assert typer.main.get_command(app).commands[name].make_context(name, arguments).params
         else:
             result = command(name, *arguments, *["--source", "zips"] * (name in ("run", "refresh", "reproduce")))

@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from flows.cli import at_command, fit_command, flow_commands, options, store_commands
+from flows.process_tuning import tune_process
 from pipeline._version import __version__
 from pipeline.errors import PipelineError, describe
 
@@ -50,7 +51,7 @@ def main() -> None:
     if sys.getfilesystemencoding() == "ascii" and os.environ.get("PYTHONUTF8") != "1":
         # Under such a locale, a path with accents reaches the libraries as broken text. Windows never has one.
         os.execve(sys.executable, [sys.executable, *sys.orig_argv[1:]], os.environ | {"PYTHONUTF8": "1"})
-    gc.set_threshold(100_000)  # The default collects hundreds of times while the libraries load.
+    tune_process()
     debugging = bool(os.environ.get("INMET_EXTREMES_DEBUG"))
     if not debugging:  # The logs still go to the Prefect server.
         os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
