@@ -48,7 +48,7 @@ def test_the_commands(page, files, command, prefect_url):
     lines = re.findall(r"inmet-extremes (.*)", "".join(blocks(page, "sh")))
     for name, *arguments in map(shlex.split, lines):
         if name in ("demo", "serve", "at") or "--scheduler" in arguments:
-            # These take long or need a network of stations, and have tests of their own. A wrong option would raise here.
+            # These take long or need many stations, and have their own tests. A wrong option would raise here.
             assert typer.main.get_command(app).commands[name].make_context(name, arguments).params
         else:
             result = command(name, *arguments, *["--source", "zips"] * (name in ("run", "refresh", "reproduce")))
