@@ -80,7 +80,9 @@ def _connected(url: str, password: str | None = None) -> Iterator[None]:
         from prefect.logging.handlers import APILogWorker
         from prefect.settings import temporary_settings
 
-        stack.enter_context(temporary_settings({"api.url": url} | ({"api.auth_string": password} if password else {})))
+        stack.enter_context(temporary_settings({"api.url": url}))
+        if password:
+            stack.enter_context(temporary_settings({"api.auth_string": password}))
         for worker in (EventsWorker, APILogWorker):  # What is queued must go out while there is a server to take it.
             stack.callback(worker.drain_all, timeout=10)
         yield
