@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from functools import partial
 
+from pipeline.analysis.network_fit import checked_climate_year
 from pipeline.analysis.summary import StationSummary
 from pipeline.files import Workspace
 from pipeline.runs import cache
@@ -38,9 +39,18 @@ def _analysis_job(keys: Keys, code: str) -> AnalysisJob:
     return AnalysisJob(code, keys.analysis(code), nearest)
 
 
+def _check_climate_year(settings: Settings, stations: Mapping[str, Station]) -> None:
+    """Before any work, and whether or not a variable will turn out to have a trend."""
+    if years := [int(day[:4]) for s in stations.values() for day in (s.first_day, s.last_day) if day]:
+        first, last = settings.years or (0, 9999)
+        if (first := max(first, min(years))) <= (last := min(last, max(years))):
+            checked_climate_year(settings.spatial.climate_year, first, last)
+
+
 def analyse(settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER) -> Outcome:
     stations = stored_stations(workspace)
     chosen, failures = choose_stored(workspace, settings, stations)
+    _check_climate_year(settings, stations)
     codes = sorted([*chosen.codes, *_left_behind(workspace, stations, chosen.codes)])
     keys, kinds = Keys(workspace, settings, stations), sorted({stations[code].synthetic for code in codes})
 

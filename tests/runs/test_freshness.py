@@ -166,3 +166,9 @@ def test_the_summary_counts_the_stations_with_no_estimate(workspace):
     store(workspace, *(daily_export(site(n), YEARS if n == 1 else [2019]) for n in range(1, 7)))
     outcome = publish(workspace, settings(*(f"Z00{n}" for n in range(1, 7))))
     assert "No estimate at all at 5 of 6 stations" in outcome.notes[0]
+
+
+def test_a_climate_year_far_beyond_the_data_is_refused_even_with_no_network(workspace):
+    store(workspace, daily_export(site(), [2019]))
+    with pytest.raises(PipelineError, match="choose one from 1989 to 2049"):
+        stages.analyse(settings("Z001", spatial={"climate_year": 2050}), workspace)

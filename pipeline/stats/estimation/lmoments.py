@@ -13,7 +13,7 @@ _WIDEST_BOUND = 0.99
 
 
 @lru_cache(maxsize=256)
-def _weights(n: int) -> Array:
+def l_moment_weights(n: int) -> Array:
     """The 4 × n matrix that takes a sorted sample to its unbiased λ₁ … λ₄."""
     rank = np.arange(n, dtype=float)
     p1 = rank / (n - 1)
@@ -25,7 +25,7 @@ def _weights(n: int) -> Array:
 def l_moments(samples: Array) -> Array:
     """(λ₁, λ₂, τ₃, τ₄) along the last axis."""
     # einsum, because BLAS may sum in an order that depends on its number of threads.
-    moments = np.einsum("...n,kn->...k", np.sort(samples, axis=-1), _weights(samples.shape[-1]))
+    moments = np.einsum("...n,kn->...k", np.sort(samples, axis=-1), l_moment_weights(samples.shape[-1]))
     moments[..., 2:] /= moments[..., 1:2]
     return moments
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from pipeline.stats.distributions import kappa
+from pipeline.stats.estimation.correlated_samples import Normals, gev_sample_moments
 from pipeline.stats.estimation.lmoments import gev_parameters, gev_shape, l_moments
 from pipeline.stats.inference.intervals import percentile
 from pipeline.stats.kernel import Array
@@ -67,7 +68,11 @@ class Pool:
 
 def _ratios(samples: Sequence[Array], by_scale: bool) -> Array:
     """(λ₁, dispersion, τ₃, τ₄) in the last axis, with the sites in the one before."""
-    moments = np.stack([l_moments(sample) for sample in samples], axis=-2)
+    return _as_ratios([l_moments(sample) for sample in samples], by_scale)
+
+
+def _as_ratios(by_site: Sequence[Array], by_scale: bool) -> Array:
+    moments = np.stack(by_site, axis=-2)
     if by_scale:
         moments[..., 1] /= moments[..., 0]
     return moments
@@ -79,7 +84,7 @@ def _weights(samples: Sequence[Array]) -> Array:
 
 
 def _average(by_site: Array, weights: Array) -> Array:
-    return np.sum(by_site * weights[:, None], axis=-2)
+    return np.einsum("...sk,s->...k", by_site, weights)
 
 
 def _variance(ratios: Array, weights: Array) -> Array:
@@ -88,8 +93,11 @@ def _variance(ratios: Array, weights: Array) -> Array:
 
 def pooled_parameters(samples: Sequence[Array], by_scale: bool, shape_bound: float = SHAPE_BOUND) -> dict[str, Array]:
     """The first site's GEV. Each sample may have leading axes of replicates."""
-    ratios = _ratios(samples, by_scale)
-    mean, pooled = ratios[..., 0, 0], _average(ratios, _weights(samples))
+    return _first_site(_ratios(samples, by_scale), _weights(samples), by_scale, shape_bound)
+
+
+def _first_site(ratios: Array, weights: Array, by_scale: bool, shape_bound: float) -> dict[str, Array]:
+    mean, pooled = ratios[..., 0, 0], _average(ratios, weights)
     return gev_parameters(mean, pooled[..., 1] * (mean if by_scale else 1), gev_shape(pooled[..., 2], shape_bound))
 
 
@@ -150,23 +158,22 @@ def pooled_interval(pool: Pool, reduced: Array, confidence: float, replicates: i
 
     `reduced` is in increasing order.
     """
-    rng = np.random.default_rng([seed, 2])
+    normals = Normals(seed, 2)
     samples = [site.values for site in pool.sites]
     ratios = _ratios(samples, pool.by_scale)
     _, dispersion, skewness, _ = _average(ratios, _weights(samples))
     all_years = np.unique(np.concatenate([site.years for site in pool.sites]))
-    shared = np.sqrt(pool.correlation) * rng.standard_normal((replicates, all_years.size))
+    shared = np.sqrt(pool.correlation) * normals.draw(replicates, all_years.size)
     truths, simulated = [], []
     for site, mean in zip(pool.sites, ratios[:, 0], strict=True):
-        stray = rng.standard_normal((2, replicates, 1)) * np.array(pool.site_variation)[:, None, None]
+        stray = normals.draw(2, replicates) * np.array(pool.site_variation)[:, None]
         spread = dispersion * np.exp(stray[0]) * (mean if pool.by_scale else 1)
         truths.append(gev_parameters(mean, spread, gev_shape(skewness + stray[1], pool.shape_bound)))
-        own = np.sqrt(1 - pool.correlation) * rng.standard_normal((replicates, site.years.size))
-        normal = np.clip(shared[:, np.searchsorted(all_years, site.years)] + own, -7, 7)
-        simulated.append(GEV.quantile(-np.log(-np.log(special.ndtr(normal))), truths[-1]))
-    fitted = pooled_parameters(simulated, pool.by_scale, pool.shape_bound)
-    estimates = {name: values[:, None] for name, values in fitted.items()}
-    errors = (GEV.quantile(reduced, truths[0]) - GEV.quantile(reduced, estimates)) / estimates["sigma"]
+        own = np.sqrt(1 - pool.correlation) * normals.draw(replicates, site.years.size)
+        simulated.append(gev_sample_moments(shared[:, np.searchsorted(all_years, site.years)] + own, truths[-1]))
+    fitted = _first_site(_as_ratios(simulated, pool.by_scale), _weights(samples), pool.by_scale, pool.shape_bound)
+    truth, estimates = ({name: values[:, None] for name, values in gev.items()} for gev in (truths[0], fitted))
+    errors = (GEV.quantile(reduced, truth) - GEV.quantile(reduced, estimates)) / estimates["sigma"]
     ends = GEV.quantile(reduced, pool.params) + pool.params["sigma"] * percentile(errors, confidence)
     # The true level never falls as the period grows, so what bounds it at one period bounds it at the next.
     lower, upper = np.maximum.accumulate(ends, axis=1)
