@@ -59,4 +59,7 @@ def influence(series: Series, review: Review, model: str, settings: Settings) ->
             return None
         return float(result.return_level(REVIEW_PERIOD))
 
+    if block.censored and counted:  # The missed day stands whatever is decided about this one.
+        own = series.sample[block.start]
+        return level(variable.sign * max(variable.sign * own, variable.sign * review.event.value)), level(own)
     return level(review.event.value if would_count else None), level(review.otherwise if counted else None)

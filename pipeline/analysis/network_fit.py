@@ -26,8 +26,8 @@ REACH_KM = 1500.0
 # A year that saw less of its season says next to nothing.
 _LEAST_SHARE = 0.25
 
-# °C a year. Long conventional records warm by 0.14-0.87 °C a decade: see docs/spatial.md.
-_TRENDS = {"tmax": TrendPrior(mean=0.035, network_sd=0.025, regional_sd=0.02)}
+# °C a year. Long conventional records warm by 0.14-0.87 °C a decade, with a median of 0.44: see docs/spatial.md.
+_TRENDS = {"tmax": TrendPrior(mean=0.044, network_sd=0.04, regional_sd=0.01)}
 # By unit: the standard atmosphere's change with a km of altitude, in °C and in the logarithm of the pressure.
 _LAPSES = {"°C": -6.5, "hPa": -0.115}
 # The share of the physical range, at each end, in which the transform bends.
@@ -184,7 +184,7 @@ def build_network(sites: Iterable[NetworkSite], variable: str, settings: Setting
     try:
         return fit_sites(chosen, variable, assumptions_of(DAILY[variable]), settings.spatial.climate_year)
     except ValueError:
-        return Notice("network_constant")
+        return Notice("network_failed")
 
 
 def network_variables(settings: Settings) -> list[str]:

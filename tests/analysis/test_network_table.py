@@ -126,6 +126,19 @@ def test_tied_humidities_near_the_limit_give_possible_levels():
     assert (np.diff(frame[["level", "lower", "upper"]], axis=0) < 0).all()
 
 
+def test_wrong_altitudes_and_broken_barometers_do_not_derail_a_fit():
+    table, rng = alike(stats.norm(0, 1), stations=40, years=4), np.random.default_rng(2)
+    altitude = rng.uniform(0, 1500, 40)[table.station]
+    table = table.assign(value=table.value + 1025 * np.exp(-altitude / 8700), share=rng.choice([0.3, 1, 1, 1], 160))
+    table["altitude"] = np.where(table.station < 4, altitude + 900, altitude)
+    table.loc[[21, 26, 31], "value"] -= 200
+    network = fit_network(table, variable="pressure_max")
+    for _, years in table[~table.station.isin([5, 6, 7])].groupby("station"):
+        place = network.at(years.latitude.iloc[0], years.longitude.iloc[0])
+        assert place.return_level(2) == pytest.approx(years.value.mean(), abs=2)
+        assert place.return_level(100) < years.value.mean() + 15
+
+
 def test_neither_order_nor_batch_nor_storage_changes_a_result(heat):
     shuffled = fit_network(HEAT.table.sample(frac=1, random_state=0))
     assert_array_equal(levels(shuffled, HEAT).upper, levels(heat, HEAT).upper)

@@ -25,6 +25,8 @@ _PASSES = 4
 _USUAL_SKEWNESS = 0.1
 # The years given to an estimate that a site is too short to make.
 _NO_YEARS = 1e-6
+# The corrections are linear, and overshoot where a site lies far from the current fields. In L-scales.
+_LONGEST_STEP = 2.0
 # The three estimates' errors are correlated at a site, but what is borrowed from other sites dilutes that.
 _DILUTION = 0.5
 
@@ -161,8 +163,10 @@ class _Fitter:
         weights, per_year = completed.information, np.diag(self.covariance())
         years, count = weights.sum(axis=1), self.held.sum(axis=1)
         scores, unit = np.nan_to_num(completed.versions.mean(axis=0)), np.exp(state.dispersion)
-        shift = scores.sum(axis=1) / years
-        anomalies = (scores - shift[:, None] * weights) / np.maximum(weights, 1e-9)
+        # Completed years partly repeat the current fields, so each correction is scaled up to the real information.
+        gain, average = count / years, scores.sum(axis=1) / count
+        shift = average + np.clip((gain - 1) * average, -_LONGEST_STEP, _LONGEST_STEP)
+        anomalies = self.held * (scores - average[:, None]) / np.maximum(weights, 1e-9)
         shared = weather_correlation(anomalies, weights, self.distances)
 
         middle = np.sum(weights * self.elapsed, axis=1) / years
@@ -175,8 +179,6 @@ class _Fitter:
         self.update("mean", mean, _noise(weights, shared, per_year[0] * unit**2 / years))
 
         spread, third = _l_moments(completed.versions)
-        # Completed years partly repeat the current fields, so the correction is scaled up to the real information.
-        gain = count / years
         if self.assumptions.by_ratio:
             rescale = np.exp(state.mean - self.state.mean)
             spread, third = spread * rescale, third * rescale
@@ -184,16 +186,18 @@ class _Fitter:
         for name, order, step in (("dispersion", 2, spread - 1), ("skewness", 3, third - state.skewness * spread)):
             enough = count >= order
             worth = np.where(enough, (count - order + 1) / gain, _NO_YEARS)
-            estimates = getattr(state, name) + np.where(enough, gain * step, 0)
+            estimates = getattr(state, name) + enough * np.clip(gain * step, -_LONGEST_STEP, _LONGEST_STEP)
             self.update(name, estimates, _noise(weights * enough[:, None], shared**order, per_year[order - 1] / worth))
         self.years, self.times = years, self.reference_time + middle
 
 
 def fit_spatial(sample: Sample, assumptions: Assumptions) -> SpatialModel:
-    """Raises ValueError if no site's values vary."""
+    """Raises ValueError if no site's values vary, or if the result would not be finite."""
     fitter = _Fitter(sample, assumptions)
     for _ in range(_PASSES):
         fitter.improve()
+    if not all(np.isfinite(field.pulls).all() for field in fitter.fields.values()):
+        raise ValueError("the fit broke down")
     covariance = fitter.covariance()
     correlation = covariance / np.sqrt(np.outer(np.diag(covariance), np.diag(covariance)))
     signs = np.array([assumptions.sign, 1, 1])
