@@ -67,7 +67,7 @@ def test_shared_weather_is_measured_by_distance():
 
 def test_thinning_is_found_only_where_it_happened():
     rng = np.random.default_rng(0)
-    storms = rng.exponential(3, (400, 20, 30)) - 13
+    storms = rng.exponential(3, (4000, 20, 30)) - 13
     assert (published_shares(storms.max(axis=2)) == 1).all()
     kept = np.where(np.arange(20) < 4, 0, 0.3)[:, None]
     shares = published_shares(np.where((storms > 0) & (rng.random(storms.shape) > kept), -13, storms).max(axis=2))
