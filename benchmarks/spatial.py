@@ -15,7 +15,7 @@ from pipeline import FitError, fit
 from pipeline.analysis.network_table import fit_network
 from tests.support.networks import synthetic_network
 
-GAUGES, KEPT_YEARS, DRAWS, NETWORKS = 500, 12, 4, 150
+GAUGES, KEPT_YEARS, DRAWS, NETWORKS = 500, 12, 4, 100
 
 
 def _screened(table: pd.DataFrame) -> pd.DataFrame:
