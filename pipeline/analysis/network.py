@@ -86,8 +86,8 @@ class Estimates:
         gev = self.posterior().gev(np.zeros((3, 1)), slice(place, place + 1))
         return {"mu": gev.location.item(), "sigma": gev.sigma.item(), "xi": gev.shape.item()}
 
-    def posterior(self, year: float | None = None) -> Posterior:
-        return self.local.posterior((self.year if year is None else year) + 0.5)
+    def posterior(self, year: float | None = None, *, doubting_altitude: bool = False) -> Posterior:
+        return self.local.posterior((self.year if year is None else year) + 0.5, doubting_altitude=doubting_altitude)
 
     def level(self, periods: ArrayLike, year: float | None = None) -> Array:
         """The levels without their intervals, in half the time."""
@@ -97,7 +97,8 @@ class Estimates:
         if not 0 < confidence < 1:
             raise ValueError("the confidence must lie between 0 and 1")
         level = self.level(periods, year)
-        lower, upper = self.posterior(year).intervals(_checked(periods), confidence)
+        # A level is that of the altitude stated beside it. The altitude's error widens only the interval.
+        lower, upper = self.posterior(year, doubting_altitude=True).intervals(_checked(periods), confidence)
         # Where next to nothing is known, the allowance for that can carry a rare level past the interval's end.
         return Levels(level, np.minimum(lower, level), np.maximum(upper, level))
 

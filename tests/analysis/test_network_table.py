@@ -126,6 +126,14 @@ def test_tied_humidities_near_the_limit_give_possible_levels():
     assert (np.diff(frame[["level", "lower", "upper"]], axis=0) < 0).all()
 
 
+def test_dead_hygrometers_do_not_derail_a_fit():
+    table = alike(stats.randint(15, 25), stations=40, years=5).assign(share=np.tile([1, 1, 1, 0.3, 0.4], 40))
+    table.loc[(table.station < 3) & (table.year < 2003), "value"] = 1
+    table.loc[table.station == 3, "value"] = 100
+    place = fit_network(table, variable="rh_min").at(-21.2, -52.1)
+    assert place.return_level([2, 10]) == pytest.approx([19.5, 15], abs=3)
+
+
 def test_wrong_altitudes_and_broken_barometers_do_not_derail_a_fit():
     table, rng = alike(stats.norm(0, 1), stations=40, years=4), np.random.default_rng(2)
     altitude = rng.uniform(0, 1500, 40)[table.station]

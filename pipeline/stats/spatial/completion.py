@@ -39,10 +39,9 @@ def complete(
     growth, chances = Gev.of(0.0, 1.0, skewness[:, None]), _chances(scores.shape)
     held = ~np.isnan(scores)
     below = np.exp(-np.exp(-growth.reduced(scores)))
-    # A year far milder than both the climate and the site's other years was hardly observed, whatever its coverage says.
-    censored = sample.censored | (
-        scores < np.minimum(np.nanmedian(scores, axis=1, keepdims=True), 0) + _IMPLAUSIBLY_MILD
-    )
+    # A year far milder than the climate and the site's other years was hardly observed, whatever its coverage says.
+    usual = np.minimum(np.nanmedian(scores, axis=1, keepdims=True), 0)
+    censored = sample.censored | (scores < usual + _IMPLAUSIBLY_MILD)
     beyond = reduced_variate(np.minimum(below + (1 - below) * chances, 1 - 1e-9))
     with np.errstate(divide="ignore"):
         # The extreme of a share s of the year has the distribution Fˢ.

@@ -175,7 +175,9 @@ class _Fitter:
             leverage = np.maximum(np.sum(weights * lever**2, axis=1), _NO_YEARS)
             slope = state.trend + sign * unit * np.sum(weights * lever * anomalies, axis=1) / leverage
             self.update("trend", slope, _noise(weights * lever, shared, per_year[0] * unit**2 / leverage))
-        mean = state.mean + sign * unit * shift - (self.state.trend - state.trend) * middle
+        # A step in a logarithm is linear only while it is small.
+        move = np.clip(unit * shift, -1, 1) if self.assumptions.by_ratio else unit * shift
+        mean = state.mean + sign * move - (self.state.trend - state.trend) * middle
         self.update("mean", mean, _noise(weights, shared, per_year[0] * unit**2 / years))
 
         spread, third = _l_moments(completed.versions)

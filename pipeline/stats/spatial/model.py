@@ -38,12 +38,15 @@ class Local:
     nearest_km: Array
     # The years of data around each place, discounted by their distance.
     support: Array
+    # What the error of an altitude that was read off a map adds to the variance of the mean.
+    altitude_variance: Array
     correlation: Array
     year_variance: float
     assumptions: Assumptions
 
-    def posterior(self, time: float) -> Posterior:
+    def posterior(self, time: float, *, doubting_altitude: bool = False) -> Posterior:
         means, variances = self.means.copy(), self.variances.copy()
+        variances[0] += doubting_altitude * self.altitude_variance
         means[0] += self.trend * (time - self.times)
         variances[0] += self.trend_variance * (time - self.times) ** 2
         return Posterior(means, np.sqrt(variances), self.correlation, self.assumptions)
@@ -77,7 +80,7 @@ class SpatialModel:
         is_site = site >= 0
         given = np.where(is_site, self.sites.altitude[site], places.altitude)
         altitude, error = guess_altitudes(given, distances, self.sites.altitude)
-        error = np.where(is_site, 0, np.maximum(error, places.altitude_error))
+        error = np.where(is_site, 0, error)
         columns = covariates(places.latitude, altitude, self.origin)
         return Targets(kernels(distances), columns, site, nearness(distances)), distances, altitude, error
 
@@ -99,15 +102,16 @@ class SpatialModel:
         mean = means[0] + trend * (times - self.reference_time)
         variance = variances[0] + (self.mean.coefficients[1] * error / 1000) ** 2
         about = altitude, distances.min(axis=1), np.exp(distances / -_SUPPORT_KM) @ self.years
-        return [mean, *means[1:], variance, *variances[1:], times, trend, trend_variance, *about]
+        from_map = (self.mean.coefficients[1] * np.where(targets.site < 0, places.altitude_error, 0) / 1000) ** 2
+        return [mean, *means[1:], variance, *variances[1:], times, trend, trend_variance, *about, from_map]
 
     def at(self, places: Places, site: NDArray[np.int64] | None = None) -> Local:
         """`site` says which site each place is, or −1 for none. Without it, the positions decide."""
         chunks = (slice(i, i + _PLACES_AT_A_TIME) for i in range(0, max(len(places), 1), _PLACES_AT_A_TIME))
         rows = np.hstack([self._rows(places[chunk], None if site is None else site[chunk]) for chunk in chunks])
-        times, trend, trend_variance, altitude, nearest, support = rows[6:]
+        times, trend, trend_variance, altitude, nearest, support, from_map = rows[6:]
         return Local(
-            *(rows[:3], rows[3:6], times, trend, trend_variance, altitude, nearest, support),
+            *(rows[:3], rows[3:6], times, trend, trend_variance, altitude, nearest, support, from_map),
             correlation=self.correlation,
             year_variance=self.year_variance,
             assumptions=self.assumptions,
