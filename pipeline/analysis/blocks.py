@@ -85,7 +85,7 @@ def _month_weights(series: DailySeries) -> NDArray[np.float64]:
     rates = _month_rates(series)
     if rates is None:
         return np.ones(12)
-    return _smooth_shares(np.nan_to_num(rates, nan=np.nanmean(rates))) + _ANY_MONTH
+    return _smooth_shares(np.nan_to_num(rates, nan=float(np.nanmean(rates)))) + _ANY_MONTH
 
 
 def find_season(series: DailySeries, share: float) -> tuple[int, tuple[int, ...]]:

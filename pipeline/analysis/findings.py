@@ -4,7 +4,7 @@ import numpy as np
 
 from pipeline.analysis.censoring import Unseen, missed_day
 from pipeline.analysis.reviews import hours_around, listed
-from pipeline.analysis.samples import Block, Finding, NeighbourCheck, Review
+from pipeline.analysis.samples import Block, Finding, Neighbour, NeighbourCheck, Review
 from pipeline.cleaning.days import CUT_SHORT, Implied, StationDays
 from pipeline.cleaning.flags import GOOD, NEIGHBOUR_RULES, REJECTED, RULES, STATUSES
 from pipeline.variables import Variable
@@ -115,4 +115,5 @@ def describe_check(
         return NeighbourCheck((), 0.0, tuple(findings), 0)
     decisions, unlisted = _decisions(record, variable, implied, rows, reviews)
     ordered = sorted(findings + decisions, key=lambda finding: finding.day)
-    return NeighbourCheck(implied.codes, round(share, 3), tuple(ordered), unlisted)
+    heard = tuple(Neighbour(station.code, station.name) for station in implied.neighbours)
+    return NeighbourCheck(heard, round(share, 3), tuple(ordered), unlisted)

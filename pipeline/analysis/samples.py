@@ -79,9 +79,15 @@ class Finding:
 
 
 @dataclass(frozen=True)
+class Neighbour:
+    code: str
+    name: str
+
+
+@dataclass(frozen=True)
 class NeighbourCheck:
     # The neighbours that were heard. With none, the station's own rules stand alone.
-    codes: tuple[str, ...]
+    neighbours: tuple[Neighbour, ...]
     # The share of the published days on which enough of them had a value.
     share: float
     findings: tuple[Finding, ...]

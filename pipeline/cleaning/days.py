@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from pipeline.cleaning.flags import RULES, Mask, Values
 from pipeline.serialise import from_json, to_json
-from pipeline.store.descriptions import Source
+from pipeline.store.descriptions import Source, Station
 
 Codes = NDArray[np.uint8]
 Dates = NDArray[np.datetime64]
@@ -71,7 +71,7 @@ class Implied:
     # How far the station may depart from `expected` on that day, as a standard deviation.
     error: Values
     # The neighbours that were heard, nearest first.
-    codes: tuple[str, ...]
+    neighbours: tuple[Station, ...]
 
 
 @dataclass(frozen=True)

@@ -82,17 +82,18 @@ def heard(each: Table) -> Table:
     return each
 
 
-def _summary(panel: Panel, each: Table, order: Any, expected: Any, ends: Any, error: Any) -> Implied | None:
+def _summary(panel: Panel, each: Table, order: Any, expected: Any, low: Any, high: Any, error: Any) -> Implied | None:
+    """`order` gives the place in the panel of each row of `each`."""
     if np.isnan(expected).all():
         return None
-    codes = sorted(order[~np.isnan(each).all(axis=1)])
-    return Implied(expected, *ends, error, tuple(panel.stations[index].code for index in codes))
+    present = sorted(order[~np.isnan(each).all(axis=1)])
+    return Implied(expected, low, high, error, tuple(panel.stations[index] for index in present))
 
 
 def imply_rain(panel: Panel, scaled: Table) -> Implied | None:
     each = heard(scaled.copy())
     low, median, high = quantiles(np.ascontiguousarray(each.T), 0, 0.5, 1, least=QUORUM)
-    return _summary(panel, each, np.arange(len(each)), median, (low, high), (high - low) / 2)
+    return _summary(panel, each, np.arange(len(each)), median, low, high, (high - low) / 2)
 
 
 def imply(panel: Panel, values: Values, variable: Variable) -> Implied | None:
@@ -121,4 +122,4 @@ def imply(panel: Panel, values: Values, variable: Variable) -> Implied | None:
     if by_ratio(variable):
         expected, low, high = np.exp([expected, low, high])
         error = error * expected
-    return _summary(panel, each, order, expected, (low, high), error)
+    return _summary(panel, each, order, expected, low, high, error)

@@ -11,7 +11,7 @@ import xarray as xr
 from pipeline.cleaning.assemble import assemble, dataset
 from pipeline.cleaning.daily import excerpts, from_hours, hours_of, sliding_rain, windows
 from pipeline.cleaning.days import HOLED, WHOLE, Dates, DayColumn, StationDays
-from pipeline.cleaning.flags import NEIGHBOUR_RULES, REJECTED, RULES, SUSPECT, Inspection, Mask
+from pipeline.cleaning.flags import GOOD, NEIGHBOUR_RULES, REJECTED, RULES, SUSPECT, Inspection, Mask
 from pipeline.cleaning.quality import inspect
 from pipeline.inmet.observations import Observations, Step
 from pipeline.settings import Quality
@@ -75,7 +75,7 @@ def _fill_from_exports(column: DayColumn, without_hours: Mask, exports: Inspecti
     """Exports fill only the days with no published hour at all, so a rejected value cannot come back."""
     rows = np.searchsorted(days, exports.time[0].astype("datetime64[D]")) + np.arange(exports.time.size)
     free = without_hours[rows]
-    layers = (column.values, column.published, column.status, column.rule)
+    layers: tuple[Any, ...] = (column.values, column.published, column.status, column.rule)
     for layer, given in zip(layers, (exports.kept, exports.published, exports.status, exports.rule), strict=True):
         layer[rows[free]] = given[name][free]
     # An export does not count its hours. But a mean needs 22 of them, so its absence betrays a day with holes.
@@ -88,8 +88,9 @@ def _column(hours: Inspection, exports: Inspection, days: Dates, variable: Varia
     if variable.source in hours.published:
         column = from_hours(hours, days, variable)
     else:
-        column = DayColumn(*np.full((3, days.size), np.nan), *np.zeros((3, days.size), np.uint8), np.zeros(days.size))
-        column.gap[:] = HOLED
+        values, partial, published = np.full((3, days.size), np.nan)
+        status, rule, gap = (np.full(days.size, code, np.uint8) for code in (GOOD, 0, HOLED))
+        column = DayColumn(values, partial, published, status, rule, gap, np.zeros(days.size))
     if variable.name in exports.published:
         free = np.ones(days.size, bool)
         if variable.source in hours.published:

@@ -1,6 +1,7 @@
 """The neighbours as further evidence on wind and rain. Storms are local, so their word alone rejects no extreme."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -47,7 +48,7 @@ def judge_gusts(panel: Panel, columns: Mapping[str, DayColumn], implied: Implied
     return Verdict("calm_around", unshared & (gust > _UNSHARED * strongest), rejected | repeated)
 
 
-def _weekly(daily: Table) -> Table:
+def _weekly(daily: Any) -> Table:
     return np.add.reduceat(daily, np.arange(0, daily.shape[-1], 7), axis=-1, dtype=np.float32)
 
 

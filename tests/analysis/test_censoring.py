@@ -63,7 +63,7 @@ def test_the_hours_alone_show_a_record_that_stops_while_the_temperature_falls(fi
     for values in rows.columns.values():
         values[24 * COLDEST + first_hour : 24 * COLDEST + first_hour + 7] = np.nan
     series, block = tmin(checked(rows, []))
-    assert (block.censored, series.neighbour_check.codes) == (censored, ())
+    assert (block.censored, series.neighbour_check.neighbours) == (censored, ())
     if censored:
         assert block.estimate == pytest.approx(TRUE[COLDEST] - 2, abs=1)
         assert [finding.rule for finding in series.neighbour_check.findings] == ["cut_short"]

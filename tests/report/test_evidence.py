@@ -45,7 +45,7 @@ def test_the_page_and_the_table_give_each_decision_or_say_that_the_neighbours_ar
     text = page()
     assert "Too few neighbours" not in text
     assert f"On 20 Jan 2014 it reads {columns['tmax'][on('2014-01-20')][0]:.1f} °C, and the neighbours imply" in text
-    for words in ("Compared with Z002, Z003 and Z004", "fitted as an estimate of", "caught far too little", "<polygon"):
+    for words in ("(Z004), allowing for", "fitted as an estimate of", "caught far too little", "<polygon"):
         assert words in text
     maxima = pd.read_csv(next(workspace.root.glob("reports/**/maxima.csv")))
     censored = maxima[maxima.censored & maxima.used]
