@@ -58,6 +58,7 @@ def test_daily_data_fill_only_days_without_hours(workspace):
 
 
 @pytest.mark.parametrize("code", ["A001", "A807"])
+@pytest.mark.slow
 def test_the_raw_export_equals_inmets_own_daily_values(workspace, command, shared, code):
     refresh(workspace, quick_settings(source=str(shared / "portal")), (code,))
     for step in ("daily", "hourly"):

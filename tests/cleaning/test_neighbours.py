@@ -10,7 +10,9 @@ from pipeline.cleaning.flags import GOOD, REJECTED, RULES, SUSPECT
 from pipeline.cleaning.neighbours import NEIGHBOURS, check_days, choose_neighbours
 from pipeline.cleaning.panel import quantiles
 from pipeline.cleaning.station import with_decisions
+from pipeline.inmet.observations import Observations
 from pipeline.settings import load_settings
+from tests.support.data import site
 from tests.support.shared_weather import DAYS, SETTINGS, as_hours, checked, clean, on, sound, station, weather
 
 
@@ -208,3 +210,15 @@ def test_days_come_back_from_arrays_whole():
     np.testing.assert_equal(vars(back.sliding), vars(days.sliding))
     np.testing.assert_equal(vars(shared), vars(days.daily_values()))
     assert (back.days.tolist(), back.sources) == (days.days.tolist(), days.sources)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("length", ["year", "month", "60obs"])
+@pytest.mark.parametrize(("first", "size"), [("2005-01-01", 400), ("2014-06-01", 1), ("2019-12-01", 90)])
+def test_a_short_record_or_one_outside_the_neighbours_years_keeps_its_values(first, size, length):
+    time = (np.datetime64(first) + np.arange(size)).astype("datetime64[s]")
+    start = max(int((np.datetime64(first) - DAYS[0]).astype(int)), 0)
+    columns = {name: np.resize(values[start:], size) for name, values in weather(1).items()}
+    days = checked(Observations(site(), "bdmep", "daily", time, columns | {"gust": np.full(size, np.nan)}))
+    series = extract(days, station(1), load_settings(blocks={"length": length})).series
+    assert next(one for one in series if one.variable == "tmax").record.value == columns["tmax"].max()
