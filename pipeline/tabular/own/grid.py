@@ -9,6 +9,8 @@ from pipeline.errors import PipelineError
 from pipeline.tabular.numbers import NumberError, decimal_mark, parse_number
 from pipeline.text import fold
 
+# 35 years of readings every ten minutes. A line costs some 500 bytes of memory.
+MAX_LINES = 2_000_000
 _PLACE_TITLE = re.compile(
     "(cod(igo)?|code|id|nome|name)?(d[aeo])?(estacao|station|posto|municipio|cidade|city|town|site|local|gauge)"
     "(cod(igo)?|code|id|nome|name)?|cod(igo)?|code"

@@ -6,15 +6,13 @@ from itertools import islice
 
 from pipeline.errors import PipelineError
 from pipeline.tabular.numbers import MISSING
-from pipeline.tabular.own.grid import Grid, is_number, position, width
+from pipeline.tabular.own.grid import MAX_LINES, Grid, is_number, position, width
 from pipeline.tabular.own.stamps import looks_like_date
 from pipeline.tabular.own.wide import day_titles, year_titles
 from pipeline.tabular.sheets import SEPARATORS, Table, candidate_tables
 
 # Room for the lines that may stand above a header, and for the rows that are looked at under it.
 _HEAD = re.compile(r"(?:[^\n]*\n){0,80}[^\n]*")
-# 35 years of readings every ten minutes. A line costs some 500 bytes of memory.
-MAX_LINES = 2_000_000
 _UNIT = re.compile(r"[(\[].*[)\]]|mm(/\w+)?|c?m|m[3³]?/s|km/h|[°º] ?[cf]|hpa|mb|%|-", re.I)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from pipeline.errors import PipelineError
-from pipeline.tabular.own.grid import Grid, listing, position
+from pipeline.tabular.own.grid import MAX_LINES, Grid, listing, position
 from pipeline.tabular.own.stamps import YEAR_TITLE, month_named
 from pipeline.tabular.own.summaries import names_a_summary
 from pipeline.tabular.own.years import year_in
@@ -62,6 +62,8 @@ def _years_across(grid: Grid, years: dict[int, int], name: str | None, covariate
 
 
 def _melted(grid: Grid, across: dict[int, int], title: str) -> Grid:
+    if (count := len(grid.rows) * len(across)) > MAX_LINES:
+        raise PipelineError(f"it has {count:,} values, over the limit of {MAX_LINES:,}; choose a station with --where")
     # Other columns hold totals of the row, so only those that say when and where are kept.
     keys = re.compile(f"{YEAR_TITLE.pattern}|mes(es)?|month|dia|day")
     kept = [i for i, name in enumerate(grid.titles) if keys.fullmatch(fold(name))] + grid.place_columns()
