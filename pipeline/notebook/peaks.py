@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from pipeline.analysis.own.peaks import gap_caution
 from pipeline.notebook.fits import Showable, recast
 from pipeline.notebook.indexed import Stamped, stamped
+from pipeline.report.language import Language, language
 from pipeline.stats import peaks
 from pipeline.stats.inference.diagnostics import Observed
 from pipeline.stats.options import SHAPE_BOUND
@@ -16,7 +18,6 @@ from pipeline.stats.thresholds import scan_thresholds
 
 if TYPE_CHECKING:
     from pipeline.report.charts import Chart
-    from pipeline.report.language import Language
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,15 +38,20 @@ class PeaksFit(Showable, peaks.PeaksFit):
 
     def _details(self) -> list[str]:
         counted = f"{self.rate:.3g} peaks a year in {self.years:.1f} observed years"
+        gaps = [language("en").notice(notice) for notice in gap_caution(self, np.ptp(self._data.elapsed))]
         codes = [
             f"values such as {x.values['value']:g} were taken as gaps ({x.values['n']})" for x in self._data.remarks
         ]
-        return [f"{counted}, from {self.exceedances} exceedances with a separation of {self.separation:g} days", *codes]
+        return [
+            f"{counted}, from {self.exceedances} exceedances with a separation of {self.separation:g} days",
+            *codes,
+            *gaps,
+        ]
 
     def _observed(self) -> Observed:
         return self.observed
 
-    def _charts(self, t: "Language", model: ModelResult, data: Observed, confidence: float) -> dict[str, "Chart"]:
+    def _charts(self, t: Language, model: ModelResult, data: Observed, confidence: float) -> dict[str, "Chart"]:
         from pipeline.report.own.charts import threshold_charts
 
         scan = scan_thresholds(

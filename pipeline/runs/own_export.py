@@ -10,6 +10,7 @@ from pipeline.inmet.observations import Observations
 from pipeline.settings import Quality
 from pipeline.tabular.own.grid import listing
 from pipeline.tabular.own.records import Reading, Remark
+from pipeline.tabular.own.spacing import spacing
 from pipeline.text import fold
 from pipeline.variables import DAILY, HOURLY, Variable
 
@@ -93,6 +94,8 @@ def read_export(data: bytes, file_name: str, column: str | None, where: Mapping[
     if not (parts := [part for part in found if isinstance(part, Observations)]):
         return None
     parts = _one_station(parts, where)
+    if all(spacing(part.time) in ("monthly", "yearly") for part in parts):  # Someone has picked the extremes out.
+        return None
     held, site = _held(parts), parts[-1].site
     name = _variable(column, held, parts[0].step == "hourly") if column else next(iter(held), None)
     if name is None:

@@ -4,7 +4,7 @@ import pytest
 from matplotlib.figure import Figure
 from scipy import stats
 
-from pipeline import analyse_series
+from pipeline import analyse_series, fit_peaks
 from tests.support.own_data import rain
 
 RAIN = rain()
@@ -63,6 +63,7 @@ def test_a_year_with_a_long_gap_does_not_count_however_the_gap_is_marked(analyse
     assert blocks[~blocks.used][["start", "dropped"]].values.tolist() == [[pd.Timestamp("2005-01-01"), "coverage"]]
 
 
+@pytest.mark.slow
 def test_hours_become_local_days_by_the_rule_that_is_named(analyse):
     hours = rain(last="2008-12-31 23:00", freq="h", tz="America/Sao_Paulo")
     own, summed = analyse(hours), analyse(hours, daily="sum")
@@ -85,6 +86,7 @@ def test_monthly_and_yearly_values_are_told_from_daily_ones(analyse, result):
     assert "monthly series" in monthly.given and "customary" not in repr(monthly)
 
 
+@pytest.mark.slow
 def test_shorter_blocks_and_another_start(analyse):
     assert extremes(analyse(RAIN, block="month")) == RAIN.resample("MS").max().tolist()
     assert extremes(analyse(RAIN, start_month=7)) == RAIN["2001-07":"2012-06"].resample("YS-JUL").max().tolist()
@@ -142,3 +144,9 @@ def test_a_name_stays_text_and_the_words_follow_the_language(analyse, tmp_path):
 def test_bad_input_is_refused_with_its_cause(analyse, series, options, error, cause):
     with pytest.raises(error, match=cause):
         analyse(series, **options)
+
+
+def test_peaks_among_wet_days_alone_come_with_a_warning(analyse, result):
+    wet = RAIN[RAIN > 0]
+    assert "dry days" in repr(analyse(wet, threshold=25)) and "dry days" in repr(fit_peaks(wet, 25))
+    assert "dry days" not in repr(result) + repr(fit_peaks(RAIN, 25))

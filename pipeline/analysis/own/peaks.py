@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pipeline.analysis.at_site import options
-from pipeline.analysis.blocks import DailySeries
+from pipeline.analysis.blocks import DAYS_PER_YEAR, DailySeries
 from pipeline.analysis.own.records import AnalysisWithPeaks, Peaks, Question
 from pipeline.analysis.results import REACH, Advice, Analysis
 from pipeline.analysis.samples import Notice
@@ -22,9 +22,17 @@ _FEW_PEAKS = 30
 _MANY_PEAKS_A_YEAR = 20
 # The share of peaks on the day after another from which counting each one matters.
 _CLUSTERED = 0.2
+# Even a wet climate has rain on fewer of its days, so a list of wet days alone stays below this share.
+_WELL_OBSERVED = 0.75
 
 
-def _cautions(fitted: PeaksFit, model: ModelResult) -> Iterator[Notice]:
+def gap_caution(fitted: PeaksFit, span_days: float) -> list[Notice]:
+    share = fitted.years * DAYS_PER_YEAR / span_days
+    return [Notice("peaks_among_gaps", {"percent": 100 * share})] if share < _WELL_OBSERVED else []
+
+
+def _cautions(fitted: PeaksFit, model: ModelResult, span_days: int) -> Iterator[Notice]:
+    yield from gap_caution(fitted, span_days)
     if fitted.n < _FEW_PEAKS:
         yield Notice("few_peaks", {"n": fitted.n})
     if fitted.rate > _MANY_PEAKS_A_YEAR:
@@ -64,7 +72,7 @@ def with_peaks(
     sample = BlockSample(blocks, question.minima, question.blocks_per_year) if analysis.advice else None
     model = fitted.result(chosen, sample)
     analysis = analysis if analysis.advice else _alone(analysis, fitted, model)
-    analysis = replace(analysis, warnings=(*analysis.warnings, *_cautions(fitted, model)))
+    analysis = replace(analysis, warnings=(*analysis.warnings, *_cautions(fitted, model, times.size)))
     scan = scan_thresholds(values, times, **shared)  # type: ignore[arg-type]
     peaks = Peaks(model, threshold, question.separation, fitted.exceedances, fitted.rate, fitted.years, scan)
     return AnalysisWithPeaks(**vars(analysis), peaks=model), peaks

@@ -157,6 +157,8 @@ def _blocks(
 
 
 def _undated(rows: _Rows, wanted: Wanted, remarks: list[Remark]) -> NumberColumn:
+    if unread := [i for i in find_stamps(rows.grid, [rows.column])[1] if any(rows.grid.cells(i))]:
+        remarks = [*remarks, Remark("unread_dates", {"column": rows.grid.titles[unread[0]]})]
     if summary := summaries.unlabelled_summary(rows.values.tolist()):
         row, kind = summary
         if kind == "total":

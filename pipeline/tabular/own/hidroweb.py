@@ -1,5 +1,6 @@
 """Daily rain from ANA's HidroWeb: a row for each month, with a value and a status for each of its days."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -22,18 +23,26 @@ def _is_header(cells: list[str]) -> bool:
     return {"estacaocodigo", "nivelconsistencia", "data"} <= set(map(fold, cells))
 
 
+def _is_month(cells: list[str]) -> bool:
+    """Notes, and the preamble of a second export joined to the first, hold few numbers."""
+    return sum(cell[:1].isdigit() for cell in cells) > (2 if cells[0][:1].isdigit() else 10)
+
+
 def hidroweb_grid(sheets: list[str]) -> Grid | None:
     for text in (text for text in sheets if "nivelconsistencia" in text[:20_000].lower()):
         if table := next(candidate_tables(text, _is_header), None):
             size = len(table.header)
-            # Notes, and the preamble of a second export joined to the first, fill only a cell or two.
-            rows = {line: cells for line, cells in table.rows() if sum(map(bool, cells)) > 2 and cells[0][:1].isdigit()}
+            rows = {line: cells for line, cells in table.rows() if _is_month(cells)}
             for line, cells in rows.items():
                 if any(cells[size:]):
                     raise PipelineError(f"line {line} has more cells than the header")
             padded = [cells[:size] + [""] * (size - len(cells)) for cells in rows.values()]
             return Grid(table.header, padded, list(rows), table.separator)
     return None
+
+
+def _level(cell: str) -> int | None:
+    return int(cell[0]) if re.fullmatch(r"[12]([.,]0+)?", cell) else None
 
 
 def _by_day(grid: Grid, suffix: str, decimal: str | None) -> np.ndarray:
@@ -54,14 +63,14 @@ def read_hidroweb(grid: Grid, name: str | None, where: Mapping[str, str], decima
     if not grid.rows:
         raise PipelineError("there are no rows under the header")
     code, date_column = grid.column("EstacaoCodigo"), grid.column("Data")
-    if len(codes := list(dict.fromkeys(cell.lstrip("0") for cell in grid.cells(code)))) > 1:
+    if len(codes := list(dict.fromkeys(cell.lstrip("0") for cell in grid.cells(code) if cell))) > 1:
         raise PipelineError(
             f"it holds the stations {listing(codes)}; choose with --where EstacaoCodigo={grid.rows[0][code]}"
         )
     months = read_times(grid, StampColumns(date=date_column)).astype("datetime64[M]")
     if (stray := stray_year(months.astype("datetime64[Y]").astype(np.int64) + 1970)) and stray[1]:
         raise grid.fault(stray[0], date_column, "the year cannot be right, beside the others; correct it")
-    levels = np.array(each_cell(grid, grid.column("NivelConsistencia"), {"1": 1, "2": 2}.get, "1 or 2"))
+    levels = np.array(each_cell(grid, grid.column("NivelConsistencia"), _level, "1 or 2"))
     rain, status = _by_day(grid, "", decimal), _by_day(grid, "Status", ".")
     rain[(rain < 0) | ((status == _BLANK) & (rain == 0))] = np.nan
 
@@ -81,7 +90,7 @@ def read_hidroweb(grid: Grid, name: str | None, where: Mapping[str, str], decima
     if summed.all():
         raise PipelineError("it holds no daily rain")
     return DatedColumn(
-        name=f"Chuva {codes[0]}",
+        name=" ".join(["Chuva", *codes]),
         time=days[~summed].astype("datetime64[s]"),
         values=rain[~summed],
         reading=Reading("hidroweb", remarks=tuple(remarks)),

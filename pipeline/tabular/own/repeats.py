@@ -31,5 +31,5 @@ def repeats_error(
         title, names = grid.titles[column], list(dict.fromkeys(grid.cells(column)))
         choice = f'choose with --where "{title}={names[0][:60]}"'
         return PipelineError(f"{found}. The column {title!r} tells them apart ({listing(names)}); {choice}")
-    shorter = ", or give --blocks-per-year if the blocks are shorter than a year" if what == "years" else ""
+    shorter = ". For days add their dates, and for shorter blocks give --blocks-per-year" if what == "years" else ""
     return PipelineError(f"{found}; keep one row for each{shorter}")

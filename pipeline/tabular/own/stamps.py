@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -42,6 +43,8 @@ _MONTH_OF_YEAR = re.compile(r"(?P<y>\d{4})[-/](?P<m>\d\d?)|(?P<n>\d\d?|[^\W\d]{3
 _DATE_LIKE = re.compile(
     r"\d{1,4}([-/.])\d\d?\1\d{1,4}|\d\d?[-/ ](de )?[^\W\d]{3,9}\.?[-/ ](de )?\d{2,4}|[^\W\d]{3,9}\.? \d\d?,? \d{4}"
 )
+# A spreadsheet's count of days, with the time of day as its fraction.
+_SERIAL = re.compile(r"(\d{5})(?:[.,](\d+))?")
 # The rows that are looked at to tell what a column holds.
 _SAMPLE_ROWS = 200
 # With fewer rows a year than this, a date beside a year only says when the year's extreme fell.
@@ -72,6 +75,8 @@ def month_named(cell: str) -> int | None:
 
 
 def _date_part(cell: str) -> str:
+    if serial := _SERIAL.fullmatch(cell):
+        return serial[1]
     match = _DATE_AND_CLOCK.fullmatch(cell) if ":" in cell or "h" in cell else None
     return (match[1] if match else cell).lstrip("'")
 
@@ -109,7 +114,7 @@ def _holds_years(grid: Grid, column: int) -> bool:
 
 def _holds_dates(grid: Grid, column: int) -> bool:
     # Bare digits are a date only under a date's title: 20190131, or a spreadsheet's count of days.
-    digits = r"\d{5}|\d{8}" if _DATE_TITLE.fullmatch(fold(grid.titles[column])) else "(?!)"
+    digits = rf"{_SERIAL.pattern}|\d{{8}}" if _DATE_TITLE.fullmatch(fold(grid.titles[column])) else "(?!)"
     return _mostly(grid, column, lambda cell: looks_like_date(cell) or re.fullmatch(digits, cell))
 
 
@@ -130,7 +135,7 @@ def find_stamps(grid: Grid, taken: Collection[int]) -> tuple[StampColumns, list[
         titled(pattern, dates) for pattern in (_MONTH_TITLE, _DAY_TITLE, _DAY_OF_YEAR_TITLE, _HOUR_TITLE)
     )
     timely = [i for i in (year, month, day, day_of_year, hour, *dates) if i is not None]
-    timely += [i for i in free if re.fullmatch("dat[ae](d[aeo].*|of.*)?", fold(grid.titles[i]))]
+    timely += [i for i in free if re.fullmatch("dat[ae](d[aeo].*|of.*|hora|time)?|timestamp", fold(grid.titles[i]))]
     if year is not None and len(grid.rows) < _ROWS_A_YEAR * len(set(grid.cells(year))):
         return StampColumns(year), timely
     if dates:
@@ -154,6 +159,7 @@ def each_cell(grid: Grid, column: int, read: Callable[[str], _T | None], what: s
     return [known[cell] for cell in cells]
 
 
+@lru_cache(maxsize=2048)  # A long series repeats the same times every day.
 def _seconds(cell: str) -> int | None:
     """From 13:30, 1:30 PM, 13h, 13, or INMET's 1300 UTC, which a spreadsheet shortens to 100 for 0100."""
     cell = re.sub(r"^\d{4}-\d\d-\d\dt", "", cell.lower().lstrip("'"))
@@ -239,5 +245,7 @@ def read_times(grid: Grid, columns: StampColumns) -> Times:
 
 
 def _clock_in(cell: str) -> int | None:
+    if serial := _SERIAL.fullmatch(cell):
+        return 60 * round(24 * 60 * float(f"0.{serial[2] or 0}"))
     match = _DATE_AND_CLOCK.fullmatch(cell)
     return _seconds(match[2]) if match else 0

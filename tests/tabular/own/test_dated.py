@@ -88,3 +88,13 @@ TWO = "".join(
 def test_a_refusal_names_its_cause(text, options, cause):
     with pytest.raises(PipelineError, match=cause):
         read(text, **options)
+
+
+def test_a_spreadsheets_count_of_days_keeps_its_hours():
+    serials = (HOURS.index - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1)
+    assert same(read(table(["Data", "chuva"], zip(serials.to_numpy().round(5), HOURS, strict=True))), HOURS)
+
+
+def test_a_column_of_dates_that_cannot_be_read_is_named():
+    column = read(table(["Data", "chuva"], zip(DAYS.index.strftime("dia %j"), DAYS, strict=True)))
+    assert [(remark.code, remark.values) for remark in column.reading.remarks] == [("unread_dates", {"column": "Data"})]
