@@ -7,11 +7,10 @@ from pipeline.analysis.reviews import hours_around, listed
 from pipeline.analysis.samples import Block, Finding, Neighbour, NeighbourCheck, Review
 from pipeline.cleaning.days import CUT_SHORT, Implied, StationDays
 from pipeline.cleaning.flags import GOOD, NEIGHBOUR_RULES, REJECTED, RULES, STATUSES
+from pipeline.cleaning.storm_evidence import CAUGHT_MM
 from pipeline.variables import Variable
 
 _DAYS_AROUND = 7
-# Marked days up to this far apart are told as one episode. A gauge's is broken by outages and dry months.
-_SAME_EPISODE_DAYS = {"dry_gauge": 120}
 # Of the episodes that change no block extreme, a page shows the longest few.
 _MOST_EPISODES = 8
 # A chart is about 200 pixels wide, so a long episode is drawn from this many of its days.
@@ -73,8 +72,10 @@ def _episodes(record: StationDays, variable: Variable, rows: slice) -> list[tupl
         marked = rows.start + np.flatnonzero(column.rule[rows] == RULES.index(rule))
         for status in np.unique(column.status[marked]).tolist():
             days = marked[column.status[marked] == status]
-            breaks = np.flatnonzero(np.diff(days) > _SAME_EPISODE_DAYS.get(rule, _DAYS_AROUND)) + 1
-            found += [(rule, status, run) for run in np.split(days, breaks)]
+            apart = np.diff(days) > _DAYS_AROUND
+            if rule == "dry_gauge":  # Its episode goes on through outages and dry months, until it works again.
+                apart &= np.diff(np.cumsum(column.reached >= CAUGHT_MM)[days]) > 0
+            found += [(rule, status, run) for run in np.split(days, np.flatnonzero(apart) + 1)]
     return found
 
 

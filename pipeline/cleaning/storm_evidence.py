@@ -24,7 +24,7 @@ _WET_SEASON_MM, _WET_WEEKS, _WET_WEEK_MM = 200.0, 6, 10.0
 # The share of that which a sound gauge does not fall below, and the share that is doubted.
 _FAR_TOO_LOW, _LOW = 0.1, 0.25
 # A gauge that catches this much in a day was working on that day.
-_CAUGHT_MM = 10.0
+CAUGHT_MM = 10.0
 
 
 def _reached(columns: Mapping[str, DayColumn], name: str) -> Values:
@@ -54,14 +54,14 @@ def _weekly(daily: Any) -> Table:
 
 def _dry_stretches(seeds: Mask, rain: Values, expected: Values, share: float) -> Mask:
     """Around each seed, the days between the nearest real catches, if the gauge missed a wet season in them."""
-    stretch = np.cumsum(rain >= _CAUGHT_MM)
-    compared = (rain < _CAUGHT_MM) & ~np.isnan(expected)
+    stretch = np.cumsum(rain >= CAUGHT_MM)
+    compared = (rain < CAUGHT_MM) & ~np.isnan(expected)
     caught, due, seeded = (np.bincount(stretch, np.where(compared, part, 0)) for part in (rain, expected, seeds))
     # The median of the neighbours' days adds up to about two thirds of a season's rain.
     missed = (seeded > 0) & (due >= _WET_SEASON_MM / 2) & (caught < 1.5 * share * due)
     # In the dry months on either side, a gauge that reports nothing is right.
     raining = count_around(np.nan_to_num(expected), 7) >= _WET_WEEK_MM
-    return missed[stretch] & raining & (rain < _CAUGHT_MM)
+    return missed[stretch] & raining & (rain < CAUGHT_MM)
 
 
 def judge_gauge(column: DayColumn, scaled: Table, implied: Implied) -> Verdict:
@@ -80,4 +80,7 @@ def judge_gauge(column: DayColumn, scaled: Table, implied: Implied) -> Verdict:
         seeds = np.repeat((due >= _WET_SEASON_MM) & (mine < share * due), 7)[: rain.size]
         return _dry_stretches(seeds, column.reached, implied.expected, share)
 
-    return Verdict("dry_gauge", below(_LOW), below(_FAR_TOO_LOW))
+    # Where the station's own climate doubts the gauge too, a low season is enough.
+    low, stretch = below(_LOW), np.cumsum(column.reached >= CAUGHT_MM)
+    confirmed = low & np.isin(stretch, stretch[low & (column.rule == RULES.index("dead_gauge"))])
+    return Verdict("dry_gauge", low, below(_FAR_TOO_LOW) | confirmed)

@@ -142,6 +142,8 @@ def test_a_gauge_far_too_low_in_a_wet_season_costs_the_year(share, status):
     assert not marked[~on("2013-12-01", "2014-04-30")].any()
     rain = extract(days, station(1), SETTINGS).series[0]
     assert [block.start for block in rain.blocks if block.dropped] == ["2014-01-01"]
+    (finding,) = rain.neighbour_check.findings
+    assert finding.value < 0.3 * finding.expected
 
 
 def test_a_lone_downpour_stays():

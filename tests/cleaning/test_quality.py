@@ -135,6 +135,7 @@ def real(tmp_path_factory, shared):
     return workspace, cases
 
 
+@pytest.mark.slow
 def test_the_model_labelled_faults_go_and_the_real_extremes_stay(real):
     workspace, cases = real
     assert len(cases) == 15
@@ -161,6 +162,7 @@ EPISODES = {
 
 
 @pytest.mark.parametrize("code", ["A001", "A807", "A409"])
+@pytest.mark.slow
 def test_outside_the_documented_episodes_under_a_thousandth_is_rejected(real, code):
     data = cleaned(real[0], code).hourly
     for name, status in data.status.items():
