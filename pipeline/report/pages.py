@@ -4,7 +4,7 @@ import hashlib
 import json
 from dataclasses import dataclass
 from datetime import date
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from markupsafe import Markup
 from pipeline._version import __version__
 from pipeline.files import write_file
 from pipeline.geography.names import written_name
+from pipeline.report import cells
 from pipeline.report.charts import chart_data
 from pipeline.report.language import language
 from pipeline.report.names import station_name
@@ -83,9 +84,10 @@ def _environment() -> Environment:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     environment.globals |= {
         "asset": _asset,
+        "cells": cells,
         "chart_data": chart_data,
         "sparkline": sparkline,
-        "station_name": station_name,
+        "station_name": lru_cache(maxsize=2048)(station_name),
         "neighbour_name": _neighbour_name,
     }
     return environment
