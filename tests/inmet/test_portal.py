@@ -64,7 +64,7 @@ SERVERS = {
 def fetch(workspace, portal):
     settings = load_settings(source=portal.url, years="2020", network=NETWORK)
     assert list_years(workspace, settings).failures == ()
-    assert fetch_years(workspace, settings, ("Z007",), frozenset(), [2020])[0].failures == ()
+    assert fetch_years(workspace, settings, ("Z007",), {}, [2020])[0].failures == ()
     return read_pieces(workspace, "Z007")[0][1]
 
 
