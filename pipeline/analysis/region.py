@@ -114,7 +114,7 @@ def _variable(name: str, members: list[tuple[Station, Series, Analysis]], rate: 
         records=tuple(entries[index] for _, index in sorted(held)[:5]),
         levels=level_range(variable, members),
         history=history(variable, [series for _, series, _ in members]),
-        events=remarkable_events(variable, readings),
+        events=remarkable_events(variable, readings, sum(bool(entry.record) for entry in entries)),
     )
 
 

@@ -16,6 +16,7 @@ REACHED_YEARS, REMARKABLE_YEARS = 5, 10
 # Records of 20 years cannot tell rarer values apart, and one of them must not outweigh a whole cold wave.
 _RAREST_YEARS = 100
 _LISTED = 3
+_MANY_STATIONS = 5
 # How many days and km apart two stations' extremes can be, and still be the same weather.
 _STORM, _AIR_MASS = (1, 450.0), (2, 600.0)
 
@@ -82,11 +83,13 @@ def _event(group: list[Reading], sign: float) -> RegionEvent:
     return RegionEvent(min(days), max(days), tuple(rarest.values()), float(weight))
 
 
-def remarkable_events(variable: Variable, readings: Sequence[Reading]) -> tuple[RegionEvent, ...]:
+def remarkable_events(variable: Variable, readings: Sequence[Reading], stations: int) -> tuple[RegionEvent, ...]:
     """The weightiest first. A suspect value is shown with its event, but neither makes one nor adds to it."""
     if not readings:
         return ()
     groups = _groups(readings, *(_STORM if variable.true_zero else _AIR_MASS))
     rare = (group for group in groups if any(r.period_years >= REMARKABLE_YEARS and not r.suspect for r in group))
     events = sorted((_event(group, variable.sign) for group in rare), key=lambda e: (-e.weight, e.first_day))
-    return tuple(events[:_LISTED])
+    # A storm can strike one station. An air mass that only one of many felt is more likely a sensor's fault.
+    fewest = 1 if variable.true_zero or stations < _MANY_STATIONS else 2
+    return tuple(event for event in events if len(event.readings) >= fewest)[:_LISTED]

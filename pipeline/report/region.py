@@ -17,6 +17,8 @@ from pipeline.settings import Settings
 from pipeline.store.selection import COUNTRY, Region
 from pipeline.variables import DAILY
 
+# Beyond this many stations the tables of coverage add a megabyte, and nobody reads them there.
+_MOST_WITH_COVERAGE = 200
 # SE is Sergipe as well as the Southeast. The state keeps the short name.
 _MACRO_FILES = {"SE": "Sudeste"}
 _TAKEN = re.compile(
@@ -74,6 +76,7 @@ def write_region(path: Path, region: Region, result: RegionAnalysis, view: MapVi
         several_states=len({station.state for station in result.stations}) > 1,
         map=view,
         years={variable.variable: _years(variable) for variable in result.variables},
+        with_coverage=len(result.stations) <= _MOST_WITH_COVERAGE,
         table=DAILY,
         settings=settings,
         settings_used=settings_used(settings),

@@ -2,18 +2,23 @@
 
 import html
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from pipeline.analysis.region import analyse_region
+from pipeline.analysis.region_events import Reading, remarkable_events
 from pipeline.files import Workspace
 from pipeline.report.language import language
 from pipeline.runs.stations import summaries
+from pipeline.store.descriptions import Station
+from pipeline.variables import DAILY
 from tests.support.data import daily_export, publish, quick_settings, site, store
 
 pytestmark = pytest.mark.slow
 
+STATION = Station("Z1", "SYNTHETIC", "MS", -20.0, -55.0, 400.0, "", "", (), "")
 NUMBERS, WARMING, COLD_WAVE = range(1, 7), 0.15, ("2016-07-10", "2016-07-11", "2016-07-12")
 
 
@@ -100,3 +105,17 @@ def test_readers_get_no_advice_that_only_the_operator_could_follow(tmp_path):
         text = re.sub("<[^>]+>", " ", (workspace.reports / name).read_text(encoding="utf-8"))
         assert "too few years" in text
         assert re.findall(r"--[a-z]+|\bingest\b|\brefresh\b|\[\[quality", text) == []
+
+
+def test_a_suspect_value_or_a_lone_air_mass_makes_no_event():
+    def reading(number, day, period, suspect=False):
+        return Reading(replace(STATION, code=f"Z{number}"), day, 40.0, period, False, suspect)
+
+    readings = [reading(1, "2010-01-05", 100), reading(1, "2012-01-05", 100, True), reading(2, "2012-01-05", 6)]
+    readings += [reading(1, "2014-01-05", 12), reading(2, "2014-01-06", 6)]
+
+    def days(variable, stations):
+        return [event.first_day for event in remarkable_events(DAILY[variable], readings, stations)]
+
+    assert days("tmax", 20) == ["2014-01-05"]
+    assert days("tmax", 2) == days("rain", 20) == ["2010-01-05", "2014-01-05"]
