@@ -120,6 +120,10 @@ def test_every_chart_of_the_page_can_be_plotted(result, kind):
     assert result.plot(Figure().subplots(), kind=kind).has_data()
 
 
+def test_a_plot_of_rainfall_curves_says_that_it_is_convention(result):
+    assert "convention" in result.plot(Figure().subplots(), kind="depth").get_title()
+
+
 def test_a_name_stays_text_and_the_words_follow_the_language(analyse, tmp_path):
     result = analyse(RAIN.rename("<b>x</b>"), lang="pt", confidence=0.9)
     assert result.to_html(tmp_path / "x.html") is None

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from pipeline.analysis.own.records import OwnAnalysis
@@ -50,4 +51,6 @@ def own_charts(t: Language, result: OwnAnalysis, confidence: float) -> dict[str,
     charts = model_charts(t, result.analysis, axis, confidence, result.series)
     charts["series"] = series_chart(t, result.series, axis) if result.series else _values_chart(t, result)
     charts |= threshold_charts(t, result.peaks.scan, result.peaks.threshold) if result.peaks else {}
-    return charts | (rain_charts(t, result.curves) if result.curves else {})
+    # A plot travels without the page's note, so its own title says what it rests on.
+    curves = rain_charts(t, result.curves) if result.curves else {}
+    return charts | {name: replace(x, title=t("maxima.by_convention", title=x.title)) for name, x in curves.items()}
