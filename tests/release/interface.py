@@ -1,10 +1,11 @@
 """Describes the public interface of whichever version is imported, as plain data."""
 
+import ast
 import csv
 import dataclasses
 import inspect
 import json
-import sys
+import pkgutil
 import typing
 from functools import cached_property
 
@@ -51,9 +52,11 @@ def _members(name, kind):
 
 def _outcome_records():
     """The records that a caller reaches through an Outcome, wherever they live."""
-    modules = [vars(module) for name, module in list(sys.modules.items()) if name.startswith("pipeline.")]
-    classes = {name: value for module in modules for name, value in module.items() if inspect.isclass(value)}
-    hints = typing.get_type_hints(flows.Outcome, classes | vars(inspect.getmodule(flows.Outcome)))
+    module, names = inspect.getmodule(flows.Outcome), {}
+    for node in ast.walk(ast.parse(inspect.getsource(module))):  # Also what it imports only for type checkers.
+        if isinstance(node, ast.ImportFrom):
+            names |= {alias.name: pkgutil.resolve_name(f"{node.module}:{alias.name}") for alias in node.names}
+    hints = typing.get_type_hints(flows.Outcome, vars(module) | names)
     return {field: typing.get_args(hints[field])[0] for field in ("changes", "records", "failures")}
 
 
