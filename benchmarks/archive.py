@@ -67,24 +67,26 @@ def _share_transferred(source: Path, workspace: Path, neighbours: bool) -> float
 
 def main(source: Path, scratch: Path) -> None:
     command(scratch / "warm-up", "demo")
+    everything = "run", "--all", "--source", source
+    tenth = "run", *(site.code for site in _sites()[: STATIONS // 10]), "--no-neighbours", "--source", source
     heading("Work", "Measured")
     _publish(source, "first.zip")
-    first = command(scratch / "large", "run", "--all", "--source", source)
+    first = command(scratch / "large", *everything)
     row(f"{STATIONS} stations", first)
-    again = command(scratch / "large", "run", "--all", "--source", source)
+    again = command(scratch / "large", *everything)
     row("A run with nothing new", f"{again}: {again.seconds / first.seconds:.1%} of the first")
-    _publish(source, "second.zip")
-    month = command(scratch / "large", "run", "--all", "--source", source)
-    row("One new month", f"{month}: {month.seconds / first.seconds:.1%} of the first")
+    small = command(scratch / "small", *tenth)
+    growth = f"{first.seconds / small.seconds:.1f} times the time, {first.gigabytes / small.gigabytes:.2f} the memory"
+    row("A tenth of the stations", f"{small}: ten times as many take {growth}")
 
+    _publish(source, "second.zip")
+    month = command(scratch / "large", *everything)
+    row("One new month", f"{month}: {month.seconds / first.seconds:.1%} of the first")
+    for name in ("small", "afresh"):
+        command(scratch / name, *tenth)
+    row("A tenth's tables after the new month, and from nothing", same_tables(scratch / "small", scratch / "afresh"))
     alone, around = (_share_transferred(source, scratch / str(near), near) for near in (False, True))
     row("One station's 25 years over HTTP", f"{alone:.2%} of the zips' bytes; {around:.1%} with its neighbours")
-    tenth = [site.code for site in _sites()[: STATIONS // 10]]
-    small = command(scratch / "small", "run", *tenth, "--no-neighbours", "--source", source)
-    growth = f"{first.seconds / small.seconds:.1f} times the time, {first.gigabytes / small.gigabytes:.2f} the memory"
-    row(f"{len(tenth)} stations", f"{small}: ten times as many take {growth}")
-    row("The second edition from nothing", command(scratch / "afresh", "run", "--all", "--source", source))
-    row("Its tables and the new month's", same_tables(scratch / "large", scratch / "afresh"))
 
 
 if __name__ == "__main__":
