@@ -12,6 +12,7 @@ import pytest
 
 from pipeline.files import Workspace
 from pipeline.store.pieces import read_piece
+from pipeline.store.refresh import list_years
 from pipeline.synthetic.portal_files import member_name, portal_csv, portal_zip
 from tests.support.data import contents, hours, quick_settings, refresh, year_zip
 from tests.support.portal import Portal
@@ -174,7 +175,7 @@ def test_one_unreadable_member_stops_no_other(workspace, portal, settings):
 
 def test_a_source_that_is_down_fails_once_and_early(workspace, portal):
     portal.fault = lambda _: "reset"
-    (failure,) = refresh(workspace, quick_settings(source=portal.url))[2]
+    (failure,) = list_years(workspace, quick_settings(source=portal.url)).failures
     assert "cannot reach" in failure.message
     assert {request.name for request in portal.requests} == {"2000.zip", "2001.zip"}
 
