@@ -57,7 +57,7 @@ def at(
     from pipeline.runs.atlas_store import load_atlas
 
     place, code = _place(" ".join(town or ()), lat, lon, altitude), _language(lang)
-    atlas = load_atlas(Workspace(workspace_root(context, workspace)), synthetic=synthetic)
+    atlas = load_atlas(Workspace(workspace_root(context, workspace)), synthetic=synthetic, state=place.state or "UF")
     result, code = analyse_place(atlas, place), code or atlas.basis.language
     if html:
         from pipeline.report.place_page import write_place_page

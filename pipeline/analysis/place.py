@@ -31,6 +31,8 @@ RUGGED_METRES = 300.0
 _SAME_ALTITUDE_METRES, _DOUBTED_METRES = 10.0, 500.0
 # A station vouches for the islet that it stands on, which the outlines and the towns may both lack.
 _ISLET_KM = 10.0
+# Coordinates that are given for a town fall this close to its centre.
+_IN_TOWN_KM = 15.0
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,10 @@ class Place:
     # The town that was asked for by name, and the altitude if one was given.
     town: Town | None = None
     altitude: float | None = None
+
+    @property
+    def state(self) -> str | None:
+        return self.town.state if self.town else state_at(self.latitude, self.longitude)
 
 
 @dataclass(frozen=True)
@@ -83,18 +89,26 @@ class PlaceAnalysis:
     synthetic: bool
 
 
+def _mirrored_town(place: Place) -> Town | None:
+    """The town that was probably meant, where a latitude that lacks its minus sign still falls within Brazil."""
+    if place.town or place.latitude <= 0:
+        return None
+    (_, here_km), (town, there_km) = (nearest_town(sign * place.latitude, place.longitude) for sign in (1, -1))
+    return town if there_km < _IN_TOWN_KM < here_km else None
+
+
 def _check_reach(atlas: Atlas, place: Place) -> None:
     (index,), (km,) = atlas.nearest_station(place.latitude, place.longitude)
     nearest = atlas.basis.stations[index]
     if not (in_brazil(place.latitude, place.longitude) or (km < _ISLET_KM and nearest.state)):
         raise outside_brazil(place.latitude, place.longitude)
     if km > FARTHEST_KM:
-        state = place.town.state if place.town else state_at(place.latitude, place.longitude)
+        slip = f", or for {town.label} give --lat={-place.latitude:.9g}" if (town := _mirrored_town(place)) else ""
         kind = "the demo's synthetic stations" if atlas.basis.synthetic else "the stored stations"
         raise PipelineError(
             f"{place.town.label if place.town else 'this place'} is too far from {kind}: the nearest, {nearest.name} "
             f"({nearest.code}), is {km:.0f} km away, and estimates reach {FARTHEST_KM:.0f} km; "
-            f"add the stations around it with `inmet-extremes run --uf {state}`"
+            f"add the stations around it with `inmet-extremes run --uf {place.state}`{slip}"
         )
 
 
@@ -148,6 +162,7 @@ def analyse_place(atlas: Atlas, place: Place) -> PlaceAnalysis:
         curves = curves_at(*daily, trusted_years=rain.trusted_years, true_maxima=basis.true_maxima)
     codes = {contributor.code for one in variables.values() for contributor in one.contributors}
     town, town_km = (place.town, 0.0) if place.town else nearest_town(place.latitude, place.longitude)
+    slips = (Notice("north", {"town": meant.label}),) if (meant := _mirrored_town(place)) else ()
     return PlaceAnalysis(
         place=place,
         nearest_town=town,
@@ -157,7 +172,7 @@ def analyse_place(atlas: Atlas, place: Place) -> PlaceAnalysis:
         variables=tuple(variables.values()),
         missing=basis.unfitted | {name: one for name, one in found.items() if isinstance(one, Notice)},
         curves=curves,
-        warnings=_altitude_warnings(place, ground),
+        warnings=slips + _altitude_warnings(place, ground),
         stations={station.code: station for station in basis.stations if station.code in codes},
         synthetic=basis.synthetic,
     )

@@ -30,6 +30,8 @@ from pipeline.variables import DAILY
 CELL_DEGREES = 0.25
 MINUTES = (*SHORT_RATIOS, *(60 * hours for hours in HOURS))
 _SOUTH, _NORTH, _WEST, _EAST = -34, 6, -75, -32
+# Places taken at a time, so that their table against the hourly gauges stays small in memory.
+_CHUNK = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,10 +91,12 @@ def layer_of(network: Network, places: SurfacePlaces, periods: tuple[float, ...]
 def surface_of(atlas: Atlas, places: SurfacePlaces, layers: Mapping[str, Layer]) -> Surface:
     ground, depths, customary = places.ground, None, np.zeros(places.town.size, bool)
     if rain := layers.get("rain"):
-        ratios = ratios_at(atlas.basis.gauges, ground.latitude, ground.longitude)
-        hourly = depth_tables(ratios, rain.levels, true_maxima=atlas.basis.true_maxima)
-        depths = np.hstack([*(share * hourly[:, :1] for share in SHORT_RATIOS.values()), hourly])
-        customary = ratios.gauges == 0
+        depths = np.empty((places.town.size, len(MINUTES), *rain.levels.shape[1:]))
+        for rows in (slice(start, start + _CHUNK) for start in range(0, places.town.size, _CHUNK)):
+            ratios = ratios_at(atlas.basis.gauges, ground.latitude[rows], ground.longitude[rows])
+            hourly = depth_tables(ratios, rain.levels[rows], true_maxima=atlas.basis.true_maxima)
+            depths[rows] = np.hstack([*(share * hourly[:, :1] for share in SHORT_RATIOS.values()), hourly])
+            customary[rows] = ratios.gauges == 0
     rugged = (ground.relief.highest - ground.relief.lowest >= RUGGED_METRES) & ~ground.at_station
     return Surface(
         ground.latitude, ground.longitude, places.town, ground.altitude, rugged, dict(layers), depths, customary

@@ -2,16 +2,20 @@
 
 import difflib
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from pipeline.errors import PipelineError
+from pipeline.geography.distance import distance_km
 from pipeline.geography.divisions import STATES
-from pipeline.geography.towns import Town, towns_by_name
+from pipeline.geography.towns import Town, town_positions, towns, towns_by_name
 from pipeline.text import fold
 
 _STATE_NAMED = {fold(text): code for code, name in STATES.items() for text in (code, name)}
 _COUNTRY = re.compile(r"\s*[,/-]\s*(bra[sz]il|br)\s*$", re.I)
 _SUGGESTIONS = 6
+# The largest town this close serves as a landmark.
+_AROUND_KM = 50.0
 
 
 def _readings(text: str) -> Iterator[tuple[str, str | None]]:
@@ -24,13 +28,17 @@ def _readings(text: str) -> Iterator[tuple[str, str | None]]:
     yield from ((name, state) for name, state, gap in stated if gap == " ")
 
 
+def _whereabouts(town: Town) -> str:
+    around = distance_km(town.latitude, town.longitude, *town_positions()) < _AROUND_KM
+    others = [other for other, near in zip(towns(), around, strict=True) if near and other != town]
+    landmark = f" near {max(others, key=lambda other: other.population).name}" if others else ""
+    return f"{landmark}: --lat={town.latitude} --lon={town.longitude}"
+
+
 def _choices(found: Sequence[Town]) -> str:
-    """Namesakes within one state can only be told apart by their positions."""
-    labels = [town.label for town in found]
-    return "".join(
-        f'\n  "{town.label}"' + (f" at --lat={town.latitude} --lon={town.longitude}" * (labels.count(town.label) > 1))
-        for town in found
-    )
+    """Namesakes within one state can only be told apart by where they are."""
+    counts = Counter(fold(town.label) for town in found)
+    return "".join(f'\n  "{town.label}"{_whereabouts(town) if counts[fold(town.label)] > 1 else ""}' for town in found)
 
 
 def _similar(name: str, state: str | None) -> list[Town]:

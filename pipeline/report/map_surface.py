@@ -4,6 +4,7 @@ import base64
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -98,14 +99,21 @@ def _tables(surface: MapSurface, shown: NDArray[np.bool_]) -> dict[str, dict[str
     """A duration's depths are close to a multiple of another table, so only that and the remainder are carried."""
     tables = dict(zip([*surface.climate_years, *map(str, surface.minutes)], surface.tenths[..., shown], strict=True))
     packed = {name: {"values": _packed(tables[name])} for name in surface.climate_years}
-    for minutes in surface.minutes:
-        base = "rain" if minutes >= 60 else "60"
-        depths, known = tables[str(minutes)], tables[base].astype(np.int32)
-        totals = known.sum(axis=(0, 1))
-        per_mille = np.rint(1000 * depths.sum(axis=(0, 1)) / np.where(totals, totals, 1)).astype(np.int16)
+    # Each duration builds on the next longer one, and the longest on the daily rain.
+    for name, longer in pairwise([*map(str, surface.minutes), "rain"]):
+        short = int(name) < 60  # These are all the same shares of one hour, everywhere.
+        base, axes = ("60", None) if short else (longer, 1)
+        depths, known = tables[name], tables[base].astype(np.int64)
+        totals = [table.clip(0).sum(axis=axes, keepdims=True) for table in (depths, known)]
+        per_mille = np.broadcast_to(np.rint(1000 * totals[0] / totals[1].clip(1)), depths[:, :1].shape).astype(np.int16)
         remainder = _packed(depths - (per_mille * known + 500) // 1000, smooth=False)
-        packed[str(minutes)] = {"base": base, "perMille": _packed(per_mille), "values": remainder}
+        packed[name] = {"base": base, "perMille": _packed(per_mille), "values": remainder}
     return packed
+
+
+def packed_levels(table: NDArray[np.float64]) -> str:
+    """From [station, period, (level, lower, upper)]. What is not finite becomes no value."""
+    return _packed(_tenths(table))
 
 
 def surface_data(surface: MapSurface, shown: NDArray[np.bool_], in_focus: NDArray[np.bool_]) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """What map.html draws: a surface, the states and the stations on top."""
 
-import math
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -13,7 +12,7 @@ from pipeline.analysis.results import StationAnalysis
 from pipeline.analysis.surface import CELL_DEGREES
 from pipeline.geography import MACRO_REGIONS, STATES
 from pipeline.geography.borders import near_states
-from pipeline.report.map_surface import MapSurface, surface_data
+from pipeline.report.map_surface import MapSurface, packed_levels, surface_data
 from pipeline.report.names import station_name
 from pipeline.report.outline_map import Frame, frame_around, mainland, state_paths
 from pipeline.store.descriptions import Station
@@ -97,9 +96,14 @@ def _radius(dots: Sequence[Dot]) -> float:
     return round(float(np.clip(np.median(gaps) / 3, *_RADII)), 1)
 
 
-def _station_data(advised: Advised, periods: Sequence[float]) -> dict[str, Any]:
-    rows = {period: [round(x, 1) if math.isfinite(x) else None for x in ends] for period, *ends in advised.levels}
-    return {"levels": [rows.get(period) for period in periods], "trusted": min(advised.trusted_years, 1e6)}
+def _station_data(stations: Sequence[Advised | None], periods: Sequence[float]) -> dict[str, Any]:
+    table = np.full((len(stations), len(periods), 3), np.nan)
+    for index, advised in enumerate(stations):
+        for period, *ends in advised.levels if advised else ():
+            if period in periods:
+                table[index, periods.index(period)] = ends
+    trusted = [sum(period <= one.trusted_years for period in periods) if one else 0 for one in stations]
+    return {"levels": packed_levels(table), "trusted": trusted}
 
 
 def _surface_data(surface: MapSurface, frame: Frame, own: Collection[str]) -> dict[str, Any]:
@@ -136,7 +140,7 @@ def map_view(
             "unit": row.unit,
             "sign": row.sign,
             "relative": row.true_zero,
-            "stations": {s.code: _station_data(levels[name], periods) for s, levels in placed if name in levels},
+            "stations": _station_data([levels.get(name) for _, levels in placed], periods),
         }
         for name, row in DAILY.items()
         if name in names

@@ -115,7 +115,7 @@ def stored_surface(workspace: Workspace, synthetic: bool) -> MapSurface | None:
     body = key and cache.load_bytes(workspace, atlas_folder(synthetic), MapSurface, key)
     try:
         return MapSurface(**unpack(body)) if body else None
-    except TypeError:  # Written by code whose record had other fields.
+    except (TypeError, ValueError):  # Written by code whose record had other fields.
         return None
 
 

@@ -15,10 +15,9 @@ from pipeline.runs import cache
 from pipeline.serialise import from_json, to_json
 from pipeline.stats.spatial.storage import pack, unpack
 
-_RUN = "`inmet-extremes run --uf RJ` (for any state; add --offline to use what is stored)"
 _REMEDIES = {
     "small_network": "too few stations with enough years are stored to estimate places between them; add a state's, "
-    "as with `inmet-extremes run --uf RJ`",
+    "as with `inmet-extremes run --uf {state}`",
     "network_needs_years": "the last run did not use yearly blocks, which estimates for any place need; "
     "run again with --block year",
     "switched_off": "the last run had the spatial model switched off; run again with spatial.enabled and "
@@ -54,20 +53,20 @@ def save_atlas(workspace: Workspace, key: str, atlas: Atlas) -> None:
         cache.save_bytes(workspace, folder, Atlas, whole_key, pack(content))
 
 
-def _nothing_run(workspace: Workspace, synthetic: bool) -> PipelineError:
+def _nothing_run(workspace: Workspace, synthetic: bool, state: str) -> PipelineError:
     if synthetic:
         return PipelineError(f"there are no synthetic results in {workspace.root}; run `inmet-extremes demo` first")
     return PipelineError(
-        f"there are no results for places in {workspace.root}; first run {_RUN}, try `inmet-extremes demo`, "
-        "or name another folder with --workspace"
+        f"there are no results for places in {workspace.root}; first run `inmet-extremes run --uf {state}` (with "
+        "--offline if its data are stored), try `inmet-extremes demo`, or name another folder with --workspace"
     )
 
 
-def load_atlas(workspace: Workspace, *, synthetic: bool = False) -> Atlas:
-    """The last run's, which has at least one network. Otherwise the error says what to do."""
+def load_atlas(workspace: Workspace, *, synthetic: bool = False, state: str = "UF") -> Atlas:
+    """The last run's, which has at least one network. Otherwise the error says what to run for a place in `state`."""
     folder = atlas_folder(synthetic or shows_synthetic(workspace))
     if not (workspace.results / folder).is_dir():
-        raise _nothing_run(workspace, synthetic)
+        raise _nothing_run(workspace, synthetic, state)
     key = cache.key_of(workspace, folder, Atlas)
     if key and not key.startswith(_reader_key()):
         raise PipelineError("the results are from another version; repeat the last `run`, which may be --offline")
@@ -77,5 +76,5 @@ def load_atlas(workspace: Workspace, *, synthetic: bool = False) -> Atlas:
     basis = from_json(AtlasBasis, content["basis"].encode())
     if not content["networks"]:
         reason = next((notice.code for notice in basis.unfitted.values() if notice.code in _REMEDIES), "small_network")
-        raise PipelineError(_REMEDIES[reason])
+        raise PipelineError(_REMEDIES[reason].format(state=state))
     return Atlas(basis, {name: Network.from_bytes(data.tobytes()) for name, data in content["networks"].items()})

@@ -56,6 +56,7 @@ def test_the_terminal_shows_the_same_levels_with_the_stations_and_the_altitude(a
         (["--lat=20.5", "--lon=-54.5"], "needs its minus sign; try --lat=-20.5 --lon=-54.5"),
         (["--lat=-22.9", "--lon=-56.7"], "outside Brazil"),
         (["--lat=48.9", "--lon=2.3"], "outside Brazil"),
+        (["--lat=3.1", "--lon=-60.02"], "for Manaus, AM give --lat=-3.1"),
         (["Manaus"], "run --uf AM"),
         (["Campo", "Grande"], '"Campo Grande, MS"'),
         (["--lat=-20.5"], "both coordinates"),
@@ -71,7 +72,7 @@ def test_a_refusal_is_plain_and_gives_the_next_step(at, arguments, expected):
 
 
 def test_an_empty_workspace_and_a_lone_station_say_what_to_run(command, workspace):
-    assert "first run `inmet-extremes run --uf" in command("at", "Dourados").err
+    assert "first run `inmet-extremes run --uf MS`" in command("at", "Dourados").err
     assert not workspace.data.exists()
     store(workspace, daily_export(site(), range(2015, 2020)))
     publish(workspace, quick_settings(select={"stations": ["Z001"]}, variables=["rain"]))

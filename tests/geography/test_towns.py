@@ -56,7 +56,9 @@ def test_names_that_hold_a_state_or_punctuation(text, label):
 
 @pytest.mark.parametrize(
     ("text", "expected"),
-    [("Bom Jesus", r'(?s)5 places.*"Bom Jesus, PI".*"Bom Jesus, RS"'), ("Petropolis, SP", '"Petrópolis, RJ"'),
+    [("Bom Jesus", r'(?s)5 places.*"Bom Jesus, PI".*"Bom Jesus, RS"'),
+     ("José Bonifácio, SP", "near São Paulo: --lat=-23"),
+     ("Petropolis, SP", '"Petrópolis, RJ"'),
      ("Petropoles", '"Petrópolis, RJ"'), ("Buenos Aires, Argentina", "give --lat and --lon"),
      ("-22.5, -43.2", "--lat=-22.5"), ("", "no town")],
 )  # fmt: skip

@@ -84,11 +84,12 @@ def test_a_given_altitude_moves_the_heat_by_the_lapse_rate_that_made_the_data(pu
     assert high - low == pytest.approx(600 * LAPSE, abs=0.6)
 
 
-def test_an_assumed_altitude_widens_the_interval_of_the_heat(published):
+def test_an_assumed_altitude_widens_the_interval_of_the_heat_and_leaves_its_level(published):
     assumed = at(published, *CENTRE)
     given = at(published, *CENTRE, assumed.altitude)
     widths = [np.ptp(ends(result.variables[1].levels)[0]) for result in (given, assumed)]
     assert widths[0] < widths[1]
+    assert ends(given.variables[1].levels)[:, 0] == pytest.approx(ends(assumed.variables[1].levels)[:, 0])
 
 
 def test_nothing_is_redone_until_something_is_lost(copy):

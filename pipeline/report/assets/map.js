@@ -4,7 +4,8 @@
   const { stations, element, byId, say, span, number } = atlas;
   const [variable, period, shows, title, readout] = ["variable", "period", "map-shows", "map-title", "map-readout"].map(byId);
   const choice = () => ({ variable: variable.value, period: period.selectedIndex, shows: shows.value });
-  let turn = 0;
+  const settings = () => [...Object.values(choice()), byId("map-dots").checked].join();
+  let turn = 0, shown;
 
   function heading(doubt) {
     const { unit, relative } = atlas.variables[variable.value], option = variable.selectedOptions[0];
@@ -22,6 +23,7 @@
   };
 
   async function show() {
+    shown = settings();
     const mine = ++turn, paint = await atlas.prepareColours(choice());
     if (mine !== turn) return;
     paint();
@@ -33,14 +35,14 @@
   }
 
   atlas.onMapClick = async (position) => atlas.surface && atlas.choosePlace(await atlas.cellAt(position));
-  byId("map-csv").onclick = () => {
-    const levels = ({ code }) => atlas.variables[variable.value].stations[code]?.levels[period.selectedIndex];
-    const rows = stations.filter(levels).map((station) => [station.code, station.label, ...levels(station)]);
+  byId("map-csv").onclick = async () => {
+    const table = await atlas.stationTable(variable.value), levels = stations.map((_, i) => table(i, period.selectedIndex));
+    const rows = stations.flatMap(({ code, label }, i) => (levels[i] ? [[code, label, ...levels[i]]] : []));
     downloadRows(`${variable.value}-${period.value}`, [["", "", heading(false), "2.5%", "97.5%"], ...rows]);
   };
   variable.form.hidden = byId("map-csv").parentElement.hidden = false;
   variable.form.onsubmit = (event) => event.preventDefault();
   variable.onchange = period.onchange = shows.onchange = byId("map-dots").onchange = show;
   show();
-  addEventListener("pageshow", show); // Going back restores the choices.
+  addEventListener("pageshow", () => shown === settings() || show()); // Going back restores the choices.
 })();

@@ -5,9 +5,12 @@
   // Light to dark, so that the order survives colour blindness and a grey print: viridis, and oranges for doubt.
   const RAMPS = {
     level: ["#fde725", "#addc30", "#5ec962", "#28ae80", "#21918c", "#2c728e", "#3b528b", "#472d7b", "#440154"],
-    uncertainty: ["#fff5eb", "#fee6ce", "#fdd0a2", "#fdae6b", "#fd8d3c", "#f16913", "#d94801", "#a63603", "#7f2704"],
+    uncertainty: ["#fee3b8", "#fdcb90", "#fdae6b", "#fd8d3c", "#f16913", "#d94801", "#a63603", "#7f2704", "#4d1602"],
   };
-  const CLASSES = RAMPS.level.length;
+  const CLASSES = RAMPS.level.length, FIRST_DARK = 5;
+  // One path clips far faster than one for each state.
+  const outlines = [...document.querySelectorAll("#map-svg defs > path")].map((path) => path.getAttribute("d"));
+  byId("map-land").append(element("path", { d: outlines.join("") }));
 
   // Round class limits over the bulk of the sorted values, so that a few peaks cannot take the whole scale.
   function limits(values) {
@@ -33,13 +36,14 @@
 
   const key = (attributes, text) => element("li", attributes.class ? { class: "wide" } : {}, element("i", attributes), text);
 
-  function colourStations(choice, colourOf) {
+  function colourStations(choice, dots, colourOf) {
     const { unit, stations: known } = atlas.variables[choice.variable];
-    for (const { link, circle, code, label } of stations) {
-      const found = known[code]?.levels[choice.period], colour = colourOf(found);
+    for (const [i, { link, circle, label }] of stations.entries()) {
+      const found = dots[i], colour = colourOf(found);
       circle.style.fill = colour ?? "";
       circle.classList.toggle("none", !colour);
-      const beyond = found && atlas.periods[choice.period] > known[code].trusted ? "†" : "";
+      circle.classList.toggle("dark", RAMPS[choice.shows].indexOf(colour) >= FIRST_DARK);
+      const beyond = found && choice.period >= known.trusted[i] ? "†" : "";
       const text = found ? `${number(found[0])}${beyond} ${unit} (${span(found[1], found[2])})` : say("none");
       link.querySelector("title").textContent = `${label}: ${text}`;
     }
@@ -47,16 +51,16 @@
 
   // Returns a function that paints, so that the caller can drop a choice that was overtaken while this waited.
   atlas.prepareColours = async (choice) => {
-    const { sign, relative, stations: known } = atlas.variables[choice.variable], doubt = choice.shows === "uncertainty";
+    const { sign, relative } = atlas.variables[choice.variable], doubt = choice.shows === "uncertainty";
     const columnsOf = ["rows", "columns", "inFocus"].map((name) => (surface ? atlas.column(name) : []));
-    const [table, little, rows, columns, inFocus] =
-      await Promise.all([atlas.table(choice.variable), atlas.littleKnown(choice.variable), ...columnsOf]);
+    const tables = [atlas.table, atlas.stationTable, atlas.littleKnown].map((load) => load(choice.variable));
+    const [table, atStations, little, rows, columns, inFocus] = await Promise.all([...tables, ...columnsOf]);
     function measure(ends) {
-      if (!ends || (doubt ? ends.includes(null) : ends[0] === null)) return NaN;
+      if (!ends || (doubt && ends.includes(null))) return NaN;
       return doubt ? (ends[2] - ends[1]) * (relative ? 100 / ends[0] : 1) : ends[0];
     }
     const cells = Array.from(rows, (_, i) => table(i, choice.period));
-    const dots = stations.map(({ code }) => known[code]?.levels[choice.period]);
+    const dots = stations.map((_, i) => atStations(i, choice.period));
     const values = Float64Array.from([...cells.filter((_, i) => inFocus[i]), ...dots], measure).filter(Number.isFinite).sort();
     const edges = values.length ? limits(values) : [];
     // The more extreme, the darker, for minima too.
@@ -69,7 +73,7 @@
     return () => {
       const hatched = (i) => (cells[i] && little[i] ? "url(#map-hatch)" : null);
       if (surface) byId("map-surface").replaceChildren(...cellPaths(rows, columns, (i) => colourOf(cells[i])), ...cellPaths(rows, columns, hatched));
-      colourStations(choice, colourOf);
+      colourStations(choice, dots, colourOf);
       const keys = [];
       for (let rank = values.length ? edges.length : -1; rank >= 0; rank--) {
         keys.push(key({ style: `background: ${shade(rank)}` }, span(edges[rank - 1] ?? values[0], edges[rank] ?? values.at(-1))));

@@ -36,20 +36,24 @@
   const tenthsOf = remembered(async (name) => {
     const { base, perMille, values } = surface.tables[name];
     if (!base) return unpack(values, [3, periods.length, count]);
-    const [depths, known, factors] = await Promise.all([unpack(values, []), tenthsOf(base), unpack(perMille, [count])]);
-    for (let i = 0; i < depths.length; i++) depths[i] += Math.floor((factors[i % count] * known[i] + 500) / 1000);
+    const [depths, known, factors] = await Promise.all([unpack(values, []), tenthsOf(base), unpack(perMille, [3, count])]);
+    for (let row = 0, i = 0; row < 3 * periods.length; row++) {
+      const end = Math.floor(row / periods.length) * count;
+      for (let place = 0; place < count; place++, i++) depths[i] += Math.floor((factors[end + place] * known[i] + 500) / 1000);
+    }
     return depths;
   });
 
-  // For a variable or a duration in minutes: a function from a place and a period's index to [level, lower, upper].
-  const table = remembered(async (name) => {
-    if (!surface?.tables[name]) return () => null;
-    const tenths = await tenthsOf(name);
-    return (place, period) => {
-      const ends = [0, 1, 2].map((end) => tenths[(end * periods.length + period) * count + place]);
-      return ends.includes(NONE) ? null : ends.map((value) => value / 10);
-    };
-  });
+  // A function from a place's index and a period's to [level, lower, upper], or to null where there is no level.
+  const reader = (tenths) => (place, period) => {
+    const places = tenths.length / 3 / periods.length;
+    const ends = [0, 1, 2].map((end) => tenths[(end * periods.length + period) * places + place]);
+    return ends[0] === NONE ? null : ends.map((value) => (value === NONE ? null : value / 10));
+  };
+  // For a variable or a duration in minutes, and for a variable at the stations.
+  const table = remembered(async (name) => (surface?.tables[name] ? reader(await tenthsOf(name)) : () => null));
+  const stationTable = remembered(async (name) =>
+    reader(await unpack(data.variables[name].stations.levels, [3, periods.length, stations.length])));
   const column = remembered((name) => unpack(surface[name], [name === "rows" || name === "columns" ? surface.cells : count]));
   const [littleKnown, trusted] = ["littleKnown", "trusted"].map((kind) => remembered(async (name) =>
     (surface?.names.includes(name) ? unpack(surface[kind][surface.names.indexOf(name)], [count]) : [])));
@@ -80,7 +84,7 @@
   });
 
   const local = (text) => text.replace(".", document.documentElement.dataset.decimal);
-  const number = (value, digits = 1) => (value === null ? "∞" : local(value.toFixed(digits)));
+  const number = (value, digits = 1) => (value === null ? "–" : local(value.toFixed(digits)));
   const say = (key, values = {}) => words[key].replace(/\{(\w+)[^}]*\}/g, (_, name) => values[name]);
   const span = (lower, upper) => say("interval", { lower: number(lower), upper: number(upper) });
 
@@ -93,7 +97,7 @@
   }
 
   window.atlas = {
-    ...data, towns, stations, table, column, littleKnown, trusted, cellAt, project, positionOf, km, nearest,
+    ...data, towns, stations, table, stationTable, column, littleKnown, trusted, cellAt, project, positionOf, km, nearest,
     local, number, say, span, element, byId: (id) => document.getElementById(id),
   };
 })();

@@ -31,9 +31,11 @@
   }
 
   function download(place, tables) {
+    const remark = (row, p) => [row.cells[p + 1].matches(".beyond") && "†", row.dataset.convention].filter(Boolean).join(" ");
+    const label = (row) => (row.closest("#place-rain") ? `${row.cells[0].textContent} (mm)` : row.cells[0].textContent);
     const lines = rows.flatMap((row, i) => periods.map((period, p) =>
-      [row.cells[0].textContent, period, ...(tables[i](place.index, p) ?? ["", "", ""]), row.dataset.convention ?? ""]));
-    const notes = [...panel.querySelectorAll(".banner, #place-where, .warnings li, .caution, #place-customary:not([hidden])")];
+      [label(row), period, ...(tables[i](place.index, p) ?? ["", "", ""]), remark(row, p)]));
+    const notes = [...panel.querySelectorAll(".banner, #place-where, .warnings li, .caution, :is(#place-beyond, #place-customary):not([hidden])")];
     const head = ["", byId("period").labels[0].firstChild.data.trim(), byId("map-shows").options[0].text, "2.5%", "97.5%", ""];
     downloadRows(`${place.latitude}_${place.longitude}`, [head, ...lines, [], [nameOf(place)], ...notes.map((note) => [note.textContent])]);
   }

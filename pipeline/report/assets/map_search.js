@@ -68,7 +68,7 @@
 
   function option(entry, i) {
     // Namesakes within one state are told apart by their positions.
-    const twin = entry.town && found.some((other) => other !== entry && other.label === entry.label);
+    const twin = entry.town && found.some((other) => other !== entry && fold(other.label) === fold(entry.label));
     const position = twin ? [" ", element("small", {}, [entry.town.latitude, entry.town.longitude].map((x) => atlas.number(x, 2)).join("; "))] : [];
     const item = element("li", { role: "option", id: `map-found-${i}`, class: entry.town ? "town" : "other" }, entry.label, ...position);
     item.onclick = () => choose(entry);
