@@ -60,14 +60,14 @@ def country(tmp_path_factory, shared):
 
 def test_a_regional_report_finds_the_warming_and_the_known_events(open_browser, command, country):
     options = ["--offline", "--lang", "pt", "--variable", "tmax,tmin", "--config", country.root / "quick.toml"]
-    assert command("run", "--region", "CO", *options, "--workers", 1, "--workspace", country.root).code == 0
+    assert command("run", "--uf", "GO", *options, "--workers", 1, "--workspace", country.root).code == 0
     levels = pd.read_csv(country.reports / "tables/return_levels.csv").query(
         "advised and variable == 'tmax' and period_years == 100"
     )
     assert all((country.reports / f"stations/{code}.html").exists() for code in levels.station)
 
-    with open_browser() as browser, opened(browser, country.reports / "regions/CO.html", 375) as page:
-        assert "temperatura máxima" in page.inner_text(".headline").partition("estão subindo")[0]
+    with open_browser() as browser, opened(browser, country.reports / "regions/GO.html", 375) as page:
+        assert "temperatura máxima" in page.inner_text(".headline").partition("subindo")[0]
         for name, day in (("tmax", "2020-10-05"), ("tmin", "2022-05-19")):
             spans = page.eval_on_selector_all(f"#events-{name} li", "all => all.map(one => ({...one.dataset}))")
             assert any(span["first"] <= day <= span["last"] for span in spans)
@@ -77,8 +77,8 @@ def test_a_regional_report_finds_the_warming_and_the_known_events(open_browser, 
             page.click("#tmax .levels th:nth-child(8) button")
             first = page.inner_text("#tmax .levels tbody tr:first-child td:nth-child(8) b")
             assert first == f"{extreme:.1f}".replace(".", ",")
-        page.fill("#tmax input", "corumba")
+        page.fill("#tmax input", "goiania")
         assert page.evaluate("document.documentElement.scrollWidth") == 375
         page.click("#tmax .levels tbody tr:visible a")
         assert charts_are_drawn(page) == 10
-        assert page.inner_text("h1") == "Corumbá (A724)"
+        assert page.inner_text("h1") == "Goiânia (A002)"
