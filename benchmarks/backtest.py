@@ -3,21 +3,22 @@
 python -m benchmarks.backtest [WORKSPACE]
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
-from benchmarks.held_out import Split, checked_days, splits, whole_blocks, year_of
+from benchmarks.held_out import Checked, Split, checked_days, splits, whole_blocks, year_of
 from benchmarks.measure import heading, row
 from benchmarks.scores import PERIODS, loss_cell, passed_cells
 from pipeline import fit_many
 from pipeline.analysis.at_site import used_values
+from pipeline.analysis.extremes import extract_series
 from pipeline.analysis.network import Network
-from pipeline.analysis.network_fit import build_network, network_site
-from pipeline.analysis.results import AtSite
+from pipeline.analysis.network_fit import build_network, network_site, network_variables
+from pipeline.analysis.results import Analysis, AtSite
 from pipeline.analysis.samples import Series, StationExtremes
 from pipeline.analysis.spatial_result import from_network
 from pipeline.analysis.station import conclude_series
@@ -48,10 +49,14 @@ def _network(stations: Sequence[Split], variable: str, settings: Settings) -> Ne
     return network
 
 
-def _advised(one: Split, series: Series, network: Network) -> np.ndarray:
+def _analysis(one: Split, series: Series, network: Network, settings: Settings) -> Analysis:
     """Through the product's advice. Beside a network the other models cannot change it, so they are not passed."""
-    spatial = from_network(series, one.station, network, SETTINGS)
-    analysis = conclude_series(series, AtSite(None, None), SETTINGS, None, spatial)
+    spatial = from_network(series, one.station, network, settings)
+    return conclude_series(series, AtSite(None, None), settings, None, spatial)
+
+
+def _advised(one: Split, series: Series, network: Network) -> np.ndarray:
+    analysis = _analysis(one, series, network, SETTINGS)
     levels = {x.period_years: x.level for x in analysis.models[analysis.advice.model].levels}
     return np.array([levels[period] for period in PERIODS])
 
@@ -106,8 +111,26 @@ def report(variable: str, by_test: dict[int, list[Split]]) -> None:
             row(title, *cells)
 
 
+def completeness(checked: Checked) -> None:
+    """With every year and the default settings."""
+    heading("Variable", "Stations", "With no level", "With an impossible value", "Contradict the model", "Odd sites")
+    settings = load_settings()
+    for name in network_variables(settings):
+        variable = DAILY[name]
+        stations = [Split(station, extract_series(record, variable, settings), ()) for station, record in checked]
+        if not any(one.training.blocks for one in stations):
+            continue
+        network, (low, high) = _network(stations, name, settings), variable.limits
+        found = [_analysis(one, one.training, network, settings) for one in stations]
+        curves = [a.models[a.advice.model].curve for a in found if a.advice]
+        impossible = sum(not all(low <= x.lower <= x.level <= x.upper <= high for x in curve) for curve in curves)
+        warned = Counter(warning.code for analysis in found for warning in analysis.warnings)
+        row(name, len(found), len(found) - len(curves), impossible, warned["contradicts_spatial"], warned["odd_site"])
+
+
 def main() -> None:
     checked = checked_days(SETTINGS)
+    completeness(checked)
     for variable in VARIABLES:
         whole = whole_blocks(checked, variable, SETTINGS)
         report(variable, {name: splits(checked, whole, variable, SETTINGS, *test) for name, test in TESTS.items()})

@@ -11,7 +11,7 @@ import numpy as np
 
 from benchmarks.measure import SHARED
 from pipeline.analysis.extremes import extract_series
-from pipeline.analysis.network_fit import middle_of
+from pipeline.analysis.network_fit import middle_of, network_variables
 from pipeline.analysis.samples import Block, Series
 from pipeline.cleaning.days import StationDays
 from pipeline.files import Workspace
@@ -51,7 +51,10 @@ def checked_days(settings: Settings) -> Checked:
     """Of the workspace named on the command line, or else of automatic-daily.zip."""
     with _workspace() as workspace:
         stations = stored_stations(workspace)
-        keys, check = Keys(workspace, settings, stations), days_checker(workspace, settings.quality)
+        keys, check = (
+            Keys(workspace, settings, stations),
+            days_checker(workspace, settings.quality, network_variables(settings)),
+        )
         clean_stations(keys, IN_ORDER, stations)
         return [(station, check(keys.check_job(code))) for code, station in stations.items()]
 

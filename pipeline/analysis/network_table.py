@@ -62,7 +62,7 @@ class PlaceFit:
         """Levels with their intervals."""
         found = self._estimates.levels(periods, confidence=confidence)
         rows = zip(periods, *(end[0].tolist() for end in (found.level, found.lower, found.upper)), strict=True)
-        return tuple(ReturnLevel(*row, "posterior") for row in rows)
+        return tuple(ReturnLevel(period, level, low, high, "posterior") for period, level, low, high in rows)
 
     def to_frame(self, periods: Sequence[float] = PERIODS, *, confidence: float = 0.95) -> pd.DataFrame:
         """A row for each period: model, period_years, level, lower, upper, advised and climate_year."""

@@ -67,7 +67,7 @@ def _model(
     in_blocks = -1 / np.expm1(np.log1p(-1 / np.array(chosen.curve_periods)) / per_year)
     found = estimates.levels(in_blocks, confidence=chosen.confidence)
     rows = zip(chosen.curve_periods, *(end[0].tolist() for end in (found.level, found.lower, found.upper)), strict=True)
-    curve = tuple(ReturnLevel(*row, "posterior") for row in rows)
+    curve = tuple(ReturnLevel(period, level, low, high, "posterior") for period, level, low, high in rows)
     record_period = math.nan
     if series.record:
         with np.errstate(divide="ignore"):

@@ -51,7 +51,8 @@ class Field:
         return matrix
 
     def _covariances(self, targets: Targets) -> Array:
-        shared = sum(v * kernel for v, kernel in zip(self.variances, targets.kernels, strict=False))
+        near, far = targets.kernels
+        shared = self.variances[0] * near + self.variances[1] * far
         rows = np.flatnonzero(targets.site >= 0)
         shared[rows, targets.site[rows]] += self.variances[-1] + self.oddness[targets.site[rows]]
         return shared

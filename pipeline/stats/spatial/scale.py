@@ -1,12 +1,13 @@
 """A transform that keeps values inside a range: the identity in the middle, a logarithm towards each end."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 # Not taken from pipeline.stats.kernel, which would load numba.
-Array = NDArray[np.float64]
+Array = NDArray[np.floating[Any]]
 
 # A value on a limit has no image, so it counts as lying this many widths inside.
 _LEAST_GAP = 0.01
