@@ -1,12 +1,24 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from scipy import stats
 
 from pipeline.analysis.region import analyse_region
 from pipeline.runs.stations import summaries
 from pipeline.store.catalogue import stored_stations
-from tests.support.data import analyse, cleaned, daily_export, hours, quick_settings, refresh, site, store
+from tests.support.data import (
+    analyse,
+    choosing,
+    cleaned,
+    daily_export,
+    hours,
+    publish,
+    quick_settings,
+    refresh,
+    site,
+    store,
+)
 
 RAIN = quick_settings(variables=["rain"])
 NO_NETWORK = quick_settings(variables=["rain"], spatial={"enabled": False})
@@ -138,3 +150,19 @@ def test_idf_maxima_equal_a_plain_rolling_sum(workspace, shared):
         for x in row
     ]
     assert np.abs(errors).max() == pytest.approx(e.max_error)
+
+
+@pytest.mark.slow
+def test_pages_and_tables_carry_the_climate_year(workspace):
+    warming = {"tmax": lambda days, usual: usual + np.arange(days.size) / 5000}
+    store(workspace, *(daily_export(site(n), **warming) for n in range(2, 10)), daily_export(site(), [2019]))
+    settings = quick_settings(variables=["rain", "tmax"], spatial={"climate_year": 2030})
+    publish(workspace, choosing(settings, ("Z001",)))
+    levels = pd.read_csv(workspace.reports / "tables" / "return_levels.csv")
+    advised = levels[levels.advised].groupby("variable").first()
+    assert (set(advised.model), advised.climate_year.fillna(0).to_dict()) == ({"spatial"}, {"rain": 0, "tmax": 2030})
+    with xr.open_dataset(workspace.reports / "tables" / "return_levels.nc") as dataset:
+        assert (dataset.tmax_climate_year.item(), dataset.tmax_advised_model.item()) == (2030, "spatial")
+    page = (workspace.reports / "stations" / "Z001.html").read_text(encoding="utf-8")
+    for words in ("in the climate of 2005", "in that of 2030", "not a projection", "Where the BG earns its place"):
+        assert words in page

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,8 @@ from pipeline.stats.spatial.scale import Array
 
 # The distances over which relief and coast, and then climate zones, change a quantity.
 RANGES_KM = (60.0, 700.0)
+# Rows of the whitener multiplied at a time: wide enough for BLAS to be efficient.
+_BAND = 96
 
 
 def kernels(distances: Array) -> list[Array]:
@@ -57,13 +60,18 @@ class Field:
         shared[rows, targets.site[rows]] += self.variances[-1] + self.oddness[targets.site[rows]]
         return shared
 
+    def _whitened(self, covariances: Array) -> Array:
+        """The product with the whitener's transpose, in bands that skip most of its empty triangle."""
+        bands = pairwise([*range(0, self.pulls.size, _BAND), self.pulls.size])
+        return np.hstack([covariances[:, :end] @ self._whitener[start:end, :end].T for start, end in bands])
+
     def mean(self, targets: Targets) -> Array:
         return targets.covariates @ self.coefficients + self._covariances(targets) @ self.pulls
 
     def predict(self, targets: Targets, weighed: bool = False) -> tuple[Array, Array, Array]:
         """The mean, the variance and, if `weighed`, how much each site's estimate counts at each place."""
         covariances = self._covariances(targets)
-        whitened = covariances @ self._whitener.T
+        whitened = self._whitened(covariances)
         unexplained = targets.covariates - whitened @ self.whitened_covariates
         moved = unexplained @ self.coefficient_covariance
         prior = self.variances.sum() + np.where(targets.site >= 0, self.oddness[targets.site], 0)

@@ -46,9 +46,10 @@ class Gev:
         return cls(mean + spread * location, spread * sigma, shape)
 
     def centred(self) -> tuple["Gev", Array]:
-        """In single precision, which is twice as fast, about the first location of each row; and those locations."""
+        """In single precision, about the first location of each row; and those locations."""
         centre = self.location[..., :1]
-        return Gev(*(part.astype(np.float32) for part in (self.location - centre, self.sigma, self.shape))), centre
+        parts = self.location - centre, self.sigma, self.shape
+        return _QuickGev(*(part.astype(np.float32) for part in parts)), centre
 
     @cached_property
     def _shape(self) -> Array:
@@ -67,6 +68,27 @@ class Gev:
         reduced = self.reduced(values)
         rate = np.exp(-reduced)
         return -np.expm1(-rate), np.exp(-rate - (1 + self._shape) * reduced) / self.sigma
+
+
+class _QuickGev(Gev):
+    """For single precision, in which numpy's exp and log are seven times as fast as its expm1 and log1p."""
+
+    @cached_property
+    def _shape(self) -> Array:
+        # Nearer to 0, rounding would do more harm than this does.
+        return np.copysign(np.maximum(np.abs(self.shape), 2e-4), self.shape)
+
+    def quantile(self, reduced: Array | float) -> Array:
+        return self.location + self.sigma / self._shape * (np.exp(self._shape * reduced) - 1)
+
+    def tail(self, values: Array) -> tuple[Array, Array]:
+        # The limits keep every power within single precision.
+        inner = np.maximum(1 + self._shape / self.sigma * (values - self.location), 1e-30)
+        reduced = np.clip(np.log(inner) / self._shape, -3, 40)
+        rate = np.exp(-reduced)
+        below = np.exp(-rate)
+        chance = np.where(rate < 0.005, rate * (1 - rate / 2), 1 - below)
+        return chance, below * np.exp(-(1 + self._shape) * reduced) / self.sigma
 
 
 def reduced_variate(probability: Array) -> Array:

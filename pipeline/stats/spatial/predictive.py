@@ -15,7 +15,7 @@ from pipeline.stats.spatial.scale import Array
 _FOR_LEVELS, _FOR_INTERVALS = (89, (1, 75, 49)), (499, (1, 248, 322))
 _NEWTON_STEPS = 4
 # Places taken at a time, so that the work stays in the processor's cache.
-_CHUNK = 32
+_CHUNK = 64
 
 
 @cache
@@ -81,7 +81,8 @@ class Posterior:
 
 def _mixture_quantile(gev: Gev, chance: Array) -> Array:
     """Newton's method on the log of the chance, kept inside a bracket. A fixed count keeps places independent."""
-    each = gev.quantile(reduced_variate(1 - chance))
+    gev, centre = gev.centred()
+    each, chance = gev.quantile(reduced_variate(1 - chance).astype(np.float32)), chance.astype(np.float32)
     low, high, level = (reduce(each, axis=-1, keepdims=True) for reduce in (np.min, np.max, np.mean))
     for _ in range(_NEWTON_STEPS):
         passed, density = (part.mean(axis=-1, keepdims=True) for part in gev.tail(level))
@@ -89,4 +90,4 @@ def _mixture_quantile(gev: Gev, chance: Array) -> Array:
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             step = level + np.log(passed / chance) * passed / density
         level = np.where((step >= low) & (step <= high), step, (low + high) / 2)
-    return level[..., 0]
+    return (centre + level)[..., 0]
