@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-# Not taken from pipeline.stats.kernel, which would load numba.
-Array = NDArray[np.floating[Any]]
+# Floats of either precision. Not taken from pipeline.stats.kernel, which would load numba.
+Array = NDArray[Any]
 
 # A value on a limit has no image, so it counts as lying this many widths inside.
 _LEAST_GAP = 0.01
