@@ -14,13 +14,13 @@ from benchmarks.held_out import Checked, Split, checked_days, splits, whole_bloc
 from benchmarks.measure import heading, row
 from benchmarks.scores import PERIODS, loss_cell, passed_cells
 from pipeline import fit_many
-from pipeline.analysis.at_site import used_values
-from pipeline.analysis.extremes import extract_series
-from pipeline.analysis.network import Network
-from pipeline.analysis.network_fit import build_network, network_site, network_variables
+from pipeline.analysis.cutting.extremes import extract_series
+from pipeline.analysis.network.fitting import build_network, network_site, network_variables
+from pipeline.analysis.network.model import Network
 from pipeline.analysis.results import Analysis, AtSite
 from pipeline.analysis.samples import Series, StationExtremes
-from pipeline.analysis.spatial_result import from_network
+from pipeline.analysis.series.at_site import used_values
+from pipeline.analysis.series.spatial_estimate import from_network
 from pipeline.analysis.station import conclude_series
 from pipeline.geography import distance_km
 from pipeline.settings import Settings, load_settings

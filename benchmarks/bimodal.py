@@ -9,9 +9,9 @@ from benchmarks.held_out import Checked, checked_days
 from benchmarks.measure import heading, row
 from benchmarks.scores import PERIODS, loss_cell
 from pipeline import FitError, fit, fit_many
-from pipeline.analysis.at_site import in_years, used_values
-from pipeline.analysis.extremes import extract_series
+from pipeline.analysis.cutting.extremes import extract_series
 from pipeline.analysis.samples import Series
+from pipeline.analysis.series.at_site import in_years, used_values
 from pipeline.settings import load_settings
 from pipeline.stats.distributions.bg_modes import turning_points
 from pipeline.stats.inference.calibrated import against_gumbel

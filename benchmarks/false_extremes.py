@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.checked_network import SETTINGS, Network, with_values
-from pipeline.analysis.extremes import extract
+from pipeline.analysis.cutting.extremes import extract
 from pipeline.cleaning.flags import GOOD, REJECTED
 from pipeline.cleaning.neighbours import check_days
 

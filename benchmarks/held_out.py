@@ -10,8 +10,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks.measure import SHARED
-from pipeline.analysis.extremes import extract_series
-from pipeline.analysis.network_fit import middle_of, network_variables
+from pipeline.analysis.cutting.extremes import extract_series
+from pipeline.analysis.network.fitting import middle_of, network_variables
 from pipeline.analysis.samples import Block, Series
 from pipeline.cleaning.days import StationDays
 from pipeline.files import Workspace

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import optimize, stats
 
 from benchmarks.checked_network import SETTINGS, Network, with_values
-from pipeline.analysis.extremes import extract_series
+from pipeline.analysis.cutting.extremes import extract_series
 from pipeline.variables import DAILY
 
 PERIODS = np.array([10, 50])

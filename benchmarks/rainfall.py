@@ -8,9 +8,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks.measure import SHARED, heading, row
-from pipeline.analysis.network_fit import build_network, network_site
-from pipeline.analysis.rain_curves import DAY_TO_24_HOURS
-from pipeline.analysis.rain_ratios import HOURS, GaugeNetwork, customary_ratios, gauge_network, gauge_of, ratios_at
+from pipeline.analysis.network.fitting import build_network, network_site
+from pipeline.analysis.rainfall.curves import DAY_TO_24_HOURS
+from pipeline.analysis.rainfall.ratios import HOURS, GaugeNetwork, customary_ratios, gauge_network, gauge_of, ratios_at
 from pipeline.analysis.samples import StationExtremes
 from pipeline.cleaning.station import CleanStation, clean_station
 from pipeline.files import Workspace

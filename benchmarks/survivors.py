@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.checked_network import SETTINGS, Network
-from pipeline.analysis.extremes import extract
+from pipeline.analysis.cutting.extremes import extract
 from pipeline.cleaning.flags import RULES
 from pipeline.variables import DAILY
 

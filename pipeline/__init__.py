@@ -20,7 +20,7 @@ from typing import TYPE_CHECKING, Any
 from pipeline._version import __version__
 
 if TYPE_CHECKING:
-    from pipeline.analysis.network_table import NetworkFit, PlaceFit, fit_network
+    from pipeline.analysis.network.own_table import NetworkFit, PlaceFit, fit_network
     from pipeline.notebook.covariates import CovariateFit
     from pipeline.notebook.fits import Fit, fit
     from pipeline.notebook.peaks import PeaksFit, fit_peaks
@@ -53,7 +53,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "analysis.network_table": ("NetworkFit", "PlaceFit", "fit_network"),
+    "analysis.network.own_table": ("NetworkFit", "PlaceFit", "fit_network"),
     "notebook.covariates": ("CovariateFit",),
     "notebook.fits": ("Fit", "fit"),
     "notebook.peaks": ("PeaksFit", "fit_peaks"),

@@ -10,14 +10,14 @@ from flows.cli.options import WorkspaceOption, workspace_root
 from pipeline.errors import PipelineError
 
 if TYPE_CHECKING:
-    from pipeline.analysis.place import Place
+    from pipeline.analysis.places.place import Place
 
 _USAGE = 'name a town, as in `at "Petrópolis, RJ"`, or give both coordinates, as in `at --lat=-22.5 --lon=-43.2`'
 _LANGUAGES = ("en", "pt")
 
 
 def _place(town: str, latitude: str | None, longitude: str | None, altitude: str | None) -> "Place":
-    from pipeline.analysis.place import Place
+    from pipeline.analysis.places.place import Place
     from pipeline.geography.coordinates import parse_altitude, parse_angle
     from pipeline.geography.lookup import find_town
 
@@ -49,18 +49,18 @@ def at(
     workspace: WorkspaceOption = None,
 ) -> None:
     """Return levels and rainfall curves for any town or point, from the last run."""
-    from pipeline.analysis.place import analyse_place
+    from pipeline.analysis.places.place import analyse_place
     from pipeline.files import Workspace
     from pipeline.report.language import language
-    from pipeline.report.place import place_json
-    from pipeline.report.place_text import place_text
+    from pipeline.report.place.content import place_json
+    from pipeline.report.place.terminal import place_text
     from pipeline.runs.atlas_store import load_atlas
 
     place, code = _place(" ".join(town or ()), lat, lon, altitude), _language(lang)
     atlas = load_atlas(Workspace(workspace_root(context, workspace)), synthetic=synthetic, state=place.state or "UF")
     result, code = analyse_place(atlas, place), code or atlas.basis.language
     if html:
-        from pipeline.report.place_page import write_place_page
+        from pipeline.report.place.page import write_place_page
 
         write_place_page(html.expanduser(), result, code)
     t = language(code)

@@ -13,7 +13,7 @@ from pipeline.errors import PipelineError
 from pipeline.text import fold
 
 if TYPE_CHECKING:
-    from pipeline.analysis.own.records import OwnAnalysis
+    from pipeline.analysis.own.requests_and_results import OwnAnalysis
     from pipeline.runs.own_file import Content
     from pipeline.settings import Settings
 
@@ -70,7 +70,7 @@ def _analyse(content: "Content", settings: "Settings", asked: dict[str, Any]) ->
         advice = "use shorter blocks, or lower blocks.min_blocks in a config file"
         raise PipelineError(f"a fit needs {needed} values, and {content.name!r} has {count}; {advice}")
     with fit_progress(count) as progress, libraries_loading() as call:
-        from pipeline.analysis.own.records import Helpers, Question
+        from pipeline.analysis.own.requests_and_results import Helpers, Question
 
         try:
             return analyse_own(content, settings, Question(**asked), Helpers(call, progress))

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from pipeline.analysis.network import Change, Contributor
-from pipeline.analysis.rain_curves import Curves
+from pipeline.analysis.network.model import Change, Contributor
+from pipeline.analysis.rainfall.curves import Curves
 from pipeline.analysis.samples import Notice, Series, StationExtremes
 from pipeline.stats.inference.comparison import Comparison
 from pipeline.stats.inference.diagnostics import Observed

@@ -3,16 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from pipeline.analysis.advice import conclude
-from pipeline.analysis.at_site import fit_series, used_values
-from pipeline.analysis.network import Network
-from pipeline.analysis.rain_ratios import GaugeNetwork
-from pipeline.analysis.rain_station import station_curves
-from pipeline.analysis.regional_pool import Maxima, maxima_of, pool_series
+from pipeline.analysis.network.model import Network
+from pipeline.analysis.rainfall.at_station import station_curves
+from pipeline.analysis.rainfall.ratios import GaugeNetwork
 from pipeline.analysis.remembering import Remember, always_compute
 from pipeline.analysis.results import Analysis, AtSite, Pooled, Spatial, StationAnalysis
 from pipeline.analysis.samples import Notice, Series, StationExtremes
-from pipeline.analysis.spatial_result import from_network, with_own_trend, within_range
+from pipeline.analysis.series.advice import conclude
+from pipeline.analysis.series.at_site import fit_series, used_values
+from pipeline.analysis.series.regional_pool import Maxima, maxima_of, pool_series
+from pipeline.analysis.series.spatial_estimate import from_network, with_own_trend, within_range
 from pipeline.settings import Settings
 from pipeline.variables import DAILY
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.analysis.at_site import in_years, options, used_values
-from pipeline.analysis.extremes import daily_series, extract_series, year_of
+from pipeline.analysis.cutting.extremes import daily_series, extract_series, year_of
 from pipeline.analysis.results import REVIEW_PERIOD, Analysis, StationAnalysis
 from pipeline.analysis.samples import Series
+from pipeline.analysis.series.at_site import in_years, options, used_values
 from pipeline.cleaning.days import StationDays
 from pipeline.corumba.illustrations import DensityFamily, Figure, density_families, simulation_table
 from pipeline.corumba.paper import CORUMBA

@@ -7,7 +7,7 @@ from pipeline.report.charts import Chart, Trace, diagnostic_charts, series_chart
 from pipeline.report.language import language
 from pipeline.report.pages import settings_used, write_assets, write_page
 from pipeline.report.station import section
-from pipeline.report.tables import csv_table
+from pipeline.report.tables.writers import csv_table
 from pipeline.settings import Settings
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pipeline.analysis.own.maxima import analyse_maxima
-from pipeline.analysis.own.records import DailyRule, Helpers, Question
+from pipeline.analysis.own.requests_and_results import DailyRule, Helpers, Question
 from pipeline.analysis.own.series import analyse_dated
 from pipeline.errors import PipelineError
 from pipeline.notebook.indexed import Stamped, stamped

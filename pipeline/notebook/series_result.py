@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 from rich.console import Console
 
-from pipeline.analysis.own.records import OwnAnalysis
+from pipeline.analysis.own.requests_and_results import OwnAnalysis
 from pipeline.notebook.drawing import draw
 from pipeline.notebook.showing import level_frame, level_rows, saved, summary_html
 from pipeline.report.language import Language, language

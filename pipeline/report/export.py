@@ -9,7 +9,7 @@ from pipeline.cleaning.flags import RULES, STATUSES
 from pipeline.cleaning.station import Checked
 from pipeline.errors import PipelineError
 from pipeline.files import replacing, write_file
-from pipeline.report.gis import file_attributes, netcdf_bytes, position_coordinates
+from pipeline.report.tables.gis import file_attributes, netcdf_bytes, position_coordinates
 from pipeline.store.descriptions import Station
 from pipeline.variables import DAILY
 

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from pipeline.analysis.results import StationAnalysis
 from pipeline.errors import Failure
-from pipeline.report.grid import GRID_FILE
 from pipeline.report.language import language
-from pipeline.report.map_surface import MapSurface
-from pipeline.report.map_view import Advised, advised_levels, map_view
+from pipeline.report.maps.grid import GRID_FILE
+from pipeline.report.maps.surface import MapSurface
+from pipeline.report.maps.view import Advised, advised_levels, map_view
 from pipeline.report.pages import write_page
 from pipeline.report.region import RegionPage, region_title
-from pipeline.report.table_files import FILES
+from pipeline.report.tables.folder import FILES
 from pipeline.settings import Reporting
 from pipeline.store.descriptions import Station
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from pipeline.analysis.rain_curves import Curves, Depth
+from pipeline.analysis.rainfall.curves import Curves, Depth
 
 if TYPE_CHECKING:
     from pipeline.report.charts import Chart

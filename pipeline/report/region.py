@@ -5,13 +5,13 @@ import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
-from pipeline.analysis.region import RegionAnalysis, RegionVariable
-from pipeline.analysis.region_events import REACHED_YEARS, REMARKABLE_YEARS
+from pipeline.analysis.region.events import REACHED_YEARS, REMARKABLE_YEARS
+from pipeline.analysis.region.overview import RegionAnalysis, RegionVariable
 from pipeline.geography import MACRO_REGIONS, STATES
-from pipeline.report.findings import headline, history_chart, paragraphs
 from pipeline.report.language import Language, language
-from pipeline.report.map_view import MapView
+from pipeline.report.maps.view import MapView
 from pipeline.report.pages import settings_used, write_page
+from pipeline.report.region_findings import headline, history_chart, paragraphs
 from pipeline.serialise import digest
 from pipeline.settings import Settings
 from pipeline.store.selection import COUNTRY, Region

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from functools import partial
 
-from pipeline.analysis.network_fit import checked_climate_year
+from pipeline.analysis.network.fitting import checked_climate_year
 from pipeline.analysis.summary import StationSummary
 from pipeline.files import Workspace
 from pipeline.runs import cache

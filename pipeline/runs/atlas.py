@@ -5,18 +5,18 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from pipeline.analysis.atlas import Atlas, AtlasBasis
-from pipeline.analysis.network import Network
+from pipeline.analysis.network.model import Network
+from pipeline.analysis.places.atlas import Atlas, AtlasBasis
+from pipeline.analysis.places.surface import Surface, layer_of, surface_of, surface_places
 from pipeline.analysis.results import StationAnalysis
 from pipeline.analysis.samples import Notice
-from pipeline.analysis.surface import Surface, layer_of, surface_of, surface_places
 from pipeline.code_keys import code_key
 from pipeline.errors import Failure, PipelineError, attempt
 from pipeline.files import Workspace, write_file
-from pipeline.report.gis import netcdf_bytes
-from pipeline.report.grid import GRID_FILE, grid_dataset
-from pipeline.report.map_surface import MapSurface, map_surface
-from pipeline.report.map_view import MapView, advised_levels, map_view
+from pipeline.report.maps.grid import GRID_FILE, grid_dataset
+from pipeline.report.maps.surface import MapSurface, map_surface
+from pipeline.report.maps.view import MapView, advised_levels, map_view
+from pipeline.report.tables.gis import netcdf_bytes
 from pipeline.runs import cache
 from pipeline.runs.atlas_store import atlas_folder, held_key, save_atlas, shows_synthetic
 from pipeline.runs.networks import Networks, stored_networks

@@ -6,8 +6,8 @@ stations each have their own, and the synthetic one is used only where there is 
 
 import numpy as np
 
-from pipeline.analysis.atlas import Atlas, AtlasBasis
-from pipeline.analysis.network import Network
+from pipeline.analysis.network.model import Network
+from pipeline.analysis.places.atlas import Atlas, AtlasBasis
 from pipeline.code_keys import code_key
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace
@@ -41,7 +41,7 @@ def held_key(workspace: Workspace, synthetic: bool) -> str | None:
 
 
 def _reader_key() -> str:
-    return code_key("pipeline.analysis.place", __name__)
+    return code_key("pipeline.analysis.places.place", __name__)
 
 
 def save_atlas(workspace: Workspace, key: str, atlas: Atlas) -> None:

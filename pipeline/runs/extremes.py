@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from pipeline.analysis.extremes import extract
-from pipeline.analysis.network_fit import NetworkSite, network_site
-from pipeline.analysis.rain_ratios import Gauge, gauge_of
-from pipeline.analysis.regional_pool import Maxima, maxima_of
+from pipeline.analysis.cutting.extremes import extract
+from pipeline.analysis.network.fitting import NetworkSite, network_site
+from pipeline.analysis.rainfall.ratios import Gauge, gauge_of
 from pipeline.analysis.samples import StationExtremes
+from pipeline.analysis.series.regional_pool import Maxima, maxima_of
 from pipeline.errors import Failure, PipelineError, each
 from pipeline.files import Workspace
 from pipeline.runs import cache

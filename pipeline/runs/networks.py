@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
-from pipeline.analysis.network import Network
-from pipeline.analysis.network_fit import build_network, network_variables
-from pipeline.analysis.rain_ratios import GaugeNetwork, gauge_network
+from pipeline.analysis.network.fitting import build_network, network_variables
+from pipeline.analysis.network.model import Network
+from pipeline.analysis.rainfall.ratios import GaugeNetwork, gauge_network
 from pipeline.analysis.samples import Notice
 from pipeline.files import Workspace
 from pipeline.runs import cache

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pipeline.analysis.blocks import DailySeries
-from pipeline.analysis.extremes import daily_series
+from pipeline.analysis.cutting.blocks import DailySeries
+from pipeline.analysis.cutting.extremes import daily_series
 from pipeline.analysis.results import StationAnalysis
 from pipeline.analysis.samples import Event
 from pipeline.cleaning.days import StationDays

@@ -16,7 +16,7 @@ from pipeline.tabular.sheets import texts
 from pipeline.text import fold
 
 if TYPE_CHECKING:
-    from pipeline.analysis.own.records import Helpers, OwnAnalysis, Question
+    from pipeline.analysis.own.requests_and_results import Helpers, OwnAnalysis, Question
 
 Content = NumberColumn | DatedColumn | Export
 

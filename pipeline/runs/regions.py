@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
-from pipeline.analysis.region import analyse_region
+from pipeline.analysis.region.overview import analyse_region
 from pipeline.code_keys import code_key
 from pipeline.errors import Failure, attempt
 from pipeline.files import Workspace

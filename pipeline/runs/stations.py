@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cache as memoised
 from typing import Any, TypeVar
 
-from pipeline.analysis.rain_ratios import gauge_network, gauge_of
-from pipeline.analysis.regional_pool import Maxima
+from pipeline.analysis.rainfall.ratios import gauge_network, gauge_of
 from pipeline.analysis.results import StationAnalysis
 from pipeline.analysis.samples import StationExtremes
+from pipeline.analysis.series.regional_pool import Maxima
 from pipeline.analysis.station import analyse_station
 from pipeline.analysis.summary import StationSummary, summarise
 from pipeline.code_keys import code_key

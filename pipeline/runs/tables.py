@@ -9,7 +9,7 @@ from pipeline.errors import Failure
 from pipeline.files import Workspace
 from pipeline.report.index import IndexLine, index_line
 from pipeline.report.language import language
-from pipeline.report.table_files import FILES, SUBJECT, write_table_files
+from pipeline.report.tables.folder import FILES, SUBJECT, write_table_files
 from pipeline.runs import cache
 from pipeline.runs.stations import summaries, summary_key
 from pipeline.serialise import digest

@@ -4,7 +4,7 @@ import pytest
 import xarray as xr
 from scipy import stats
 
-from pipeline.analysis.region import analyse_region
+from pipeline.analysis.region.overview import analyse_region
 from pipeline.runs.stations import summaries
 from pipeline.store.catalogue import stored_stations
 from tests.support.data import (

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from pipeline.analysis.extremes import extract_series
+from pipeline.analysis.cutting.extremes import extract_series
 from pipeline.cleaning.flags import REJECTED
 from pipeline.cleaning.neighbours import check_days, choose_neighbours
 from pipeline.cleaning.station import clean_station

@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pipeline.analysis.extremes import extract
+from pipeline.analysis.cutting.extremes import extract
 from pipeline.cleaning.days import DailyValues, StationDays
 from pipeline.cleaning.flags import GOOD, REJECTED, RULES, SUSPECT
 from pipeline.cleaning.neighbours import NEIGHBOURS, check_days, choose_neighbours

@@ -1,7 +1,7 @@
 import json
 import math
 
-from pipeline.report.map_view import Advised, map_view
+from pipeline.report.maps.view import Advised, map_view
 from pipeline.store.descriptions import Station
 
 

@@ -10,8 +10,8 @@ import xarray as xr
 
 from pipeline.cleaning.flags import RULES
 from pipeline.files import Workspace
-from pipeline.report import tables
 from pipeline.report.language import language
+from pipeline.report.tables import writers as tables
 from pipeline.runs.station_pages import stale_pages
 from pipeline.stats.models import MODELS
 from pipeline.variables import DAILY

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pipeline.analysis.region import analyse_region
-from pipeline.analysis.region_events import Reading, remarkable_events
+from pipeline.analysis.region.events import Reading, remarkable_events
+from pipeline.analysis.region.overview import analyse_region
 from pipeline.files import Workspace
 from pipeline.report.language import language
 from pipeline.runs.stations import summaries

@@ -110,7 +110,7 @@ def test_new_days_outside_the_sample_refit_nothing_and_give_the_tables_of_a_fres
     store(published, daily_export(site(), [2021], rain=january))
     shutil.copytree(published.store, (fresh := Workspace(tmp_path / "fresh")).store)
     publish(fresh, settings())
-    monkeypatch.setattr("pipeline.analysis.at_site.compare", None)
+    monkeypatch.setattr("pipeline.analysis.series.at_site.compare", None)
     assert publish(published, settings()).analysed == ("Z001", "Z002")
     assert tables(published) == tables(fresh)
 

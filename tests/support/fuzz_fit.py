@@ -12,7 +12,7 @@ import warnings
 from contextlib import suppress
 from pathlib import Path
 
-from pipeline.analysis.own.records import Helpers, Question
+from pipeline.analysis.own.requests_and_results import Helpers, Question
 from pipeline.errors import PipelineError
 from pipeline.report.language import language
 from pipeline.report.own.text import text_parts

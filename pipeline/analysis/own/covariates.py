@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 
-from pipeline.analysis.at_site import options
-from pipeline.analysis.own.records import CovariateModel, Question
+from pipeline.analysis.own.requests_and_results import CovariateModel, Question
 from pipeline.analysis.results import Analysis
 from pipeline.analysis.samples import Notice
+from pipeline.analysis.series.at_site import options
 from pipeline.settings import Settings
 from pipeline.stats.fitting import fit
 from pipeline.stats.kernel import Array

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.analysis.blocks import DailySeries
-from pipeline.analysis.own.records import DailyRule
+from pipeline.analysis.cutting.blocks import DailySeries
+from pipeline.analysis.own.requests_and_results import DailyRule
 from pipeline.tabular.own.spacing import Spacing, Times, slots
 
 # The share of a day's readings that INMET asks for: 22 of 24 for a total or a mean, and 15 for an extreme.

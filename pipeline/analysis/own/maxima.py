@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipeline.analysis.advice import conclude
-from pipeline.analysis.at_site import options
 from pipeline.analysis.own.covariates import fit_covariates
-from pipeline.analysis.own.records import Helpers, OwnAnalysis, Question
+from pipeline.analysis.own.requests_and_results import Helpers, OwnAnalysis, Question
 from pipeline.analysis.results import Analysis, AtSite
 from pipeline.analysis.samples import Notice, Series
+from pipeline.analysis.series.advice import conclude
+from pipeline.analysis.series.at_site import options
 from pipeline.settings import Settings
 from pipeline.stats.fitting import FitError
 from pipeline.stats.inference.comparison import compare

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipeline.analysis.at_site import options
-from pipeline.analysis.blocks import DAYS_PER_YEAR, DailySeries
-from pipeline.analysis.own.records import AnalysisWithPeaks, Peaks, Question
+from pipeline.analysis.cutting.blocks import DAYS_PER_YEAR, DailySeries
+from pipeline.analysis.own.requests_and_results import AnalysisWithPeaks, Peaks, Question
 from pipeline.analysis.results import REACH, Advice, Analysis
 from pipeline.analysis.samples import Notice
+from pipeline.analysis.series.at_site import options
 from pipeline.settings import Settings
 from pipeline.stats.kernel import Array
 from pipeline.stats.peaks import PeaksFit, fit_peaks

@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pipeline.analysis.at_site import in_years
-from pipeline.analysis.blocks import DailySeries
-from pipeline.analysis.extremes import cut_series, daily_series, extract_series, year_of
+from pipeline.analysis.cutting.blocks import DailySeries
+from pipeline.analysis.cutting.extremes import cut_series, daily_series, extract_series, year_of
 from pipeline.analysis.own.covariates import fit_covariates
 from pipeline.analysis.own.days import to_days
 from pipeline.analysis.own.maxima import analyse_blocks, remarks
 from pipeline.analysis.own.peaks import with_peaks
-from pipeline.analysis.own.records import Helpers, OwnAnalysis, Question
-from pipeline.analysis.rain_curves import customary_curves
+from pipeline.analysis.own.requests_and_results import Helpers, OwnAnalysis, Question
+from pipeline.analysis.rainfall.curves import customary_curves
 from pipeline.analysis.samples import Notice, Series
+from pipeline.analysis.series.at_site import in_years
 from pipeline.cleaning.days import StationDays
 from pipeline.errors import PipelineError
 from pipeline.settings import Settings

@@ -5,7 +5,7 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from pipeline.analysis.own.records import CovariateModel, OwnAnalysis, Peaks
+from pipeline.analysis.own.requests_and_results import CovariateModel, OwnAnalysis, Peaks
 from pipeline.analysis.samples import Block
 from pipeline.report.language import language
 from pipeline.report.own import words

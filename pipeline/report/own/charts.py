@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from pipeline.analysis.own.records import OwnAnalysis
+from pipeline.analysis.own.requests_and_results import OwnAnalysis
 from pipeline.report.charts import Chart, Trace, diagnostic_charts, model_charts, return_level_chart, series_chart
 from pipeline.report.language import Language
 from pipeline.report.rainfall import rain_charts

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from pipeline.analysis.own.records import OwnAnalysis
+from pipeline.analysis.own.requests_and_results import OwnAnalysis
 from pipeline.analysis.results import REVIEW_PERIOD
 from pipeline.report.charts import Chart
 from pipeline.report.language import language

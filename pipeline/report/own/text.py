@@ -6,8 +6,8 @@ from typing import Any
 from rich import box
 from rich.table import Table
 
-from pipeline.analysis.own.records import OwnAnalysis
-from pipeline.analysis.rain_curves import Curves
+from pipeline.analysis.own.requests_and_results import OwnAnalysis
+from pipeline.analysis.rainfall.curves import Curves
 from pipeline.report.language import Language
 from pipeline.report.own import words
 from pipeline.settings import Settings

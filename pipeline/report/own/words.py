@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
-from pipeline.analysis.own.records import CovariateModel, OwnAnalysis
+from pipeline.analysis.own.requests_and_results import CovariateModel, OwnAnalysis
 from pipeline.analysis.samples import Notice
 from pipeline.report.language import Language
 from pipeline.settings import Settings

@@ -1,0 +1,1 @@
+"""From a station's checked days to the block extremes that are fitted."""

@@ -1,0 +1,165 @@
+"""From a station's checked observations to its block extremes."""
+
+import calendar
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from pipeline.analysis.cutting.blocks import DailySeries, blocks_per_year, cut, find_season
+from pipeline.analysis.cutting.censoring import censor, unseen_days
+from pipeline.analysis.cutting.neighbour_evidence import describe_check
+from pipeline.analysis.cutting.reviews import find_reviews, listed
+from pipeline.analysis.samples import Block, Notice, Series, StationExtremes
+from pipeline.cleaning.days import DayColumn, StationDays
+from pipeline.cleaning.flags import REJECTED, SUSPECT
+from pipeline.cleaning.neighbours import CHECKED
+from pipeline.settings import Blocks, Settings
+from pipeline.store.descriptions import Station
+from pipeline.variables import DAILY, Variable
+
+# Whole years of weather move a station's mean pressure by about 1 hPa.
+_LEVEL_SHIFT_HPA = 4.0
+
+
+def year_of(days: np.ndarray) -> np.ndarray:
+    return days.astype("datetime64[Y]").astype(int) + 1970
+
+
+def _in_years(days: np.ndarray, years: tuple[int, int] | None) -> np.ndarray:
+    if not years:
+        return np.ones(days.size, bool)
+    return (days >= np.datetime64(f"{years[0]}-01-01")) & (days <= np.datetime64(f"{years[1]}-12-31"))
+
+
+def daily_series(record: StationDays, variable: Variable, years: tuple[int, int] | None) -> tuple[DailySeries, slice]:
+    """The variable from its first published day in these years to its last, and where that lies among all days."""
+    days, column = record.days, record.columns.get(variable.name)
+    if column is None:
+        return DailySeries(days[:0], np.zeros(0, bool), np.zeros(0), variable.sign), slice(0)
+    held = ~np.isnan(column.published) & _in_years(days, years)
+    rows = slice(held.argmax(), held.size - held[::-1].argmax()) if held.any() else slice(0)
+    return DailySeries(days[rows], column.observed[rows], column.reached[rows], variable.sign), rows
+
+
+def _weekly(series: DailySeries, name: str) -> tuple[float | None, ...]:
+    starts = np.arange(0, series.days.size, 7)
+    extremes = series.sign * np.fmax.reduceat(series.sign * series.reached, starts)
+    # A user's own series may be in any unit, so it keeps four significant digits.
+    largest = np.nanmax(np.abs(extremes), initial=0)
+    return listed(extremes.round(1 if name in DAILY or not largest else 3 - math.floor(math.log10(largest))))
+
+
+def _coverage_by_year(series: DailySeries) -> dict[int, float]:
+    years, counts = np.unique(series.months[series.observed] // 12 + 1970, return_counts=True)
+    lengths = [365 + calendar.isleap(year) for year in years.tolist()]
+    return dict(zip(years.tolist(), np.round(counts / lengths, 3).tolist(), strict=True))
+
+
+def _level_shift(series: DailySeries) -> list[Notice]:
+    """Exports give no history of positions, so a move shows only in the pressure itself."""
+    years = series.months // 12 + 1970
+    chosen = [(year, series.observed & (years == year)) for year in np.unique(years).tolist()]
+    # The season is taken out by comparing only the days of the year that two years share.
+    day_of_year = (series.days - series.days.astype("datetime64[Y]")).astype(int)
+    shifts, earlier = [], None
+    for year, rows in (pair for pair in chosen if pair[1].sum() >= 150):
+        level = np.full(366, np.nan)
+        level[day_of_year[rows]] = series.reached[rows]
+        if earlier is not None and np.sum(~np.isnan(level - earlier)) >= 60:
+            shifts.append((float(np.nanmedian(level - earlier)), year))
+        earlier = level
+    shift, year = max(shifts, key=lambda pair: abs(pair[0]), default=(0.0, 0))
+    return [Notice("level_shift", {"change": shift, "year": str(year)})] if abs(shift) >= _LEVEL_SHIFT_HPA else []
+
+
+def _counts(column: DayColumn, series: DailySeries, rows: slice) -> tuple[int, int, int]:
+    status, published = column.status[rows], column.published[rows]
+    withheld = ~np.isnan(published) & (published != series.reached)
+    return (
+        int(np.sum(~np.isnan(published))),
+        int(np.sum(status == SUSPECT)),
+        int(np.sum(withheld | (status == REJECTED))),
+    )
+
+
+def cut_series(name: str, series: DailySeries, rules: Blocks) -> Series:
+    """The blocks of any daily series, with no station or quality decisions behind it."""
+    if not series.days.size:
+        return Series(name, (), blocks_per_year(rules.length), None, (), None, "", (), {}, (0, 0, 0), (), ())
+    farthest, season = find_season(series, rules.season_share)
+    start_month = rules.start_month or farthest
+    return Series(
+        variable=name,
+        blocks=cut(series, rules, start_month, season),
+        blocks_per_year=blocks_per_year(rules.length),
+        start_month=start_month if rules.length == "year" else None,
+        season=season,
+        record=series.extreme(),
+        first_day=str(series.days[0]),
+        weekly=_weekly(series, name),
+        coverage_by_year=_coverage_by_year(series),
+        counts=(int(np.sum(~np.isnan(series.reached))), 0, 0),
+        reviews=(),
+        notices=(),
+    )
+
+
+def extract_series(record: StationDays, variable: Variable, settings: Settings) -> Series:
+    series, rows = daily_series(record, variable, settings.years)
+    plain = cut_series(variable.name, series, settings.blocks)
+    if not series.days.size:
+        return plain
+    column, blocks, check = record.columns[variable.name], plain.blocks, None
+    reviews = find_reviews(record, variable, series, rows, blocks)
+    if record.implied is not None and variable.name in CHECKED:
+        wanted = _in_years(record.days, settings.years)
+        unseen = unseen_days(record.days, column, record.implied.get(variable.name), variable, wanted)
+        # Blocks of observations close up their gaps, so no day is missing from them.
+        blocks = blocks if settings.blocks.length.endswith("obs") else censor(blocks, unseen, variable)
+        check = describe_check(record, variable, rows, blocks, reviews, unseen)
+    return replace(
+        plain,
+        blocks=blocks,
+        counts=_counts(column, series, rows),
+        reviews=reviews,
+        neighbour_check=check,
+        notices=tuple(_level_shift(series) if variable.source.startswith("pressure") else ()),
+    )
+
+
+def _with_stand_in(record: StationDays, variable: Variable, settings: Settings) -> list[Series]:
+    series = extract_series(record, variable, settings)
+    if (
+        not variable.stand_in
+        or variable.stand_in in settings.variables
+        or len(series.used) >= settings.blocks.min_blocks
+    ):
+        return [series]
+    other = extract_series(record, DAILY[variable.stand_in], settings)
+    if other.counts[0] <= 1.1 * series.counts[0]:
+        return [series]
+    other = replace(other, notices=(Notice("stand_in", {"variable": variable.name}), *other.notices))
+    return [series, other] if series.blocks else [other]
+
+
+def _sliding_maxima(record: StationDays, settings: Settings) -> dict[int, tuple[Block, ...]]:
+    """Yearly maxima of rain over each duration."""
+    series, rows = daily_series(record, DAILY["rain"], settings.years)
+    if record.sliding is None or not series.days.size:
+        return {}
+    rules = settings.blocks.model_copy(update={"length": "year"})
+    farthest, season = find_season(series, rules.season_share)
+    observed, start_month = record.sliding.observed[rows], rules.start_month or farthest
+    return {
+        hours: cut(DailySeries(series.days, observed, depths[rows], 1.0), rules, start_month, season)
+        for hours, depths in record.sliding.depths.items()
+    }
+
+
+def extract(record: StationDays, station: Station, settings: Settings) -> StationExtremes:
+    series = [one for name in settings.variables for one in _with_stand_in(record, DAILY[name], settings)]
+    durations = _sliding_maxima(record, settings) if "rain" in settings.variables else {}
+    first, last = settings.years or (0, 9999)
+    sources = tuple(s for s in record.sources if int(s.first[:4]) <= last and int(s.last[:4]) >= first)
+    return StationExtremes(station, settings.blocks.length, tuple(series), durations, sources)

@@ -1,0 +1,1 @@
+"""The spatial model of one variable, fitted across all the stations."""

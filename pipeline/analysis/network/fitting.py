@@ -1,0 +1,193 @@
+"""From the stations' yearly blocks to a `Network`, with what is known of each variable beforehand."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from pipeline.analysis.network.model import Network
+from pipeline.analysis.samples import Block, Notice, Series, StationExtremes
+from pipeline.errors import PipelineError
+from pipeline.settings import Settings
+from pipeline.stats.spatial.fitting import fit_spatial
+from pipeline.stats.spatial.places import Places
+from pipeline.stats.spatial.sample import Assumptions, Sample, TrendPrior
+from pipeline.stats.spatial.scale import Scale
+from pipeline.variables import DAILY, Variable
+
+# A network needs this many stations with this many years' worth of data each.
+LEAST_STATIONS, LEAST_YEARS = 8, 3
+# A climate year more than this many years outside the data is refused.
+FARTHEST_CLIMATE = 30
+# Brazil's oceanic islands lie within this of the mainland. What lies farther, as Antarctica does, is another climate.
+REACH_KM = 1500.0
+# A year that saw less of its season says next to nothing.
+_LEAST_SHARE = 0.25
+
+# °C a year. Long conventional records warm by 0.14-0.87 °C a decade, with a median of 0.44: see docs/spatial.md.
+_TRENDS = {"tmax": TrendPrior(mean=0.044, network_sd=0.04, regional_sd=0.01)}
+# By unit: the standard atmosphere's change with a km of altitude, in °C and in the logarithm of the pressure.
+_LAPSES = {"°C": -6.5, "hPa": -0.115}
+# The share of the physical range, at each end, in which the transform bends.
+_BEND = 0.01
+
+
+@dataclass(frozen=True)
+class YearlyExtreme:
+    # The middle of the block, in years: 2020.5 for the calendar year 2020.
+    time: float
+    value: float
+    censored: bool = False
+    share: float = 1.0
+    # The standard error of a value that the neighbours supplied.
+    error: float = 0.0
+
+
+@dataclass(frozen=True)
+class NetworkSite:
+    """All that the spatial model needs of one station."""
+
+    code: str
+    name: str
+    latitude: float | None
+    longitude: float | None
+    altitude: float | None
+    extremes: dict[str, tuple[YearlyExtreme, ...]]
+    # The last calendar year with data, by variable.
+    last_years: dict[str, int]
+
+
+def scale_of(variable: Variable) -> Scale:
+    low, high = variable.limits
+    return Scale(float(low), float(high), _BEND * (high - low))
+
+
+def assumptions_of(variable: Variable) -> Assumptions:
+    return Assumptions(
+        sign=variable.sign,
+        by_ratio=variable.true_zero or variable.unit in ("hPa", "%"),
+        scale=scale_of(variable),
+        lapse=_LAPSES.get(variable.unit, 0.0),
+        trend=_TRENDS.get(variable.name),
+        screened_at=variable.screened_at,
+    )
+
+
+def middle_of(start: str) -> float:
+    """The middle of the yearly block that starts on this day."""
+    day = date.fromisoformat(start)
+    return round(day.year + (day.month - 1) / 12 + 0.5, 3)
+
+
+def _yearly_extreme(block: Block, observed: float) -> YearlyExtreme:
+    """One correction for the block's gaps. A part year has its share, and its `censored` would count them twice."""
+    time = middle_of(block.start)
+    if block.dropped:
+        return YearlyExtreme(time, observed, share=round(block.seen_share, 3))
+    if block.estimate is not None:
+        return YearlyExtreme(time, block.estimate, error=block.estimate_error or 0.0)
+    return YearlyExtreme(time, observed, block.censored)
+
+
+def yearly_extremes(blocks: Iterable[Block]) -> tuple[YearlyExtreme, ...]:
+    """Blocks that do not count at the station itself are used too, for as much as they saw."""
+    return tuple(_yearly_extreme(block, block.extreme.value) for block in blocks if block.extreme)
+
+
+def last_year_of(series: Series) -> int:
+    return max(int(block.extreme.day[:4]) for block in series.blocks if block.extreme)
+
+
+def network_site(extremes: StationExtremes) -> NetworkSite:
+    station, series = extremes.station, extremes.series if extremes.block == "year" else ()
+    return NetworkSite(
+        *(station.code, station.name, station.latitude, station.longitude, station.altitude),
+        extremes={one.variable: yearly_extremes(one.blocks) for one in series},
+        last_years={one.variable: last_year_of(one) for one in series if any(block.extreme for block in one.blocks)},
+    )
+
+
+def usable(extremes: Iterable[YearlyExtreme]) -> list[YearlyExtreme]:
+    return [extreme for extreme in extremes if extreme.share >= _LEAST_SHARE]
+
+
+def _places(sites: Sequence[NetworkSite]) -> Places:
+    rows = [(site.latitude, site.longitude, site.altitude) for site in sites]
+    return Places(*np.array(rows, dtype=float).reshape(-1, 3).T.copy())
+
+
+def _sample(sites: Sequence[NetworkSite], variable: str) -> Sample:
+    records = [usable(site.extremes[variable]) for site in sites]
+    # Stations start their years in different months. Columns change where the fewest blocks have their middle.
+    turn = np.angle(sum(np.exp(2j * np.pi * record[0].time) for record in records)) / (2 * np.pi)
+    rows = np.repeat(np.arange(len(sites)), [len(record) for record in records])
+    flat = np.array(
+        [(x.value, x.time, x.censored, x.share, x.error) for record in records for x in record], dtype=float
+    )
+    columns = np.unique(np.floor(flat[:, 1] - turn + 0.501), return_inverse=True)[1]
+    table = np.tile([np.nan, np.nan, 0, 1, 0], (len(sites), columns.max() + 1, 1))
+    table[rows, columns] = flat
+    values, times, censored, shares, errors = np.moveaxis(table, 2, 0)
+    return Sample(_places(sites), values, times, censored > 0, shares, errors)
+
+
+def checked_climate_year(wanted: int | None, first: int, last: int) -> int:
+    if wanted is not None and not first - FARTHEST_CLIMATE <= wanted <= last + FARTHEST_CLIMATE:
+        raise PipelineError(
+            f"the climate year {wanted} is over {FARTHEST_CLIMATE} years beyond the data ({first}-{last}), and a trend "
+            f"is not a projection: choose one from {first - FARTHEST_CLIMATE} to {last + FARTHEST_CLIMATE}"
+        )
+    return last if wanted is None else wanted
+
+
+def fit_sites(sites: Sequence[NetworkSite], variable: str, assumptions: Assumptions, year: int | None) -> Network:
+    """Every site has a position and a usable year. Raises ValueError if no site's values vary."""
+    sample = _sample(sites, variable)
+    first = math.floor(np.nanmin(sample.times))
+    last = max(site.last_years.get(variable, first) for site in sites)
+    year = checked_climate_year(year, first, last)
+    codes, names = [site.code for site in sites], [site.name for site in sites]
+    return Network(
+        variable, codes, names, first, last, year if assumptions.trend else None, fit_spatial(sample, assumptions)
+    )
+
+
+def members(sites: Iterable[NetworkSite], variable: str) -> list[NetworkSite] | Notice:
+    """The sites that make up the network, in order of code, or that they are too few."""
+    placed = [
+        site
+        for site in sorted(sites, key=lambda site: site.code)
+        if site.latitude is not None and site.longitude is not None and usable(site.extremes.get(variable, ()))
+    ]
+    places = _places(placed)
+    within_reach = np.sum(places.distances(places) <= REACH_KM, axis=1) > 1
+    placed = [site for site, near in zip(placed, within_reach, strict=True) if near]
+    worth = (sum(x.share for x in usable(site.extremes[variable]) if not x.censored) for site in placed)
+    if (n := sum(years >= LEAST_YEARS for years in worth)) < LEAST_STATIONS:
+        return Notice("small_network", {"n": n, "needed": LEAST_STATIONS, "years": LEAST_YEARS})
+    return placed
+
+
+def build_network(sites: Iterable[NetworkSite], variable: str, settings: Settings) -> Network | Notice | None:
+    """The variable's network, or why there is none; None where it is switched off.
+
+    The sites are all real or all synthetic. Raises `PipelineError` for a climate year too far from the data.
+    """
+    if not (settings.spatial.enabled and settings.pooling.enabled):
+        return None
+    if settings.blocks.length != "year":
+        return Notice("network_needs_years")
+    if isinstance(chosen := members(sites, variable), Notice):
+        return chosen
+    try:
+        return fit_sites(chosen, variable, assumptions_of(DAILY[variable]), settings.spatial.climate_year)
+    except ValueError:
+        return Notice("network_failed")
+
+
+def network_variables(settings: Settings) -> list[str]:
+    """The variables that need a network: those analysed, and those that may stand in for them."""
+    stand_ins = (DAILY[name].stand_in for name in settings.variables)
+    return list(dict.fromkeys([*settings.variables, *filter(None, stand_ins)]))

@@ -1,0 +1,120 @@
+"""Checking a user's table of yearly extremes, and turning it into the sites of a network."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pipeline.analysis.network.fitting import NetworkSite, YearlyExtreme
+from pipeline.variables import DAILY, Variable
+
+# The least and the most that each column may hold.
+_RANGES = {
+    "latitude": (-90, 90),
+    "longitude": (-180, 360),
+    "altitude": (-500, 9000),
+    "share": (0, 1),
+    "year": (1600, 2200),
+}
+# Positions that differ by more than this, about 50 km, are not one station's.
+_MOVE_DEGREES = 0.5
+_TRUTHS = {"true": True, "1": True, "1.0": True, "false": False, "0": False, "0.0": False, "": False}
+
+
+def variable_of(table: pd.DataFrame, wanted: str | None) -> tuple[str, str]:
+    """The variable's name, "value" if it is unknown, and the column that holds it."""
+    if wanted is not None:
+        if wanted.lower() in table:
+            return wanted.lower(), wanted.lower()
+        if wanted not in DAILY:
+            raise ValueError(f"{wanted!r} is neither a column nor one of {', '.join(DAILY)}")
+        return wanted, "value"
+    if "value" in table:
+        named = table["variable"].unique() if "variable" in table else ["value"]
+        if len(named) > 1:
+            raise ValueError("the table holds several variables: keep the rows of one")
+        return str(named[0]) if len(named) else "value", "value"
+    if len(known := [name for name in DAILY if name in table]) != 1:
+        raise ValueError(f"say which column holds the extremes with variable=: {', '.join(table.columns)}")
+    return known[0], known[0]
+
+
+def _refuse(column: "pd.Series[Any]", wrong: "pd.Series[bool]", expected: str) -> None:
+    if wrong.any():
+        row = int(np.argmax(wrong))
+        raise ValueError(f"row {column.index[row]}: {column.name} is {column.iloc[row]!s}, and must be {expected}")
+
+
+def _numbers(table: pd.DataFrame, name: str, default: float = math.nan) -> "pd.Series[float]":
+    if name not in table:
+        return pd.Series(default, table.index, float)
+    numbers = pd.to_numeric(table[name], errors="coerce").astype(float)
+    _refuse(table[name], table[name].notna() & ~np.isfinite(numbers), "a number")
+    if name in _RANGES:
+        low, high = _RANGES[name]
+        _refuse(table[name], (numbers < low) | (numbers > high), f"from {low} to {high}")
+    return numbers.fillna(default)
+
+
+def _times(table: pd.DataFrame) -> "pd.Series[float]":
+    """The middle of each block, in years."""
+    if "block_start" not in table:
+        _refuse(table["year"], table["year"].isna(), "a year")
+        return _numbers(table, "year") // 1 + 0.5
+    starts = pd.to_datetime(table["block_start"].astype(str), format="ISO8601", errors="coerce")
+    _refuse(table["block_start"], starts.isna(), "a date such as 1978-10-01")
+    return starts.dt.year + (starts.dt.month - 1) / 12 + 0.5
+
+
+def _censored(table: pd.DataFrame) -> "pd.Series[bool] | bool":
+    if "censored" not in table:
+        return False
+    flags = table["censored"].astype("string").fillna("").str.lower().map(_TRUTHS)
+    _refuse(table["censored"], flags.isna(), "true or false")
+    return flags.astype(bool)
+
+
+def checked_rows(table: pd.DataFrame, column: str, variable: Variable | None) -> tuple[pd.DataFrame, list[str]]:
+    """The usable rows in order, and a note on each kind that was left out. Raises ValueError for a faulty table."""
+    needed = ("station", "latitude", "longitude", "block_start" if "block_start" in table else "year", column)
+    if missing := [name for name in needed if name not in table]:
+        raise ValueError(f"the table has no column {', '.join(missing)}; it has {', '.join(table.columns)}")
+    if table.columns.has_duplicates:
+        raise ValueError(f"the table has two columns named {table.columns[table.columns.duplicated()][0]}")
+    _refuse(table["station"], table["station"].isna(), "a name or a code")
+    rows = pd.DataFrame({name: _numbers(table, name) for name in ("latitude", "longitude", "altitude")}).assign(
+        station=table["station"].astype(str),
+        time=_times(table),
+        value=_numbers(table, column),
+        censored=_censored(table),
+        share=_numbers(table, "share", 1.0),
+    )
+    rows = rows.sort_values(["station", "time"], ignore_index=True)
+    place = ["latitude", "longitude"]
+    by_station = rows.groupby("station")
+    if (again := by_station["time"].diff() < 0.75).any():
+        first = rows[again].iloc[0]
+        raise ValueError(f"station {first.station} has two rows for {first.time // 1:.0f}: give one extreme a year")
+    if (moved := (by_station[place].max() - by_station[place].min()).max(axis=1) > _MOVE_DEGREES).any():
+        raise ValueError(f"station {moved.idxmax()} has positions far apart: give each place a name of its own")
+    rows[[*place, "altitude"]] = by_station[[*place, "altitude"]].transform("median")
+    faults = {"have no value": rows["value"].isna(), "have no position": rows[place].isna().any(axis=1)}
+    if variable:
+        low, high = variable.limits
+        # A year with no rain or wind at all is a year with no observations.
+        too_low = rows["value"] <= low if variable.true_zero else rows["value"] < low
+        faults[f"are impossible for a yearly extreme of {variable.name}"] = too_low | (rows["value"] > high)
+    notes = [f"{wrong.sum()} rows {why}, and were left out" for why, wrong in faults.items() if wrong.any()]
+    return rows[~np.any(list(faults.values()), axis=0)], notes
+
+
+def sites_of(rows: pd.DataFrame, variable: str) -> list[NetworkSite]:
+    sites = []
+    for station, own in rows.groupby("station"):
+        years = zip(*(own[name].tolist() for name in ("time", "value", "censored", "share")), strict=True)
+        extremes = tuple(YearlyExtreme(*year) for year in years)
+        latitude, longitude, altitude = (float(own[name].iloc[0]) for name in ("latitude", "longitude", "altitude"))
+        last = {variable: math.floor(extremes[-1].time)}
+        sites.append(NetworkSite(str(station), str(station), latitude, longitude, altitude, {variable: extremes}, last))
+    return sites

@@ -1,0 +1,100 @@
+"""What is asked of a user's own values, and what comes of it."""
+
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+from pipeline.analysis.rainfall.curves import Curves
+from pipeline.analysis.results import Analysis
+from pipeline.analysis.samples import Notice, Series
+from pipeline.stats.results import ModelResult, RatioTest
+from pipeline.tabular.own.records import Reading
+
+if TYPE_CHECKING:
+    from pipeline.stats.thresholds import ThresholdScan
+
+DailyRule = Literal["sum", "max", "min", "mean"]
+
+
+@dataclass(frozen=True)
+class Question:
+    """All that is asked besides the settings."""
+
+    minima: bool = False
+    # For values that are block extremes already.
+    blocks_per_year: float = 1.0
+    origin: float | None = None
+    # How readings become days, and the hour of a day's last reading. See `to_days`.
+    daily: DailyRule | None = None
+    day_ends: int | None = None
+    threshold: float | None = None
+    separation: float = 0.0
+    covariates: Sequence[str] = ()
+    # The values of the covariates at which levels are wanted. Every combination is given.
+    at: Mapping[str, Sequence[float]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Helpers:
+    """Passed on to `compare`. They change how it runs, and never its result."""
+
+    call: Callable[..., Any] = operator.call
+    progress: Callable[[int, int], None] = lambda done, total: None
+
+
+@dataclass(frozen=True)
+class Peaks:
+    model: ModelResult
+    threshold: float
+    separation: float
+    exceedances: int
+    # Peaks a year, over the years that were observed.
+    rate: float
+    years: float
+    scan: "ThresholdScan"
+
+
+@dataclass(frozen=True)
+class CovariateModel:
+    """A Gumbel or GEV whose location is linear in the covariates. `results` has one entry for each of `at`."""
+
+    name: str
+    slopes: dict[str, float]
+    against_stationary: RatioTest
+    at: tuple[dict[str, float], ...]
+    results: tuple[ModelResult, ...]
+
+
+@dataclass(frozen=True)
+class AnalysisWithPeaks(Analysis):
+    """The peaks model stands beside the block models, in every table and chart of levels."""
+
+    peaks: ModelResult | None = None
+
+    @property
+    def models(self) -> dict[str, ModelResult]:
+        return super().models | ({self.peaks.name: self.peaks} if self.peaks else {})
+
+
+@dataclass(frozen=True)
+class OwnAnalysis:
+    name: str
+    minima: bool
+    # What the values were taken to be, sentence by sentence.
+    given: tuple[Notice, ...]
+    # The block extremes in order of time, with their years where those are known.
+    values: tuple[float, ...]
+    years: tuple[float, ...] | None
+    analysis: Analysis
+    reading: Reading
+    unit: str = ""
+    # The blocks of a dated series.
+    series: Series | None = None
+    peaks: Peaks | None = None
+    covariates: tuple[CovariateModel, ...] = ()
+    curves: Curves | None = None
+
+    @property
+    def levels_shown(self) -> list[ModelResult]:
+        return [*self.analysis.models.values(), *(result for model in self.covariates for result in model.results)]

@@ -1,0 +1,1 @@
+"""Levels where there is no station."""

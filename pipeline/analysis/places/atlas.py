@@ -1,0 +1,91 @@
+"""What a run knows of every place, with or without a station. Importing this loads nothing heavier than numpy."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pipeline.analysis.network.model import LITTLE_KNOWN, Estimates, Network
+from pipeline.analysis.rainfall.ratios import GaugeNetwork
+from pipeline.analysis.samples import Notice
+from pipeline.geography.distance import nearest
+from pipeline.geography.relief import Relief, relief
+from pipeline.store.descriptions import Station
+
+# Farther than this from every station with data, a place gets no estimate and the map is blank. Levels have been
+# tested only at stations left out, and under 1% of those are so far from the rest.
+FARTHEST_KM = 300.0
+# Nineteen in twenty of those stations have another within this distance. Beyond it the map is hatched.
+_NEAR_KM = 150.0
+# As in the spatial model: this close to a station, a place is that station.
+_AT_STATION_KM = 0.1
+
+
+@dataclass(frozen=True)
+class AtlasBasis:
+    """All of an atlas but its networks. The stations are all real or all synthetic."""
+
+    synthetic: bool
+    # Those that have a position and are in some network.
+    stations: tuple[Station, ...]
+    gauges: GaugeNetwork
+    periods: tuple[float, ...]
+    true_maxima: bool
+    # Why each of the run's other variables has no network.
+    unfitted: dict[str, Notice]
+    language: str
+
+
+@dataclass(frozen=True, eq=False)
+class Atlas:
+    basis: AtlasBasis
+    networks: dict[str, Network]
+
+    def nearest_station(
+        self, latitudes: ArrayLike, longitudes: ArrayLike
+    ) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+        """For each place, an index into the basis's stations, and the distance in km."""
+        positions = np.array([(station.latitude, station.longitude) for station in self.basis.stations], dtype=float)
+        return nearest(latitudes, longitudes, (positions[:, 0], positions[:, 1]))
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """Places, each with the altitude that is assumed for it, in metres."""
+
+    latitude: NDArray[np.float64]
+    longitude: NDArray[np.float64]
+    altitude: NDArray[np.float64]
+    altitude_error: NDArray[np.float64]
+    at_station: NDArray[np.bool_]
+    relief: Relief
+
+
+def ground_at(atlas: Atlas, latitudes: NDArray[np.float64], longitudes: NDArray[np.float64]) -> Ground:
+    """The one rule for `at`, the grid and the map: the relief map's altitude, or at a station the station's own."""
+    around, (index, km) = relief(latitudes, longitudes), atlas.nearest_station(latitudes, longitudes)
+    surveyed = np.array([station.altitude for station in atlas.basis.stations], dtype=float)[index]
+    at_station = (km <= _AT_STATION_KM) & ~np.isnan(surveyed)
+    altitude, error = np.where(at_station, surveyed, around.altitude), np.where(at_station, 0, around.error)
+    return Ground(latitudes, longitudes, altitude, error, at_station, around)
+
+
+def estimates_on(network: Network, ground: Ground, code: str | None = None) -> Estimates:
+    return network.at(ground.latitude, ground.longitude, ground.altitude, code, ground.altitude_error)
+
+
+def little_known(estimates: Estimates) -> NDArray[np.bool_]:
+    """Where maps hatch and `at` warns: far from the stations, or with only scraps of data near."""
+    return (estimates.nearest_km > _NEAR_KM) | (estimates.ignorance >= LITTLE_KNOWN)
+
+
+def cautions(network: Network, estimates: Estimates) -> tuple[Notice, ...]:
+    """What a station's page would say of the first place's levels, `little_known` apart."""
+    return tuple(Notice(code, values) for code, values in network.cautions(estimates).items() if code != "little_known")
+
+
+def level_table(estimates: Estimates, periods: tuple[float, ...]) -> NDArray[np.float64]:
+    """By [place, period, (level, lower, upper)]; NaN beyond the stations' reach."""
+    found = estimates.levels(periods)
+    table = np.stack([found.level, found.lower, found.upper], axis=-1)
+    return np.where((estimates.nearest_km <= FARTHEST_KM)[:, None, None], table, np.nan)

@@ -1,0 +1,103 @@
+"""An atlas worked out at every cell of a grid and at every town, for the maps and the gridded file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline.analysis.network.model import Network
+from pipeline.analysis.places.atlas import (
+    FARTHEST_KM,
+    Atlas,
+    Ground,
+    cautions,
+    estimates_on,
+    ground_at,
+    level_table,
+    little_known,
+)
+from pipeline.analysis.places.place import RUGGED_METRES
+from pipeline.analysis.rainfall.curves import SHORT_RATIOS, depth_tables
+from pipeline.analysis.rainfall.ratios import HOURS, ratios_at
+from pipeline.analysis.samples import Notice
+from pipeline.geography import STATES
+from pipeline.geography.borders import near_states
+from pipeline.geography.towns import town_positions
+from pipeline.variables import DAILY
+
+# Three cells of the relief map, so that each cell's centre is the centre of one of them.
+CELL_DEGREES = 0.25
+MINUTES = (*SHORT_RATIOS, *(60 * hours for hours in HOURS))
+_SOUTH, _NORTH, _WEST, _EAST = -34, 6, -75, -32
+# Places taken at a time, so that their table against the hourly gauges stays small in memory.
+_CHUNK = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """One variable at a surface's places."""
+
+    # By [place, period, (level, lower, upper)]; NaN beyond the stations' reach.
+    levels: NDArray[np.float64]
+    little_known: NDArray[np.bool_]
+    trusted_years: NDArray[np.float64]
+    climate_year: int | None
+    cautions: tuple[Notice, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class SurfacePlaces:
+    """The cells' centres in rows from the south-west, and after them the towns."""
+
+    ground: Ground
+    # Each place's index in `towns()`, or −1 for a cell.
+    town: NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    latitude: NDArray[np.float64]
+    longitude: NDArray[np.float64]
+    town: NDArray[np.int64]
+    altitude: NDArray[np.float64]
+    rugged: NDArray[np.bool_]
+    layers: dict[str, Layer]
+    # Rain by [place, MINUTES, period, end], and where that rests on the customary ratios alone.
+    depths: NDArray[np.float64] | None
+    customary: NDArray[np.bool_]
+
+
+def surface_places(atlas: Atlas) -> SurfacePlaces:
+    """Every cell that touches Brazil and every town, as far as the stations reach."""
+    axes = (np.arange(low + CELL_DEGREES / 2, high, CELL_DEGREES) for low, high in ((_SOUTH, _NORTH), (_WEST, _EAST)))
+    cells = np.reshape(np.meshgrid(*axes, indexing="ij"), (2, -1))
+    cells = cells[:, atlas.nearest_station(*cells)[1] <= FARTHEST_KM]
+    cells = cells[:, near_states(STATES, *cells)]
+    named = np.flatnonzero(atlas.nearest_station(*town_positions())[1] <= FARTHEST_KM)
+    latitudes, longitudes = np.hstack([cells, np.array(town_positions())[:, named]])
+    return SurfacePlaces(ground_at(atlas, latitudes, longitudes), np.r_[np.full(cells.shape[1], -1), named])
+
+
+def layer_of(network: Network, places: SurfacePlaces, periods: tuple[float, ...]) -> Layer:
+    estimates = estimates_on(network, places.ground)
+    levels, ground = level_table(estimates, periods), places.ground
+    # A caution that holds anywhere holds where the levels are most severe.
+    worst = np.nan_to_num(DAILY[network.variable].sign * levels[:, -1, 0], nan=-np.inf).argmax()
+    notices = cautions(network, network.at(ground.latitude[worst], ground.longitude[worst], ground.altitude[worst]))
+    return Layer(levels, little_known(estimates), estimates.trusted_years, network.climate_year, notices)
+
+
+def surface_of(atlas: Atlas, places: SurfacePlaces, layers: Mapping[str, Layer]) -> Surface:
+    ground, depths, customary = places.ground, None, np.zeros(places.town.size, bool)
+    if rain := layers.get("rain"):
+        depths = np.empty((places.town.size, len(MINUTES), *rain.levels.shape[1:]))
+        for rows in (slice(start, start + _CHUNK) for start in range(0, places.town.size, _CHUNK)):
+            ratios = ratios_at(atlas.basis.gauges, ground.latitude[rows], ground.longitude[rows])
+            hourly = depth_tables(ratios, rain.levels[rows], true_maxima=atlas.basis.true_maxima)
+            depths[rows] = np.hstack([*(share * hourly[:, :1] for share in SHORT_RATIOS.values()), hourly])
+            customary[rows] = ratios.gauges == 0
+    rugged = (ground.relief.highest - ground.relief.lowest >= RUGGED_METRES) & ~ground.at_station
+    return Surface(
+        ground.latitude, ground.longitude, places.town, ground.altitude, rugged, dict(layers), depths, customary
+    )

@@ -1,0 +1,1 @@
+"""Many stations side by side."""

@@ -1,0 +1,133 @@
+"""Many stations side by side: their levels, their history, their events, and tests across them."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from pipeline.analysis.region.events import RegionEvent, rare_readings, remarkable_events
+from pipeline.analysis.region.history import History, history
+from pipeline.analysis.region.levels import LevelRange, level_range
+from pipeline.analysis.results import Analysis, StationAnalysis
+from pipeline.analysis.samples import Event, Notice, Series
+from pipeline.stats.fitting import ReturnLevel
+from pipeline.stats.inference.classical_tests import false_discovery_rates
+from pipeline.store.descriptions import Station
+from pipeline.variables import DAILY
+
+TESTS = ("bg", "dependence", "trend")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One station's line for one variable, by the model advised for it."""
+
+    station: Station
+    blocks: int
+    model: str | None
+    levels: tuple[ReturnLevel, ...]
+    trusted_years: float
+    notices: tuple[Notice, ...]
+    record: Event | None
+    record_suspect: bool
+    coverage_by_year: dict[int, float]
+    p_values: dict[str, float]
+    slope_per_decade: float | None
+    two_modes: bool
+
+
+@dataclass(frozen=True)
+class Findings:
+    """One test across the stations: how many were tested, how many pass alone, and which survive, with their q."""
+
+    tested: int
+    unadjusted: int
+    discoveries: tuple[tuple[Entry, float], ...]
+
+
+@dataclass(frozen=True)
+class RegionVariable:
+    variable: str
+    entries: tuple[Entry, ...]
+    findings: dict[str, Findings]
+    records: tuple[Entry, ...]
+    levels: LevelRange | None
+    history: History | None
+    events: tuple[RegionEvent, ...]
+
+    @property
+    def slopes(self) -> list[float]:
+        """The trend of each record that is long enough to have one."""
+        return [entry.slope_per_decade for entry in self.entries if entry.slope_per_decade is not None]
+
+
+@dataclass(frozen=True)
+class RegionAnalysis:
+    stations: tuple[Station, ...]
+    blocks: tuple[str, ...]
+    variables: tuple[RegionVariable, ...]
+
+
+def _entry(station: Station, series: Series, analysis: Analysis) -> Entry:
+    comparison, advice, bg = analysis.at_site.comparison, analysis.advice, analysis.models.get("bg")
+    p_values = {"dependence": comparison.ljung_box[-1].p_value, "trend": comparison.trend.p_value} if comparison else {}
+    if bg and bg.against_gumbel:
+        p_values["bg"] = bg.against_gumbel.p_value
+    # Why there is no estimate, or why the only one is rough, comes before the warnings.
+    rough = advice is not None and advice.model == "regional"
+    lead = analysis.not_pooled if rough else None if advice else analysis.at_site.reason
+    return Entry(
+        station=station,
+        blocks=len(series.used),
+        model=advice.model if advice else None,
+        levels=analysis.models[advice.model].levels if advice else (),
+        trusted_years=advice.trusted_years if advice else 0.0,
+        notices=(*([lead] if lead else []), *analysis.warnings),
+        record=series.record,
+        record_suspect=any(review.event == series.record and review.status == "suspect" for review in series.reviews),
+        coverage_by_year=series.coverage_by_year,
+        p_values=p_values,
+        slope_per_decade=10 * comparison.trend.slope if comparison else None,
+        two_modes=bg is not None and len(bg.modes) == 2,
+    )
+
+
+def _findings(entries: list[Entry], test: str, rate: float) -> Findings:
+    tested = [entry for entry in entries if test in entry.p_values]
+    adjusted = zip(tested, false_discovery_rates([entry.p_values[test] for entry in tested]), strict=True)
+    discoveries = sorted(((entry, q) for entry, q in adjusted if q <= rate), key=lambda pair: pair[1])
+    return Findings(len(tested), sum(entry.p_values[test] <= rate for entry in tested), tuple(discoveries))
+
+
+def _variable(name: str, members: list[tuple[Station, Series, Analysis]], rate: float) -> RegionVariable:
+    variable, entries = DAILY[name], [_entry(*member) for member in members]
+    held = [(-variable.sign * entry.record.value, index) for index, entry in enumerate(entries) if entry.record]
+    readings = [
+        reading
+        for station, series, analysis in members
+        if analysis.advice
+        for reading in rare_readings(station, variable, series, analysis.models[analysis.advice.model])
+    ]
+    return RegionVariable(
+        variable=name,
+        entries=tuple(entries),
+        findings={test: _findings(entries, test, rate) for test in TESTS},
+        records=tuple(entries[index] for _, index in sorted(held)[:5]),
+        levels=level_range(variable, members),
+        history=history(variable, [series for _, series, _ in members]),
+        events=remarkable_events(variable, readings, sum(bool(entry.record) for entry in entries)),
+    )
+
+
+def analyse_region(stations: Iterable[StationAnalysis], rate: float) -> RegionAnalysis:
+    """`rate` is the false discovery rate that the tests across the stations hold."""
+    places, blocks = [], set()
+    members: dict[str, list[tuple[Station, Series, Analysis]]] = defaultdict(list)
+    for station in stations:
+        places.append(station.extremes.station)
+        blocks.add(station.extremes.block)
+        for series, analysis in station.pairs:
+            members[series.variable].append((station.extremes.station, series, analysis))
+    variables = (
+        _variable(name, found, rate) for name, found in members.items() if any(series.record for _, series, _ in found)
+    )
+    return RegionAnalysis(tuple(places), tuple(sorted(blocks)), tuple(variables))

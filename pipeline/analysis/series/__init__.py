@@ -1,0 +1,1 @@
+"""One series: each estimate of its levels, and which to use."""

@@ -1,0 +1,141 @@
+"""What the spatial model says of one station's series: from the network, or from the series alone."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pipeline.analysis.network.fitting import (
+    REACH_KM,
+    NetworkSite,
+    assumptions_of,
+    fit_sites,
+    last_year_of,
+    middle_of,
+    usable,
+    yearly_extremes,
+)
+from pipeline.analysis.network.model import Estimates, Network
+from pipeline.analysis.results import BASE_YEAR, REVIEW_PERIOD, Spatial, Warming
+from pipeline.analysis.samples import Notice, Series
+from pipeline.analysis.series.at_site import options, used_values
+from pipeline.settings import Settings
+from pipeline.stats.estimation.screening import screen
+from pipeline.stats.inference import diagnostics
+from pipeline.stats.results import ModelResult, ReturnLevel
+from pipeline.stats.spatial import checking
+from pipeline.stats.spatial.fitting import fit_spatial
+from pipeline.stats.spatial.growth import reduced_variate
+from pipeline.stats.spatial.places import Places
+from pipeline.stats.spatial.sample import Sample
+from pipeline.stats.spatial.scale import Array
+from pipeline.store.descriptions import Station
+from pipeline.variables import DAILY
+
+# The length of a climate normal. In a shorter record a few hot years pass for a trend.
+OWN_TREND_YEARS = 30
+
+
+@dataclass(frozen=True, eq=False)
+class _BlockDistribution:
+    """The first place's distribution as an `ExtremeDistribution`: of maxima, by reduced variates."""
+
+    estimates: Estimates
+    sign: float
+
+    @property
+    def params(self) -> dict[str, float]:
+        return self.estimates.parameters()
+
+    def quantile(self, reduced: Array) -> Array:
+        return self.sign * self.estimates.level(-1 / np.expm1(-np.exp(-reduced)))[0]
+
+    def reduced(self, values: Array) -> Array:
+        with np.errstate(divide="ignore"):
+            return reduced_variate(1 - self.estimates.posterior().tail(self.sign * values)[0])
+
+    def log_density(self, values: Array) -> Array:
+        with np.errstate(divide="ignore"):
+            return np.log(self.estimates.posterior().tail(self.sign * values)[1])
+
+
+def _model(
+    name: str, estimates: Estimates, series: Series, n: int, year: int | None, settings: Settings
+) -> ModelResult:
+    chosen, values, sign = options(settings.fit), used_values(series), DAILY[series.variable].sign
+    per_year, distribution = series.blocks_per_year, _BlockDistribution(estimates, sign)
+    in_blocks = -1 / np.expm1(np.log1p(-1 / np.array(chosen.curve_periods)) / per_year)
+    found = estimates.levels(in_blocks, confidence=chosen.confidence)
+    rows = zip(chosen.curve_periods, *(end[0].tolist() for end in (found.level, found.lower, found.upper)), strict=True)
+    curve = tuple(ReturnLevel(period, level, low, high, "posterior") for period, level, low, high in rows)
+    record_period = math.nan
+    if series.record:
+        with np.errstate(divide="ignore"):
+            record_period = float(-1 / np.expm1(per_year * np.log1p(-1 / estimates.return_period(series.record.value))))
+    fitted = diagnostics.Fitted((), (), ())
+    if not screen(values[None])[0]:
+        fitted = diagnostics.fitted(distribution, sign, diagnostics.observed(values, sign, per_year))
+    levels = tuple(level for level in curve if level.period_years in chosen.periods)
+    return ModelResult(name, n, distribution.params, None, levels, curve, abs(record_period), fitted, climate_year=year)
+
+
+def _warming(estimates: Estimates, series: Series) -> Warming | None:
+    if not (change := estimates.change()):
+        return None
+    years = (BASE_YEAR, estimates.year)
+    then, now = (float(estimates.level([REVIEW_PERIOD], year)[0, 0]) for year in years)
+    periods = [float(estimates.return_period(series.record.value, year)) for year in years] if series.record else None
+    return Warming(change, (then, now), (periods[0], periods[1]) if periods else None)
+
+
+def _result(name: str, network: Network, estimates: Estimates, series: Series, settings: Settings) -> Spatial:
+    extremes = usable(yearly_extremes(series.blocks))
+    whole = np.array([(middle_of(start), value) for start, value in series.sample.items()])
+    testable = len(whole) >= checking.LEAST_VALUES
+    return Spatial(
+        model=_model(name, estimates, series, len(extremes), network.climate_year, settings),
+        stations=len(network.codes),
+        contributors=(),
+        trusted_years=float(estimates.trusted_years[0]),
+        fit_p=checking.fit_p_value(estimates.local, whole[:, 0], whole[:, 1], settings.fit.seed) if testable else None,
+        warming=_warming(estimates, series),
+        notices=tuple(Notice(code, values) for code, values in network.cautions(estimates).items()),
+    )
+
+
+def from_network(series: Series, station: Station, network: Network, settings: Settings) -> Spatial | Notice:
+    if station.latitude is None or station.longitude is None:
+        return Notice("no_position")
+    place = station.latitude, station.longitude, station.altitude, station.code
+    estimates = network.at(*place)
+    if estimates.nearest_km[0] > REACH_KM:
+        return Notice("beyond_network", {"km": round(float(estimates.nearest_km[0]))})
+    result = _result("spatial", network, estimates, series, settings)
+    odd = (Notice("odd_site"),) if network.is_odd(station.code) else ()
+    return replace(result, contributors=network.contributors(*place), notices=result.notices + odd)
+
+
+def with_own_trend(series: Series, settings: Settings) -> Spatial | None:
+    """The same model for a network of one, if the variable has a trend and the record is long enough to show it."""
+    assumptions = assumptions_of(DAILY[series.variable])
+    if not assumptions.trend or series.blocks_per_year != 1 or len(series.used) < OWN_TREND_YEARS:
+        return None
+    extremes, last = {series.variable: yearly_extremes(series.blocks)}, {series.variable: last_year_of(series)}
+    try:
+        site = NetworkSite("", "", 0.0, 0.0, None, extremes, last)
+        network = fit_sites([site], series.variable, assumptions, settings.spatial.climate_year)
+    except ValueError:
+        return None
+    return _result("trend", network, network.at_station(""), series, settings)
+
+
+def within_range(series: Series, settings: Settings) -> ModelResult | None:
+    """A GEV for the series' own blocks that cannot leave the physical range, and does not mind ties."""
+    values, here = used_values(series)[None], Places(*np.zeros((3, 1)))
+    zeros = np.zeros(values.shape)
+    sample = Sample(here, values, times=zeros, censored=zeros > 0, shares=zeros + 1, errors=zeros)
+    try:
+        model = fit_spatial(sample, replace(assumptions_of(DAILY[series.variable]), trend=None, screened_at=None))
+    except ValueError:
+        return None
+    return _model("bounded", Estimates(model.at(here), 0), series, values.size, None, settings)

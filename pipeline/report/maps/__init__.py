@@ -1,0 +1,1 @@
+"""The estimate as a surface: on the pages, and as a grid."""

@@ -1,0 +1,1 @@
+"""One place's results: in a terminal, as JSON and as a page."""

@@ -1,0 +1,134 @@
+"""A region's results in plain sentences, and its extremes year by year as a chart."""
+
+from collections.abc import Iterator, Sequence
+
+from pipeline.analysis.region.history import History, RegionTrend
+from pipeline.analysis.region.levels import LevelRange, StationLevel
+from pipeline.analysis.region.overview import RegionVariable
+from pipeline.geography import STATES
+from pipeline.report.charts import Chart, Trace
+from pipeline.report.language import Language
+from pipeline.report.names import station_name
+from pipeline.stats.shared_trend import LEAST_YEARS
+from pipeline.variables import DAILY, Variable
+
+# Of six variables, one passes a test at 5% by chance in every fourth region. So "clear" takes a fifth of that level.
+_CLEAR = 0.2
+_NAMED_STATIONS = 3
+_VERDICTS = (
+    *(f"{strength}_{way}" for strength in ("clearly", "probably", "modelled") for way in ("rising", "falling")),
+    "steady",
+    "untested",
+)
+
+
+def _trend_of(found: RegionVariable) -> RegionTrend | None:
+    return found.history.trend if found.history else None
+
+
+def _verdict(trend: RegionTrend | None, significance: float) -> str:
+    if trend is None:
+        return "untested"
+    if trend.p_value > significance:
+        return "steady"
+    strength = "clearly" if trend.p_value <= _CLEAR * significance else "probably"
+    return f"{strength}_{'rising' if trend.per_decade > 0 else 'falling'}"
+
+
+def _amount(t: Language, value: float, variable: Variable) -> str:
+    """Whole millimetres and percentages: a sentence should not promise tenths that the intervals deny."""
+    number = t.number(value, 0 if variable.unit in ("mm", "%", "hPa") else 1)
+    return f"{number}%" if variable.unit == "%" else f"{number}\N{NO-BREAK SPACE}{variable.unit}"
+
+
+def _rate_unit(t: Language, variable: Variable) -> str:
+    return t("finding.points") if variable.unit == "%" else variable.unit
+
+
+def _levels(t: Language, levels: LevelRange, variable: Variable) -> Iterator[str]:
+    def named(one: StationLevel) -> str:
+        return f"{station_name(one.station)} ({_amount(t, one.level, variable)})"
+
+    tail, ranked = variable.tail, levels.ranked
+    typical, margin = (_amount(t, value, variable) for value in (levels.typical, levels.typical_margin))
+    if variable.unit == "m/s":  # Warnings to the public are in km/h.
+        typical = t("finding.speed", speed=typical, kmh=3.6 * levels.typical)
+    yield t(f"finding.typical_{tail}", period=levels.period_years, level=typical, margin=margin)
+    if len(ranked) > 1:
+        severest = t.listing(map(named, ranked[: min(_NAMED_STATIONS, len(ranked) // 2)]))
+        yield t(f"finding.range_{tail}", severest=severest, mildest=named(ranked[-1]))
+    if variable.unit == "hPa":
+        yield t("finding.altitude")
+    elif levels.severest_state:
+        state, level = levels.severest_state
+        yield t(f"finding.state_{tail}", state=STATES.get(state, state), level=_amount(t, level, variable))
+    if variable.screened_at is not None:
+        yield t("finding.screened", limit=_amount(t, variable.screened_at, variable))
+
+
+def _change(t: Language, found: RegionVariable, significance: float) -> Iterator[str]:
+    variable, trend, levels = DAILY[found.variable], _trend_of(found), found.levels
+    verdict, unit = _verdict(trend, significance), _rate_unit(t, variable)
+    if trend and found.history:
+        yield t(
+            f"change.{verdict}",
+            subject=t(f"finding.subject_{variable.tail}"),
+            rate=abs(trend.per_decade),
+            estimate=trend.per_decade,
+            lower=trend.lower,
+            upper=trend.upper,
+            unit=unit,
+            p=trend.p_value,
+            n=len(found.history.years),
+        )
+        if len(slopes := found.slopes) > 1:
+            same = sum(slope * trend.per_decade > 0 for slope in slopes)
+            yield t("change.up" if trend.per_decade > 0 else "change.down", same=same, total=len(slopes))
+    else:
+        yield t("change.untested", needed=LEAST_YEARS)
+    seen = verdict not in ("steady", "untested")
+    if levels and levels.change_per_decade is not None:
+        key = "change.modelled" if seen else "change.modelled_unseen"
+        yield t(key, year=str(levels.climate_year), rate=levels.change_per_decade, unit=unit)
+    elif seen and variable.unit == "hPa":
+        yield t("change.barometers")
+    elif levels and trend and seen:
+        yield t("change.too_mild" if variable.sign * trend.per_decade > 0 else "change.too_severe")
+
+
+def paragraphs(t: Language, found: RegionVariable, significance: float) -> list[str]:
+    """The levels, and then whether they are changing."""
+    levels = _levels(t, found.levels, DAILY[found.variable]) if found.levels else [t("finding.no_levels")]
+    return [" ".join(levels), " ".join(_change(t, found, significance))]
+
+
+def _headline_verdict(found: RegionVariable, significance: float) -> str:
+    verdict, modelled = _verdict(_trend_of(found), significance), found.levels and found.levels.change_per_decade
+    if modelled and verdict in ("steady", "untested"):
+        return "modelled_rising" if modelled > 0 else "modelled_falling"
+    return verdict
+
+
+def headline(t: Language, variables: Sequence[RegionVariable], significance: float) -> list[str]:
+    """One sentence for each verdict that some variable has, the changes first. Pressure harms nobody, and yields."""
+    hazards = [found for found in variables if DAILY[found.variable].unit != "hPa"] or variables
+    verdicts = {found.variable: _headline_verdict(found, significance) for found in hazards}
+    named = {key: [t(f"variable.{name}").lower() for name in verdicts if verdicts[name] == key] for key in _VERDICTS}
+    return [t(f"headline.{key}", variables=t.listing(names)) for key, names in named.items() if names]
+
+
+def year_name(history: History, year: int) -> str:
+    return str(year) if history.start_month == 1 else f"{year}/{(year + 1) % 100:02}"
+
+
+def history_chart(t: Language, variable: str, history: History) -> Chart:
+    held = {row.year: row for row in history.years}
+    years = list(held)
+    values, lower, upper = ([getattr(row, part) for row in held.values()] for part in ("typical", "lower", "upper"))
+    traces = [Trace(t("history.typical"), "line", "gumbel", years, values, lower, upper)]
+    if history.trend:
+        traces.append(Trace(t("history.trend"), "line", "bg", years, history.trend.line))
+    severest = t("history.severest", year=year_name(history, history.severest.year))
+    traces.append(Trace(severest, "points", "observed", [history.severest.year], [history.severest.typical]))
+    across = t("history.year") if history.start_month == 1 else t("history.from", month=t.month(history.start_month))
+    return Chart(t(f"variable.{variable}"), across, DAILY[variable].unit, traces)

@@ -1,0 +1,1 @@
+"""The results as files for spreadsheets and for a GIS."""

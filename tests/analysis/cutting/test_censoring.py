@@ -1,0 +1,83 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from pipeline.analysis.cutting.censoring import Unseen, censor
+from pipeline.analysis.cutting.extremes import extract_series
+from pipeline.analysis.samples import Block, Event
+from pipeline.settings import load_settings
+from pipeline.variables import DAILY
+from tests.support.shared_weather import DAYS, SETTINGS, as_hours, checked, on, weather
+
+YEAR = on("2014-01-01", "2014-12-31")
+TRUE = weather(1)["tmin"]
+COLDEST = int(np.where(YEAR, TRUE, np.inf).argmin())
+
+
+def tmin(days, settings=SETTINGS):
+    series = extract_series(days, DAILY["tmin"], settings)
+    return series, next(block for block in series.blocks if block.start == "2014-01-01")
+
+
+def without(lost, name="tmin"):
+    return weather(1) | {name: np.where(lost, np.nan, weather(1)[name])}
+
+
+def test_the_estimate_is_the_mean_of_a_normal_beyond_the_bound():
+    block = Block("2014-01-01", "2014-12-31", Event("2014-07-01", 5.0), 0.9, 0.9, None, False)
+    unseen = Unseen(DAYS, np.where(on("2014-07-10"), -4.0, np.nan), np.full(DAYS.size, 1.5))
+    (found,) = censor((block,), unseen, DAILY["tmin"])
+    law = stats.truncnorm(-np.inf, 1 / 1.5, loc=4, scale=1.5)
+    assert (found.estimate, found.estimate_error) == pytest.approx((law.mean(), law.std()), abs=0.01)
+
+
+def test_a_station_down_on_the_coldest_nights_gives_a_bound_and_an_estimate():
+    lost = YEAR & (TRUE[COLDEST] + 2 > TRUE)
+    series, block = tmin(checked(without(lost)))
+    assert [b.start for b in series.blocks if b.censored] == ["2014-01-01"]
+    assert block.extreme.value == series.used[block.start].value == TRUE[YEAR & ~lost].min()
+    assert series.sample[block.start] == block.estimate == pytest.approx(TRUE[COLDEST], abs=2 * block.estimate_error)
+    assert series.record.value == TRUE[~lost].min()
+    (finding,) = series.neighbour_check.findings
+    assert (finding.rule, finding.value, lost[np.datetime64(finding.day) == DAYS].all()) == ("missed", None, True)
+
+
+def test_a_gap_in_mild_weather_censors_nothing():
+    series, _ = tmin(checked(without(on("2014-01-05", "2014-02-05"))))
+    assert series.sample == {start: event.value for start, event in series.used.items()}
+    assert not any(block.censored for block in series.blocks)
+
+
+def test_years_that_were_not_asked_for_censor_nothing():
+    settings = load_settings(years="2015-2019", blocks={"start_month": 3})
+    assert not any(block.censored for block in extract_series(checked(weather(1)), DAILY["tmin"], settings).blocks)
+    series = extract_series(checked(without(on("2014-06-01", "2014-08-31"))), DAILY["tmin"], settings)
+    assert not any(block.censored for block in series.blocks)
+
+
+@pytest.mark.parametrize(("first_hour", "censored"), [(7, True), (13, False)])
+def test_the_hours_alone_show_a_record_that_stops_while_the_temperature_falls(first_hour, censored):
+    columns = weather(1)
+    columns["tmin"][COLDEST] -= 2
+    rows = as_hours(columns)
+    for values in rows.columns.values():
+        values[24 * COLDEST + first_hour : 24 * COLDEST + first_hour + 7] = np.nan
+    series, block = tmin(checked(rows, []))
+    assert (block.censored, series.neighbour_check.neighbours) == (censored, ())
+    if censored:
+        assert block.estimate == pytest.approx(TRUE[COLDEST] - 2, abs=1)
+        assert [finding.rule for finding in series.neighbour_check.findings] == ["cut_short"]
+
+
+def test_a_part_year_has_seen_the_share_of_the_season_that_it_covers_whatever_its_values():
+    def share(lost, change=0.0):
+        columns = without(lost)
+        columns["tmin"][on("2014-02-10")] += change
+        return tmin(checked(columns, []))[1].seen_share
+
+    winter = on("2014-05-01", "2014-09-30")
+    assert share(winter) < 0.1
+    assert share(YEAR & ~winter) == pytest.approx(1 - share(winter), abs=0.03)
+    assert share(YEAR & (np.arange(DAYS.size) % 2 == 0)) == pytest.approx(0.5, abs=0.01)
+    assert share(winter, -3) == pytest.approx(share(winter), abs=0.005)
+    assert (share(np.zeros(DAYS.size, bool)), share(YEAR)) == (1, 0)

@@ -1,0 +1,224 @@
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
+
+from pipeline.analysis.network.model import LITTLE_KNOWN, Network
+from pipeline.analysis.network.own_table import fit_network
+from tests.support.networks import synthetic_network
+
+RAIN, HEAT = synthetic_network("rain", 30, ungauged=10), synthetic_network("tmax", 30, warming=0.08)
+
+
+def levels(network, truth, period=50):
+    return network._network.at(*truth.places.iloc[:, :3].to_numpy().T).levels([period])
+
+
+def alike(law, stations=25, years=20, seed=0):
+    """Stations with one climate and no shared weather."""
+    rng, index = np.random.default_rng(seed), np.repeat(np.arange(stations), years)
+    places = {"latitude": -20 - index % 5 * 0.3, "longitude": -50 - index // 5 * 0.3}
+    years = np.tile(np.arange(2000, 2000 + years), stations)
+    return pd.DataFrame({"station": index, **places, "year": years, "value": law.rvs(index.size, random_state=rng)})
+
+
+@pytest.fixture(scope="module")
+def rain():
+    return fit_network(RAIN.table)
+
+
+@pytest.fixture(scope="module")
+def heat():
+    return fit_network(HEAT.table)
+
+
+def test_borrowing_beats_each_stations_own_gumbel(rain):
+    own = [stats.gumbel_r(*stats.gumbel_r.fit(years)).isf(1 / 50) for _, years in RAIN.table.groupby("station").rain]
+    truth = RAIN.true_level(50)[:30]
+    assert np.mean(np.log(levels(rain, RAIN).level[:30, 0] / truth) ** 2) < 0.8 * np.mean(np.log(own / truth) ** 2)
+
+
+def test_a_place_answers_like_any_other_model(rain):
+    place = rain.at(-20, -50)
+    assert_allclose(place.return_period(place.return_level([2, 100, 1000])), [2, 100, 1000], rtol=1e-5)
+    frame = place.to_frame()
+    assert frame.level.tolist() == [x.level for x in place.return_levels()] == sorted(frame.level)
+    assert ((frame.lower < frame.level) & (frame.level < frame.upper)).all()
+    assert place.return_levels([50], confidence=0.5)[0].upper < frame.upper[4]
+    assert (place.climate_year, place.trend, place.return_period(901), place.return_period(0)) == (
+        None,
+        None,
+        np.inf,
+        1,
+    )
+    assert f"{place.return_level(100):.4g}" in repr(place)
+    with pytest.raises(ValueError, match="minus sign"):
+        rain.at(20, -50)
+
+
+def test_a_station_is_known_better_than_its_surroundings(heat):
+    latitude, longitude, altitude = HEAT.places.iloc[0, :3]
+    places = [(latitude, longitude, altitude), (latitude + 0.3, longitude, altitude), (latitude + 0.3, longitude, None)]
+    widths = [x.upper - x.lower for place in places for x in heat.at(*place).return_levels([2])]
+    assert widths == sorted(widths)
+    assert (heat.at(*places[0]).stations[0].code, heat.at(*places[0]).stations[0].distance_km) == ("S0000", 0)
+    assert heat._network.at([-20, -32], -50).ignorance.tolist() == pytest.approx([0, 1], abs=LITTLE_KNOWN)
+    assert heat.at(-20, -50, 0).return_level(2) - heat.at(-20, -50, 1000).return_level(2) == pytest.approx(6, abs=1)
+
+
+def test_levels_follow_the_climate_year(heat):
+    now, later = heat.at(-20, -50), fit_network(HEAT.table, climate_year=2043).at(-20, -50)
+    assert (now.climate_year, now.notes) == (2023, ())
+    assert now.trend.lower < 0.8 < now.trend.upper
+    assert later.return_level(2) - now.return_level(2) == pytest.approx(2 * now.trend.per_decade, abs=0.1)
+    assert "not a projection" in later.notes[0]
+    with pytest.raises(ValueError, match="over 30 years beyond"):
+        fit_network(HEAT.table, climate_year=2054)
+
+
+def test_a_trend_leans_on_its_prior_as_far_as_the_evidence_is_weak():
+    tables = (synthetic_network("tmax", 20, years, warming=-0.05).table for years in (6, 80))
+    short, long = (fit_network(table).at(-20, -50).trend.per_decade for table in tables)
+    assert short > 0
+    assert long == pytest.approx(-0.5, abs=0.25)
+
+
+def test_minima_mirror_maxima():
+    table = alike(stats.norm(30, 1))
+    high, low = fit_network(table), fit_network(table.assign(value=-table.value), minima=True)
+    high, low = high.at(-20, -50).to_frame(), low.at(-20, -50).to_frame()
+    assert_allclose(low.level, -high.level, atol=0.02)
+    assert_allclose(low.lower, -high.upper, atol=0.1)
+
+
+@pytest.mark.parametrize("gap", ["share", "censored"])
+def test_gaps_are_allowed_for(gap):
+    table = alike(stats.gumbel_r(80, 20), years=30)
+    hit = table.year % 2 == 0
+    if gap == "share":
+        table = table.assign(share=np.where(hit, 0.4, 1), value=table.value + hit * 20 * np.log(0.4))
+    else:
+        table = table.assign(censored=hit & (table.value > 75), value=table.value.mask(hit & (table.value > 75), 75))
+    truth = stats.gumbel_r(80, 20).isf([1 / 2, 1 / 10])
+    assert_allclose(fit_network(table).at(-20.5, -50.5).return_level([2, 10]), truth, rtol=0.04)
+    assert fit_network(table.drop(columns=gap)).at(-20.5, -50.5).return_level(2) < 0.93 * truth[0]
+
+
+def test_screened_gusts_are_allowed_for():
+    table, rng = alike(stats.norm(), stations=60, years=30), np.random.default_rng(1)
+    storms = 14 + rng.exponential(2.5, (len(table), 40))
+    table["value"] = np.where((storms > 25) & (rng.random(storms.shape) > 0.3), 0, storms).max(axis=1)
+    place, truth = fit_network(table, variable="gust").at(-20.5, -51), 14 + 2.5 * stats.expon.ppf(0.9 ** (1 / 40))
+    assert place.return_level(10) == pytest.approx(truth, abs=1)
+    assert fit_network(table).at(-20.5, -51).return_level(10) < truth - 2
+    assert "published" in place.notes[0]
+
+
+def test_tied_humidities_near_the_limit_give_possible_levels():
+    table = alike(stats.randint(2, 6), years=8)
+    table.loc[table.station < 10, "value"] = 3
+    frame = fit_network(table, variable="rh_min").at(-20, -50).to_frame([2, 100, 10_000])
+    assert (frame.lower > 1).all()
+    assert (np.diff(frame[["level", "lower", "upper"]], axis=0) < 0).all()
+
+
+def test_dead_hygrometers_do_not_derail_a_fit():
+    table = alike(stats.randint(15, 25), stations=40, years=5).assign(share=np.tile([1, 1, 1, 0.3, 0.4], 40))
+    table.loc[(table.station < 3) & (table.year < 2003), "value"] = 1
+    table.loc[table.station == 3, "value"] = 100
+    place = fit_network(table, variable="rh_min").at(-21.2, -52.1)
+    assert place.return_level([2, 10]) == pytest.approx([19.5, 15], abs=3)
+
+
+def test_wrong_altitudes_and_broken_barometers_do_not_derail_a_fit():
+    table, rng = alike(stats.norm(0, 1), stations=40, years=4), np.random.default_rng(2)
+    altitude = rng.uniform(0, 1500, 40)[table.station]
+    table = table.assign(value=table.value + 1025 * np.exp(-altitude / 8700), share=rng.choice([0.3, 1, 1, 1], 160))
+    table["altitude"] = np.where(table.station < 4, altitude + 900, altitude)
+    table.loc[[21, 26, 31], "value"] -= 200
+    network = fit_network(table, variable="pressure_max")
+    for _, years in table[~table.station.isin([5, 6, 7])].groupby("station"):
+        place = network.at(years.latitude.iloc[0], years.longitude.iloc[0])
+        assert place.return_level(2) == pytest.approx(years.value.mean(), abs=2)
+        assert place.return_level(100) < years.value.mean() + 15
+
+
+def test_neither_order_nor_batch_nor_storage_changes_a_result(heat):
+    shuffled = fit_network(HEAT.table.sample(frac=1, random_state=0))
+    assert_array_equal(levels(shuffled, HEAT).upper, levels(heat, HEAT).upper)
+    network, latitudes = Network.from_bytes(heat._network.to_bytes()), np.linspace(-25, -15, 200)
+    together = network.at(latitudes, -50).levels([50])
+    assert_array_equal(together.upper, heat._network.at(latitudes, -50).levels([50]).upper)
+    assert_allclose(network.at(latitudes[150], -50).levels([50]).level, together.level[[150]], rtol=1e-9)
+    for damaged in (b"", network.to_bytes()[:-100], b"\x80\x04K\x01."):
+        with pytest.raises(ValueError, match="not a stored"):
+            Network.from_bytes(damaged)
+
+
+def test_rows_that_cannot_be_used_are_counted():
+    table = RAIN.table.assign(block_start=RAIN.table.year.astype(str) + "-10-01").drop(columns="year")
+    table.loc[[0, 1, 2], "rain"] = 0, 2300, np.nan
+    table.loc[table.station == "S0001", "altitude"] = np.nan
+    table.loc[table.station == "S0002", "latitude"] = -84
+    network = fit_network(table)
+    assert [note[:9] for note in network.notes] == ["1 rows ha", "2 rows ar", "1 station"]
+    assert network.stations == 29
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda t: t.drop(columns="longitude"), "no column longitude"),
+        (lambda t: t.rename(columns={"rain": "flow"}), "which column"),
+        (lambda t: pd.concat([t, t[:1]]), "S0000 has two rows"),
+        (lambda t: t.assign(rain=t.rain.astype(str).str.replace(".", ",")), "row 0: rain is .*a number"),
+        (lambda t: t.assign(share=80), "from 0 to 1"),
+        (lambda t: t.assign(censored="maybe"), "true or false"),
+        (lambda t: t.assign(latitude=t.latitude - t.year % 2), "far apart"),
+        (lambda t: t[t.station < "S0005"], "needs 8 stations"),
+        (lambda t: t[:0], "needs 8 stations"),
+        (lambda t: t.assign(rain=50), "vary"),
+    ],
+)
+def test_a_faulty_table_is_refused_with_the_cause(change, cause):
+    with pytest.raises(ValueError, match=cause):
+        fit_network(change(RAIN.table))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("variable", ["rain", "tmax"])
+def test_intervals_cover_the_true_level(variable):
+    covered = []
+    for seed in range(40):
+        truth = synthetic_network(variable, 40, seed=1000 + seed, ungauged=20)
+        found, level = levels(fit_network(truth.table), truth), truth.true_level(50)
+        covered.append((found.lower[:, 0] <= level) & (level <= found.upper[:, 0]))
+    assert 0.92 <= np.mean(covered) <= 0.98
+
+
+@pytest.mark.slow
+def test_rare_levels_hold_at_gauges_cut_to_twelve_years(shared):
+    table = pd.read_csv(shared / "ana" / "annual-maxima.csv.gz")
+    table = table[table.station.isin(table.station.unique()[::6])]
+    even = table.block_start.str[:4].astype(int) % 2 == 0
+    network, tested = fit_network(table[even].groupby("station").tail(12))._network, table[~even]
+    places = tested.groupby("station")[["latitude", "longitude"]].first()
+    level = pd.Series(network.at(places.latitude, places.longitude).level([100])[:, 0], places.index)
+    assert 0.007 <= np.mean(tested.rain > tested.station.map(level)) <= 0.015
+
+
+@pytest.mark.slow
+def test_a_stored_network_answers_without_the_heavy_libraries(heat):
+    script = (
+        "import sys; from pipeline.analysis.network.model import Network;"
+        "Network.from_bytes(sys.stdin.buffer.read()).at(-20, -50).levels([10]);"
+        "print({'scipy', 'pandas', 'numba', 'xarray'} & set(sys.modules))"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script], input=heat._network.to_bytes(), capture_output=True, check=True
+    )
+    assert done.stdout.strip() == b"set()"
