@@ -63,7 +63,7 @@ def _check(asked: dict[str, Any], html: Path | None) -> None:
 
 def _analyse(content: "Content", settings: "Settings", asked: dict[str, Any]) -> "OwnAnalysis":
     from pipeline.runs.own_file import analyse_own
-    from pipeline.tabular.own.records import NumberColumn
+    from pipeline.tabular.own.contents import NumberColumn
 
     count = len(content.values) if isinstance(content, NumberColumn) else 0
     if isinstance(content, NumberColumn) and count < (needed := settings.blocks.min_blocks):
@@ -81,7 +81,10 @@ def _analyse(content: "Content", settings: "Settings", asked: dict[str, Any]) ->
 def _no_fit(result: "OwnAnalysis", settings: "Settings") -> PipelineError:
     from pipeline.report.language import language
     from pipeline.report.own import words
+    from pipeline.stats.estimation.screening import REASONS, FitError
 
+    if not result.series and (reason := result.analysis.at_site.reason) and reason.code in REASONS:
+        return PipelineError(f"column {result.name!r}: {FitError(reason.code)}")
     t = language(settings.report.language)
     sentences = [words.headline(t, result, settings), words.advice(t, result), *words.warnings(t, result)]
     # The first block and the last are usually cut by the ends of the record, and not by gaps.
@@ -146,7 +149,7 @@ def fit(
     from pipeline.runs.own_export import Export
     from pipeline.runs.own_file import read_own, within_years
     from pipeline.tabular.own.column import Wanted
-    from pipeline.tabular.own.records import NumberColumn
+    from pipeline.tabular.own.contents import NumberColumn
 
     if decimal not in _MARKS:
         raise PipelineError(f"--decimal is point or comma, not {decimal!r}")
@@ -178,7 +181,7 @@ def fit(
         if not result.analysis.advice:
             raise _no_fit(result, settings)
     except PipelineError as error:
-        raise PipelineError(f"{file}: {error}") from None
+        raise PipelineError(f"{file}{',' if str(error).startswith('column ') else ':'} {error}") from None
     _show(result, settings, as_json)
     if html:
         from pipeline.files import write_file

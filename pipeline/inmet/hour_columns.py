@@ -44,7 +44,7 @@ def _degrees(text: str) -> str:
 
 def fields_above(table: Table) -> dict[str, str]:
     """The station's name and place. The sheet gives no code."""
-    fields = {}
+    fields: dict[str, str] = {}
     for cells in filter(None, ([cell for cell in row if cell] for row in table.above)):
         if title := re.search(r"AUTOM.TICA DE (.+)/(\w\w)$", cells[0][:200], re.I):
             fields |= {"name": title[1], "state": title[2]}

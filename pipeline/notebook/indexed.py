@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pipeline.tabular.own import spacing
-from pipeline.tabular.own.records import Remark
+from pipeline.tabular.own.contents import Remark
 from pipeline.tabular.own.summaries import missing_codes
 
 

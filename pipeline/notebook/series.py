@@ -18,7 +18,7 @@ from pipeline.notebook.series_result import SeriesResult
 from pipeline.settings import Settings, load_settings
 from pipeline.stats.options import Interval
 from pipeline.tabular.own import spacing
-from pipeline.tabular.own.records import DatedColumn, NumberColumn, Reading
+from pipeline.tabular.own.contents import DatedColumn, NumberColumn, Reading
 
 
 def _yearly(data: Stamped, settings: Settings, question: Question) -> NumberColumn:

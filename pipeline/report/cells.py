@@ -53,7 +53,7 @@ def _coverage_cell(share: float) -> str:
 
 def coverage_cells(by_year: Mapping[int, float], years: Iterable[int]) -> Markup:
     """A run of empty years is one cell."""
-    cells = []
+    cells: list[str] = []
     for held, run in groupby((by_year.get(year, 0) for year in years), bool):
         shares = list(run)
         cells += map(_coverage_cell, shares) if held else [f"<td colspan={len(shares)}>"]

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from pipeline.errors import PipelineError
 from pipeline.inmet.observations import Observations
 from pipeline.settings import Quality
+from pipeline.tabular.own.contents import Reading, Remark
 from pipeline.tabular.own.grid import listing
-from pipeline.tabular.own.records import Reading, Remark
 from pipeline.tabular.own.spacing import spacing
 from pipeline.text import fold
 from pipeline.variables import DAILY, HOURLY, Variable

@@ -9,8 +9,8 @@ from pipeline.runs.own_export import Export, is_inmet, read_export
 from pipeline.settings import Settings
 from pipeline.tabular.limits import read_file
 from pipeline.tabular.own.column import Wanted, read_column
+from pipeline.tabular.own.contents import DatedColumn, NumberColumn, Remark
 from pipeline.tabular.own.hidroweb import hidroweb_grid, read_hidroweb
-from pipeline.tabular.own.records import DatedColumn, NumberColumn, Remark
 from pipeline.tabular.own.stamps import YEAR_TITLE
 from pipeline.tabular.sheets import texts
 from pipeline.text import fold

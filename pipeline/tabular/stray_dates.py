@@ -29,7 +29,7 @@ def _out_of_sequence(time: NDArray[np.datetime64], days: NDArray[np.int64], stat
     """In a table that is otherwise in order, a few days with the wrong year among the right ones."""
     steps = np.diff(days)
     jumps = (np.flatnonzero(np.abs(steps) > _MONTH) + 1).tolist()
-    if len(jumps) > max(6, np.count_nonzero(steps) // 10):  # The rows are in no order, so neighbours say nothing.
+    if len(jumps) > max(6, int(np.count_nonzero(steps)) // 10):  # In no order, so neighbours say nothing.
         return None
     at = time.astype("datetime64[s]").item
     for start, end in pairwise(jumps):

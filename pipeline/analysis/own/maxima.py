@@ -15,7 +15,7 @@ from pipeline.settings import Settings
 from pipeline.stats.fitting import FitError
 from pipeline.stats.inference.comparison import compare
 from pipeline.stats.kernel import Array
-from pipeline.tabular.own.records import NumberColumn, Reading
+from pipeline.tabular.own.contents import NumberColumn, Reading
 from pipeline.variables import DAILY
 
 # Few records of yearly extremes are longer than this, and half a year of days is.

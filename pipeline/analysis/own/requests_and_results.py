@@ -9,7 +9,7 @@ from pipeline.analysis.rainfall.curves import Curves
 from pipeline.analysis.results import Analysis
 from pipeline.analysis.samples import Notice, Series
 from pipeline.stats.results import ModelResult, RatioTest
-from pipeline.tabular.own.records import Reading
+from pipeline.tabular.own.contents import Reading
 
 if TYPE_CHECKING:
     from pipeline.stats.thresholds import ThresholdScan

@@ -19,7 +19,7 @@ from pipeline.analysis.series.at_site import in_years
 from pipeline.cleaning.days import StationDays
 from pipeline.errors import PipelineError
 from pipeline.settings import Settings
-from pipeline.tabular.own.records import DatedColumn, Reading
+from pipeline.tabular.own.contents import DatedColumn, Reading
 from pipeline.tabular.own.spacing import Spacing, spacing, typical_gap_days
 from pipeline.text import fold
 from pipeline.variables import Variable

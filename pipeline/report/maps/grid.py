@@ -75,10 +75,12 @@ def grid_dataset(surface: Surface, basis: AtlasBasis) -> xr.Dataset:
         coordinates["duration_hours"] = (np.array(HOURS, float), {"long_name": "duration of the rain", "units": "h"})
         title = f"Depth by duration ({'true maxima' if basis.true_maxima else 'clock hours'})"
         for index, (end, meaning) in enumerate(_ENDS.items()):
-            depths, described = surface.depths[:, -len(HOURS) :, :, index], f"{title}: {meaning}"
-            add(f"idf_{end}", depths, ("duration_hours", "period_years"), {"long_name": described, "units": "mm"})
+            depths, long_name = surface.depths[:, -len(HOURS) :, :, index], f"{title}: {meaning}"
+            add(f"idf_{end}", depths, ("duration_hours", "period_years"), {"long_name": long_name, "units": "mm"})
         add("idf_basis", surface.customary, (), _flag(f"{title}: its basis", "hourly_gauges customary_ratios"))
     attributes = file_attributes("Gridded return levels of weather extremes", basis.stations) | {"comment": _COMMENT}
     # CF allows no fill value on a coordinate.
-    axes = {name: xr.Variable(name, *parts, {"_FillValue": None}) for name, parts in coordinates.items()}
+    axes = {
+        name: xr.Variable(name, values, about, {"_FillValue": None}) for name, (values, about) in coordinates.items()
+    }
     return xr.Dataset(arrays, axes, attributes)

@@ -124,7 +124,7 @@ def surface_data(surface: MapSurface, shown: NDArray[np.bool_], in_focus: NDArra
         "cells": int(cells.sum()),
         "columns": _packed(np.floor(surface.longitude[: surface.cells][cells] / CELL_DEGREES)),
         "rows": _packed(np.floor(surface.latitude[: surface.cells][cells] / CELL_DEGREES)),
-        "towns": [[*surface.towns[i], *positions[i]] for i in np.flatnonzero(shown[surface.cells :])],
+        "towns": [[*surface.towns[i], *positions[i]] for i in np.flatnonzero(shown[surface.cells :]).tolist()],
         "altitude": _packed(np.rint(surface.altitude[shown])),
         "rugged": _packed(surface.rugged[shown]),
         "customary": _packed(surface.customary[shown]),

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from pipeline.errors import PipelineError
 from pipeline.tabular.own import spacing, summaries
+from pipeline.tabular.own.contents import DatedColumn, NumberColumn, Reading, Remark
 from pipeline.tabular.own.grid import Grid, listing, numbers, selected
 from pipeline.tabular.own.header import find_grid
-from pipeline.tabular.own.records import DatedColumn, NumberColumn, Reading, Remark
 from pipeline.tabular.own.repeats import repeats_error
 from pipeline.tabular.own.stamps import YEAR_TITLE, StampColumns, each_cell, find_stamps, looks_like_date, read_times
 from pipeline.tabular.own.wide import lengthwise

@@ -55,7 +55,8 @@ def _grid(table: Table, text: str) -> Grid:
     if (count := text.count("\n")) > MAX_LINES:
         raise PipelineError(f"it has {count:,} lines, over the limit of {MAX_LINES:,}; reduce it to daily values")
     rest = text[_HEAD.match(text).end() :]  # type: ignore[union-attr]
-    room, rows, lines = width(table.header), [], []
+    rows: list[list[str]] = []
+    room, lines = width(table.header), []
     for line, cells in replace(table, body=table.body + rest).rows():
         if not rows and _only_units(cells):
             continue

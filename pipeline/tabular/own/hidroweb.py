@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from pipeline.errors import PipelineError
+from pipeline.tabular.own.contents import DatedColumn, Reading, Remark
 from pipeline.tabular.own.grid import Grid, listing, numbers, selected
-from pipeline.tabular.own.records import DatedColumn, Reading, Remark
 from pipeline.tabular.own.stamps import StampColumns, each_cell, read_times
 from pipeline.tabular.own.years import stray_year
 from pipeline.tabular.sheets import candidate_tables
