@@ -58,6 +58,10 @@ def _pages(workspace: Path) -> None:
             row(f"`{name}`", f"{path.stat().st_size / 1e6:.1f}", *times)
 
 
+def main(workspace: Path) -> None:
+    _commands(workspace)
+    _pages(workspace)
+
+
 if __name__ == "__main__":
-    _commands(Path(sys.argv[1]))
-    _pages(Path(sys.argv[1]))
+    main(Path(sys.argv[1]))

@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pandas as pd
 
+from benchmarks import atlas
 from benchmarks.measure import SHARED, command, heading, row, same_tables
 from benchmarks.rivals import pyextremes_seconds
 
@@ -58,6 +59,7 @@ def main(folder: Path) -> None:
     row("One worker", f"{runs[1]}: two are {runs[1].seconds / runs[2].seconds:.2f} times as fast")
     row("Two bare processes of BG fits against one", f"{_machine_scaling():.2f} times as fast")
     row("The tables of one worker and of two", same_tables(folder / "1", folder / "2"))
+    atlas.main(folder / "2")
 
 
 if __name__ == "__main__":

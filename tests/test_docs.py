@@ -28,6 +28,9 @@ def blocks(page, kind):
 def files(tmp_path, monkeypatch):
     codes = [*NAMES, *load_settings(ROOT / "config/regional-example.toml").regions["Pantanal"][1:]]
     stations = [hours(days=4, code=code, name=f"SYNTHETIC {NAMES.get(code, code)}") for code in codes]
+    stations.append(
+        hours(days=4, code="A610", name="SYNTHETIC PETROPOLIS", state="RJ", latitude=-22.5, longitude=-43.2)
+    )
     for folder in ("zips", "downloads"):
         (tmp_path / folder).mkdir()
         (tmp_path / folder / "2020.zip").write_bytes(portal_zip(stations))

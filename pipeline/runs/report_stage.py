@@ -23,6 +23,8 @@ from pipeline.store.catalogue import stored_stations
 from pipeline.store.selection import choose_stored
 
 _MOST_PAGES_NAMED = 4
+# A guess at one page's cost, which decides the size of a task.
+_PAGE_SECONDS = 0.06
 
 
 def _unfitted_notes(workspace: Workspace, settings: Settings, codes: Collection[str]) -> tuple[str, ...]:
@@ -59,12 +61,13 @@ def report(settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER) 
 
     write_assets(workspace.reports)
     stale = stale_pages(workspace, settings, [code for code in listed if not marks[code]])
-    failures = runner.map("Station pages", partial(write_station_pages, workspace, settings), stale, 0.04)
+    # The tables stay here: on a Dask worker, xarray would ask the scheduler for a lock on their NetCDF, and fail.
+    tables = partial(write_tables, workspace, settings.report, marks)
+    write = partial(write_station_pages, workspace, settings)
+    failures = runner.map("Station pages and tables", write, stale, _PAGE_SECONDS, meanwhile=[tables])
     failures += atlas.update_atlas(workspace, settings, runner, stations, chosen.codes)
     regions = [partial(write_region_page, workspace, settings, region, frozenset(codes)) for region in chosen.regions]
-    tables = partial(write_tables, workspace, settings.report, marks)
-    # On a Dask worker, xarray would ask the scheduler for a lock on the NetCDF buffer, and fail.
-    failures += chain(*runner.each("Tables and regions", [tables, *regions], local=1))
+    failures += chain(*runner.each("Regions", regions))
     retried = {"tables", *(f"{code} page" for code in codes), *(f"region {region.name}" for region in chosen.regions)}
     record_failures(workspace, failures, {*retried, atlas.SUBJECT})
     runner.one("Index", write_index, workspace, settings.report)

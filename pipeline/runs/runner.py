@@ -47,11 +47,17 @@ class Runner:
         return self.each(name, [partial(function, *arguments)], local=1)[0]
 
     def map(
-        self, name: str, work: Callable[[Sequence[_Item]], list[_Result]], items: Sequence[_Item], seconds_each: float
+        self,
+        name: str,
+        work: Callable[[Sequence[_Item]], list[_Result]],
+        items: Sequence[_Item],
+        seconds_each: float,
+        *,
+        meanwhile: Sequence[Callable[[], list[_Result]]] = (),
     ) -> list[_Result]:
-        """A call for each batch of the items, with the batches' results joined."""
-        calls = [partial(work, batch) for batch in _batches(items, seconds_each)]
-        return list(chain.from_iterable(self.each(name, calls, seconds_each * len(items))))
+        """A call for each batch of the items, with the results joined. The calls `meanwhile` stay in this process."""
+        calls = [*meanwhile, *(partial(work, batch) for batch in _batches(items, seconds_each))]
+        return list(chain.from_iterable(self.each(name, calls, seconds_each * len(items), local=len(meanwhile))))
 
 
 IN_ORDER = Runner()
