@@ -47,6 +47,7 @@ def files(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if "inmet-extremes " in "".join(blocks(page, "sh"))], ids=lambda page: page.name
 )
+@pytest.mark.slow
 def test_the_commands(page, files, command, prefect_url):
     lines = re.findall(r"inmet-extremes (.*)", "".join(blocks(page, "sh")))
     for name, *arguments in map(shlex.split, lines):
@@ -58,6 +59,7 @@ def test_the_commands(page, files, command, prefect_url):
             assert result.code == 0, (name, arguments, result.text)
 
 
+@pytest.mark.slow
 def test_the_python_examples(files, prefect_url):
     matplotlib.use("Agg")  # No window opens, whatever display there is.
     names = {"__name__": "__main__"}

@@ -83,9 +83,11 @@ def _no_fit(result: "OwnAnalysis", settings: "Settings") -> PipelineError:
     from pipeline.report.own import words
     from pipeline.stats.estimation.screening import REASONS, FitError
 
-    if not result.series and (reason := result.analysis.at_site.reason) and reason.code in REASONS:
-        return PipelineError(f"column {result.name!r}: {FitError(reason.code)}")
     t = language(settings.report.language)
+    if not result.series and (reason := result.analysis.at_site.reason) and reason.code in REASONS:
+        return PipelineError(
+            " ".join([f"column {result.name!r}: {FitError(reason.code)}.", *words.warnings(t, result)])
+        )
     sentences = [words.headline(t, result, settings), words.advice(t, result), *words.warnings(t, result)]
     # The first block and the last are usually cut by the ends of the record, and not by gaps.
     if result.series and 2 * len(result.values) < len(result.series.blocks) - 2:

@@ -129,6 +129,7 @@ def test_a_regions_findings_survive_the_false_discovery_rate(workspace):
     assert tmax.records[0].station.code == "Z003"
 
 
+@pytest.mark.slow
 def test_idf_maxima_equal_a_plain_rolling_sum(workspace, shared):
     refresh(workspace, quick_settings(source=str(shared / "portal")), ("A001",))
     result = analyse(workspace, RAIN, "A001")[1]

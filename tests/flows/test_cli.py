@@ -9,6 +9,7 @@ MAXIMA = "year,flow\n" + "".join(f"{1990 + i},{50 + (i * 7 % 20) ** 1.3:.1f}\n" 
 CLASSIC = ["portpirie", "fremantle", "venice", "fort_collins", "port_jervis_max", "port_jervis_min", "potomac"]
 
 
+@pytest.mark.slow
 def test_the_commands_that_run_no_flow_do_not_import_prefect(tmp_path):
     (tmp_path / "2020.zip").write_bytes(year_zip(2020))
     (tmp_path / "own.csv").write_text(MAXIMA, encoding="utf-8")
@@ -73,6 +74,7 @@ def test_fit_prints_the_levels_that_its_json_holds(command, tmp_path):
 
 
 @pytest.mark.parametrize("name", CLASSIC)
+@pytest.mark.slow
 def test_fit_matches_r_on_the_classic_series(command, shared, name):
     reference = json.loads((shared / "classic/expected.json").read_bytes())
     case, allowed = reference["cases"][name], reference["conventions"]["suggested_tolerance"]

@@ -1,6 +1,7 @@
 """One `serve`, in a folder with a `flows` package of someone else's and with a password, serves these tests in turn."""
 
 import sqlite3
+import time
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -28,7 +29,11 @@ class Serving:
 
     def post(self, path, **body):
         assert self.process.poll() is None
-        answer = requests.post(f"{self.url}/{path}", json=body, auth=LOGIN, timeout=60)
+        # SQLite answers 503 while the server's own services write. Prefect's client tries again, and so do we.
+        for _ in range(30):
+            if (answer := requests.post(f"{self.url}/{path}", json=body, auth=LOGIN, timeout=60)).status_code != 503:
+                break
+            time.sleep(1)
         answer.raise_for_status()
         return answer.json()
 

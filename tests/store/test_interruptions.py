@@ -37,6 +37,7 @@ def setting(request, tmp_path):
         yield portal, settings, contents(reference)
 
 
+@pytest.mark.slow
 def test_a_kill_at_a_random_moment(tmp_path, setting):
     portal, settings, expected = setting
     rng, unfinished = np.random.default_rng(portal.ranges), 0
@@ -81,6 +82,7 @@ def test_a_full_disk(workspace, setting, monkeypatch, room):
     assert contents(workspace) == expected
 
 
+@pytest.mark.slow
 def test_two_at_once(workspace, setting):
     portal, _, expected = setting
     once = portal.bytes_sent
