@@ -28,6 +28,8 @@ _MOST_WORKERS = 4
 # A pool takes several seconds to start, so less work than this is done sooner without one.
 _SECONDS_WORTH_A_POOL = 12
 _CLUSTER_WAIT_SECONDS = 120
+# A guess, which only decides how finely the work is cut.
+_CLUSTER_WORKERS = 8
 
 
 def _perform(work: Callable[[], Any]) -> Any:
@@ -83,14 +85,14 @@ class Workers(Runner):
     def __init__(self, stack: ExitStack, workspace: Workspace, execution: Execution) -> None:
         self._stack, self._workspace, self._execution = stack, workspace, execution
         self._runner: TaskRunner[Any] | None = None
+        self.workers = _CLUSTER_WORKERS if execution.scheduler else execution.workers or min(_cores(), _MOST_WORKERS)
 
     def _runner_for(self, seconds: float) -> TaskRunner[Any] | None:
         if self._runner is None:
-            count = self._execution.workers or min(_cores(), _MOST_WORKERS)
             if self._execution.scheduler:
                 self._runner = _cluster(self._stack, self._execution.scheduler, self._workspace)
-            elif count > 1 and (self._execution.workers or seconds > _SECONDS_WORTH_A_POOL):
-                pool = ProcessPoolTaskRunner(count, initializer=_start_worker)
+            elif self.workers > 1 and (self._execution.workers or seconds > _SECONDS_WORTH_A_POOL):
+                pool = ProcessPoolTaskRunner(self.workers, initializer=_start_worker)
                 self._runner = self._stack.enter_context(pool)
         return self._runner
 
@@ -102,6 +104,8 @@ class Workers(Runner):
         step, results = _task(name), []
         with stage(name, len(calls)) as advance:
             runner = self._runner_for(seconds) if seconds else self._runner
+            # Beside a pool that fills the cores, a call made here would get only a share of one.
+            local = local if self._execution.scheduler or len(calls) == 1 else 0
             futures = [runner.submit(step, {"work": c}) if runner and i >= local else None for i, c in enumerate(calls)]
             for call, future in zip(calls, futures, strict=True):
                 try:

@@ -1,10 +1,10 @@
 """The third stage: pages and tables, from the results of the analysis under the same settings."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import partial
 from itertools import chain
 
-from pipeline.errors import PipelineError
+from pipeline.errors import Failure, PipelineError
 from pipeline.files import Workspace
 from pipeline.report.pages import write_assets
 from pipeline.runs import atlas
@@ -20,11 +20,12 @@ from pipeline.runs.stations import is_analysed, summary_key
 from pipeline.runs.tables import latest_overview, write_tables
 from pipeline.settings import Settings
 from pipeline.store.catalogue import stored_stations
-from pipeline.store.selection import choose_stored
+from pipeline.store.selection import Region, choose_stored
 
 _MOST_PAGES_NAMED = 4
 # A guess at one page's cost, which decides the size of a task.
 _PAGE_SECONDS = 0.06
+_STATIONS_WORTH_A_TASK = 100
 
 
 def _unfitted_notes(workspace: Workspace, settings: Settings, codes: Collection[str]) -> tuple[str, ...]:
@@ -48,6 +49,22 @@ def _outdated_notes(marks: dict[str, str]) -> tuple[str, ...]:
     return (f"The tables also hold {counted(count, 'station')} from earlier runs, marked in the column `outdated`.",)
 
 
+def _by_work(regions: Sequence[Region]) -> list[list[Region]]:
+    """The largest first, and small ones together."""
+    groups: list[list[Region]] = []
+    for region in sorted(regions, key=lambda region: -len(region.codes)):
+        if not groups or sum(len(member.codes) for member in groups[-1]) >= _STATIONS_WORTH_A_TASK:
+            groups.append([])
+        groups[-1].append(region)
+    return groups
+
+
+def _write_regions(
+    workspace: Workspace, settings: Settings, current: Collection[str], regions: Sequence[Region]
+) -> list[Failure]:
+    return [failure for region in regions for failure in write_region_page(workspace, settings, region, current)]
+
+
 def report(settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER) -> Outcome:
     stations = stored_stations(workspace)
     chosen, _ = choose_stored(workspace, settings, stations)
@@ -61,13 +78,13 @@ def report(settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER) 
 
     write_assets(workspace.reports)
     stale = stale_pages(workspace, settings, [code for code in listed if not marks[code]])
-    # The tables stay here: on a Dask worker, xarray would ask the scheduler for a lock on their NetCDF, and fail.
+    # On a Dask worker, xarray would ask the scheduler for a lock on the tables' NetCDF, and fail.
     tables = partial(write_tables, workspace, settings.report, marks)
     write = partial(write_station_pages, workspace, settings)
     failures = runner.map("Station pages and tables", write, stale, _PAGE_SECONDS, meanwhile=[tables])
     failures += atlas.update_atlas(workspace, settings, runner, stations, chosen.codes)
-    regions = [partial(write_region_page, workspace, settings, region, frozenset(codes)) for region in chosen.regions]
-    failures += chain(*runner.each("Regions", regions))
+    regions = partial(_write_regions, workspace, settings, frozenset(codes))
+    failures += chain(*runner.each("Regions", [partial(regions, group) for group in _by_work(chosen.regions)]))
     retried = {"tables", *(f"{code} page" for code in codes), *(f"region {region.name}" for region in chosen.regions)}
     record_failures(workspace, failures, {*retried, atlas.SUBJECT})
     runner.one("Index", write_index, workspace, settings.report)

@@ -12,15 +12,13 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 # Prefect's bookkeeping takes about a quarter of a second of CPU for each task.
-_SHORTEST_TASK_SECONDS, _LONGEST_TASK_SECONDS = 1.0, 15.0
-# A batch is at most this share of what is left, so that a few workers finish together.
-_SHARE_OF_THE_REST = 1 / 8
+_SHORTEST_TASK_SECONDS, _LONGEST_TASK_SECONDS = 1.5, 15.0
 
 
-def _batches(items: Sequence[_Item], seconds_each: float) -> Iterator[Sequence[_Item]]:
-    """Long tasks first, to keep the bookkeeping small, and short ones last."""
+def _batches(items: Sequence[_Item], seconds_each: float, workers: int) -> Iterator[Sequence[_Item]]:
+    """Long tasks first, to keep the bookkeeping small, and short ones last, so that workers end together."""
     while items:
-        seconds = len(items) * seconds_each * _SHARE_OF_THE_REST
+        seconds = len(items) * seconds_each / (2 * workers)
         size = math.ceil(min(max(seconds, _SHORTEST_TASK_SECONDS), _LONGEST_TASK_SECONDS) / seconds_each)
         yield items[:size]
         items = items[size:]
@@ -33,17 +31,20 @@ def on_one_thread(call: Callable[[], _Result]) -> _Result:
 
 
 class Runner:
+    # How many calls may be under way at once.
+    workers = 1
+
     def each(
         self, name: str, calls: Sequence[Callable[[], _Result]], seconds: float = 0, *, local: int = 0
     ) -> list[_Result]:
-        """The result of each call. Any call may be made twice, and in another process unless among the first `local`.
+        """The result of each call. Any call may be made twice, and on a cluster unless among the first `local`.
 
         `seconds` is a rough guess at their total, which tells whether other processes are worth starting.
         """
         return [on_one_thread(call) for call in calls]
 
     def one(self, name: str, function: Callable[..., _Result], *arguments: Any) -> _Result:
-        """One call, in this process."""
+        """One call, which is not worth sending to another process."""
         return self.each(name, [partial(function, *arguments)], local=1)[0]
 
     def map(
@@ -55,8 +56,8 @@ class Runner:
         *,
         meanwhile: Sequence[Callable[[], list[_Result]]] = (),
     ) -> list[_Result]:
-        """A call for each batch of the items, with the results joined. The calls `meanwhile` stay in this process."""
-        calls = [*meanwhile, *(partial(work, batch) for batch in _batches(items, seconds_each))]
+        """A call for each batch of the items, with the results joined. The calls `meanwhile` stay on this machine."""
+        calls = [*meanwhile, *(partial(work, batch) for batch in _batches(items, seconds_each, self.workers))]
         return list(chain.from_iterable(self.each(name, calls, seconds_each * len(items), local=len(meanwhile))))
 
 
