@@ -21,7 +21,7 @@ from pipeline.store.descriptions import Station
 class IndexLine:
     station: Station
     block: str
-    # For each variable that has data, the blocks that count and the model to use.
+    # For each variable that has data or an estimate, the blocks that count and the model to use.
     variables: dict[str, tuple[int, str | None]]
     # Why its results are not those of the latest run: "older_code", "other_settings", "older_data" or nothing.
     outdated: str
@@ -40,7 +40,8 @@ class IndexPage:
 
 
 def index_line(result: StationAnalysis, outdated: str) -> IndexLine:
-    variables = {s.variable: (len(s.used), a.advice.model if a.advice else None) for s, a in result.pairs if s.blocks}
+    listed = ((s, a.advice) for s, a in result.pairs if s.blocks or a.advice)
+    variables = {s.variable: (len(s.used), advice.model if advice else None) for s, advice in listed}
     return IndexLine(result.extremes.station, result.extremes.block, variables, outdated, advised_levels(result))
 
 

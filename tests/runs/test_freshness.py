@@ -172,3 +172,9 @@ def test_a_climate_year_far_beyond_the_data_is_refused_even_with_no_network(work
     store(workspace, daily_export(site(), [2019]))
     with pytest.raises(PipelineError, match="choose one from 1989 to 2049"):
         stages.analyse(settings("Z001", spatial={"climate_year": 2050}), workspace)
+
+
+def test_a_station_that_only_the_network_serves_is_not_counted_as_having_no_estimate(published):
+    store(published, daily_export(site(10), [2019], rain=lambda _, usual: usual * np.nan))
+    assert not [note for note in publish(published, settings("Z010")).notes if "No estimate" in note]
+    assert table(published, "series").set_index("station").advised_model["Z010"] == "spatial"
