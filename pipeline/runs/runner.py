@@ -57,7 +57,8 @@ class Runner:
         meanwhile: Sequence[Callable[[], list[_Result]]] = (),
     ) -> list[_Result]:
         """A call for each batch of the items, with the results joined. The calls `meanwhile` stay on this machine."""
-        calls = [*meanwhile, *(partial(work, batch) for batch in _batches(items, seconds_each, self.workers))]
+        calls = list(meanwhile)
+        calls += (partial(work, batch) for batch in _batches(items, seconds_each, self.workers))
         return list(chain.from_iterable(self.each(name, calls, seconds_each * len(items), local=len(meanwhile))))
 
 
