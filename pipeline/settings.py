@@ -16,6 +16,7 @@ from pipeline.text import decode
 from pipeline.variables import DAILY, HOURLY
 
 STATION_CODE = r"[A-Z]{1,2}\d{3,7}|\d{5,7}"
+STATION_CONFIDENCE = 0.95
 _MAX_CONFIG_BYTES = 10_000_000
 
 
@@ -165,7 +166,7 @@ class Fitting(_Section):
     origin: dict[VariableName, float]
     shape_bound: Annotated[float, Field(gt=0, le=3)]
     # For one's own series only, so no config file may set it: stations' pages and tables are labelled 95%.
-    confidence: Annotated[float, Field(gt=0, lt=1)] = 0.95
+    confidence: Annotated[float, Field(gt=0, lt=1)] = STATION_CONFIDENCE
 
 
 class Pooling(_Section):

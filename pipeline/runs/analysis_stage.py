@@ -5,6 +5,7 @@ from functools import partial
 
 from pipeline.analysis.network.fitting import checked_climate_year
 from pipeline.analysis.summary import StationSummary
+from pipeline.errors import PipelineError
 from pipeline.files import Workspace
 from pipeline.runs import cache
 from pipeline.runs.failures import record_failures
@@ -15,7 +16,7 @@ from pipeline.runs.preparation import clean_stations, cut_stations
 from pipeline.runs.published import published_codes
 from pipeline.runs.runner import IN_ORDER, Runner
 from pipeline.runs.stations import AnalysisJob, analyse_batch, is_analysed, summary_key
-from pipeline.settings import Settings
+from pipeline.settings import STATION_CONFIDENCE, Settings
 from pipeline.store.catalogue import stored_stations
 from pipeline.store.descriptions import Station
 from pipeline.store.selection import choose_stored
@@ -48,6 +49,8 @@ def _check_climate_year(settings: Settings, stations: Mapping[str, Station]) -> 
 
 
 def analyse(settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER) -> Outcome:
+    if settings.fit.confidence != STATION_CONFIDENCE:
+        raise PipelineError("the stations' intervals are always 95%; fit.confidence is only for your own series")
     stations = stored_stations(workspace)
     chosen, failures = choose_stored(workspace, settings, stations)
     _check_climate_year(settings, stations)

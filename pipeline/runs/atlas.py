@@ -62,12 +62,6 @@ def _grid_path(workspace: Workspace) -> Path:
     return workspace.reports / "tables" / GRID_FILE
 
 
-def _grid_mark(workspace: Workspace, key: str) -> str | None:
-    """Changes if the file is lost, cut short or due for other numbers."""
-    path = _grid_path(workspace)
-    return digest(key, path.stat().st_size) if path.exists() else None
-
-
 def _surface(atlas: Atlas, runner: Runner) -> Surface | None:
     """None where the stations reach no cell of the grid."""
     if not atlas.networks or not ((places := surface_places(atlas)).town < 0).any():
@@ -87,8 +81,8 @@ def _update(
     key = digest(networks.key, basis.stations, basis.periods, basis.true_maxima, code_key(__name__, *_DATA_PACKAGES))
     save_atlas(workspace, key, atlas)
     # There is one grid, and the demo's never takes the place of a real one.
-    with_grid, mark = synthetic == shows_synthetic(workspace), _grid_mark(workspace, key)
-    grid_current = not with_grid or (mark is not None and cache.key_of(workspace, folder, "grid") == mark)
+    with_grid, mark = synthetic == shows_synthetic(workspace), cache.vouching(key, _grid_path(workspace))
+    grid_current = not with_grid or cache.key_of(workspace, folder, "grid") == mark
     if grid_current and cache.is_current(workspace, folder, MapSurface, key):
         return
     if with_grid:  # Whatever fails below, no grid of other numbers stays. One that is held open is reported there.
@@ -98,7 +92,7 @@ def _update(
         cache.save_bytes(workspace, folder, MapSurface, key, pack(vars(map_surface(surface, basis))))
     if surface and with_grid:
         write_file(_grid_path(workspace), netcdf_bytes(grid_dataset(surface, basis)))
-        cache.save_bytes(workspace, folder, "grid", _grid_mark(workspace, key) or "", b"")
+        cache.save_bytes(workspace, folder, "grid", cache.vouching(key, _grid_path(workspace)), b"")
 
 
 def update_atlas(

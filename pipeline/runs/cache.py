@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from pipeline.files import Workspace, write_file
-from pipeline.serialise import from_json, to_json
+from pipeline.serialise import digest, from_json, to_json
 
 _T = TypeVar("_T")
 _LONGEST_HEAD = 200
@@ -65,6 +65,18 @@ def load(workspace: Workspace, folder: str, kind: type[_T], key: str | None = No
         return None if (body := load_bytes(workspace, folder, kind, key)) is None else from_json(kind, body)
     except ValueError:  # Written by code whose records had other fields.
         return None
+
+
+def salvage(workspace: Workspace, folder: str, kind: type[_T]) -> _T | None:
+    """Whatever its first line says, which differs between versions. Only for a record that holds no results."""
+    with suppress(OSError, ValueError):
+        return from_json(kind, _path(workspace, folder, kind).read_bytes().partition(b"\n")[2])
+    return None
+
+
+def vouching(key: str, *files: Path) -> str:
+    """A key that also changes if one of these files is lost, cut short or saved over."""
+    return digest(key, [path.stat().st_size if path.exists() else None for path in files])
 
 
 def save(workspace: Workspace, folder: str, key: str, result: object) -> None:

@@ -27,11 +27,7 @@ def write_index(workspace: Workspace, report: Reporting | None = None) -> None:
     lines = overview.lines if overview else ()
     page = index_page(workspace.reports, lines, region_pages(workspace), open_failures(workspace))
     content = digest(page, report, atlas_key(workspace), date.today(), code_key(__name__))
-
-    def key() -> str:
-        return digest(content, path.exists() and path.stat().st_size)
-
     write_assets(workspace.reports)
-    if cache.key_of(workspace, _FOLDER, IndexPage) != key():
+    if cache.key_of(workspace, _FOLDER, IndexPage) != cache.vouching(content, path):
         write_index_page(path, report, page, stored_surface(workspace, shows_synthetic(workspace)))
-        cache.save_bytes(workspace, _FOLDER, IndexPage, key(), b"")
+        cache.save_bytes(workspace, _FOLDER, IndexPage, cache.vouching(content, path), b"")

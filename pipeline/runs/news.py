@@ -47,6 +47,12 @@ class _Before:
     record: Event | None = None
     level: float | None = None
 
+    def covers(self, event: Event, sign: float) -> bool:
+        """Whether it is the known record's day, which has only gained some hours or been revised to a milder value."""
+        return (
+            self.record is not None and event.day == self.record.day and sign * (event.value - self.record.value) <= 0
+        )
+
 
 def _before(workspace: Workspace, code: str) -> dict[str, _Before]:
     found = {}
@@ -78,12 +84,12 @@ def _may_be_news(days: StationDays, variable: Variable, change: Change, before: 
 def _news(days: StationDays, variable: Variable, change: Change, before: _Before) -> Iterator[NewRecord | Exceedance]:
     new, old = _new_and_old(days, variable, change)
     event, previous = new.extreme(), old.extreme()
-    # A day that has only gained some hours was announced when it first came.
-    if event and previous and event != before.record and variable.sign * (event.value - previous.value) > 0:
+    sign = variable.sign
+    if event and previous and not before.covers(event, sign) and sign * (event.value - previous.value) > 0:
         yield NewRecord(change.code, variable.name, event, previous)
     if before.level is not None:
-        for index in np.flatnonzero(variable.sign * (new.reached - before.level) > 0):
-            if (event := Event(str(new.days[index]), float(new.reached[index]))) != before.record:
+        for index in np.flatnonzero(sign * (new.reached - before.level) > 0):
+            if not before.covers(event := Event(str(new.days[index]), float(new.reached[index])), sign):
                 yield Exceedance(change.code, variable.name, event, before.level)
 
 

@@ -12,6 +12,7 @@ from pipeline.runs.keys import Keys
 from pipeline.runs.news import Exceedance, NewRecord, find_news
 from pipeline.runs.outcome import Outcome, counted, few_of
 from pipeline.runs.preparation import clean_stations
+from pipeline.runs.published import station_path
 from pipeline.runs.runner import IN_ORDER, Runner
 from pipeline.settings import Settings
 from pipeline.store import backlog
@@ -19,7 +20,7 @@ from pipeline.store import refresh as source
 from pipeline.store.catalogue import listed_sites, stored_stations
 from pipeline.store.changes import Change, combine
 from pipeline.store.descriptions import Station
-from pipeline.store.ledger import offered_stations
+from pipeline.store.ledger import offered_stations, take_withdrawn
 from pipeline.store.positions import neighbours_on_offer
 from pipeline.store.selection import check_selection, choose
 
@@ -66,13 +67,13 @@ def _news(workspace: Workspace, settings: Settings, runner: Runner, changes: Seq
     )
 
 
-def _notes(listing: source.Listing, fetched: Sequence[source.Fetched], near: Sequence[str]) -> tuple[str, ...]:
+def _notes(withdrawn: Sequence[str], fetched: Sequence[source.Fetched], near: Sequence[str]) -> tuple[str, ...]:
     notes = []
     if near:
         which = f"{counted(len(near), 'neighbour')} ({few_of(near)})"
         notes.append(f"Also fetched {which}, to check and pool with; --no-neighbours turns that off.")
-    if listing.withdrawn:
-        notes.append(f"No longer in the source's zips, but kept in the store: {few_of(listing.withdrawn)}.")
+    if withdrawn:
+        notes.append(f"No longer in the source's zips, but kept in the store: {few_of(withdrawn)}.")
     if repaired := [subject for year in fetched for subject in year.repaired]:
         notes.append(f"Fetched again, since the stored file was damaged or missing: {few_of(repaired)}.")
     if repeated := [str(year.year) for year in fetched if year.arrived_damaged]:
@@ -113,7 +114,10 @@ def refresh(
     record_failures(workspace, failures, retried)
 
     changed = combine([change for year in fetched for change in year.changes])
-    changes = tuple(change for change in changed if change.code not in near)
-    notes = _notes(listing, fetched, [change.code for change in changed if change.code in near])
+    # A neighbour with a page is followed by someone, and its own run would find nothing new left to tell.
+    silent = {code for code in near if not station_path(workspace, code).exists()}
+    changes = tuple(change for change in changed if change.code not in silent)
+    also = [change.code for change in changed if change.code in near]
+    notes = _notes(take_withdrawn(workspace, listing.present), fetched, also)
     done = Outcome(listing.present, listing.absent, changes, notes=notes, failures=failures)
     return done + _news(workspace, settings, runner, changes)

@@ -1,49 +1,68 @@
 """Writing the regional pages, each only when it would come out differently."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from pipeline.analysis.region.overview import analyse_region
 from pipeline.code_keys import code_key
-from pipeline.errors import Failure, attempt
+from pipeline.errors import Failure, each
 from pipeline.files import Workspace
 from pipeline.report.region import RegionPage, file_stem, write_region
 from pipeline.runs import cache
 from pipeline.runs.atlas import atlas_key, region_map
 from pipeline.runs.stations import summaries, summary_key
 from pipeline.serialise import digest
-from pipeline.settings import Settings
-from pipeline.store.selection import Region
+from pipeline.settings import Settings, load_settings
+from pipeline.store.descriptions import Station
+from pipeline.store.selection import Region, choose
 
 
-def region_path(workspace: Workspace, settings: Settings, region: Region) -> Path:
-    return workspace.reports / "regions" / f"{file_stem(region, settings)}.html"
+def page_of(region: Region, settings: Settings) -> RegionPage:
+    return RegionPage(region, f"regions/{file_stem(region, settings)}.html")
 
 
-def _update(workspace: Workspace, settings: Settings, region: Region) -> None:
-    path = region_path(workspace, settings, region)
-    page, folder = RegionPage(region, f"regions/{path.name}"), f"region-{path.stem}"
-    inputs = [summary_key(workspace, code) for code in region.codes], atlas_key(workspace)
-    key = digest(region, inputs, code_key(__name__), settings.report)
-    if not (cache.is_current(workspace, folder, RegionPage, key) and path.exists()):
-        results = list(summaries(workspace, region.codes))
-        view = region_map(workspace, region, results)
-        write_region(path, region, analyse_region(results, settings.fit.significance), view, settings)
-        cache.save(workspace, folder, key, page)
+def narrowed(page: RegionPage, codes: Collection[str]) -> RegionPage:
+    return replace(page, region=replace(page.region, codes=tuple(c for c in page.region.codes if c in codes)))
 
 
-def write_region_page(
-    workspace: Workspace, settings: Settings, region: Region, current: Collection[str]
-) -> list[Failure]:
-    """Only the `current` stations take part: one whose analysis failed has results from other data or settings."""
-    region = replace(region, codes=tuple(code for code in region.codes if code in current))
-    return attempt(f"region {region.name}", _update, workspace, settings, region)
+def subject_of(page: RegionPage) -> str:
+    return f"region {page.region.name}"
+
+
+def _folder(page: RegionPage) -> str:
+    return "region-" + page.file.removeprefix("regions/").removesuffix(".html")
+
+
+def _key(workspace: Workspace, settings: Settings, page: RegionPage) -> str:
+    inputs = [summary_key(workspace, code) for code in page.region.codes], atlas_key(workspace)
+    return cache.vouching(digest(page, inputs, code_key(__name__), settings.report), workspace.reports / page.file)
+
+
+def stale_regions(workspace: Workspace, settings: Settings, pages: Sequence[RegionPage]) -> list[RegionPage]:
+    return [p for p in pages if not cache.is_current(workspace, _folder(p), RegionPage, _key(workspace, settings, p))]
+
+
+def write_region_pages(workspace: Workspace, settings: Settings, pages: Sequence[RegionPage]) -> list[Failure]:
+    def work(page: RegionPage) -> None:
+        results = list(summaries(workspace, page.region.codes))
+        analysis, view = analyse_region(results, settings.fit.significance), region_map(workspace, page.region, results)
+        write_region(workspace.reports / page.file, page.region, analysis, view, settings)
+        cache.save(workspace, _folder(page), _key(workspace, settings, page), page)
+
+    return each(pages, subject_of, work)
 
 
 def region_pages(workspace: Workspace) -> list[RegionPage]:
-    """Every regional page that any run has left, the widest first."""
-    pages = (cache.load(workspace, folder.name, RegionPage) for folder in workspace.results.glob("region-*"))
+    """Every regional page that any run of any version has left, the widest first."""
+    pages = (cache.salvage(workspace, folder.name, RegionPage) for folder in workspace.results.glob("region-*"))
     order = ("country", "macro", "state", "list")
     held = [page for page in pages if page and (workspace.reports / page.file).exists()]
     return sorted(held, key=lambda page: (order.index(page.region.kind), page.region.name))
+
+
+def earlier_pages(workspace: Workspace, settings: Settings, listed: Mapping[str, Station]) -> list[RegionPage]:
+    """The pages that show any of these stations. Where the record of an area's page is lost, its name tells."""
+    areas = (page_of(area, settings) for area in choose(load_settings(select={"all": True}), listed).regions)
+    pages = {page.file: page for page in areas if (workspace.reports / page.file).exists()}
+    pages |= {page.file: narrowed(page, listed) for page in region_pages(workspace)}
+    return [page for page in pages.values() if page.region.codes]

@@ -4,23 +4,24 @@ from collections.abc import Collection, Sequence
 from functools import partial
 from itertools import chain
 
-from pipeline.errors import Failure, PipelineError
+from pipeline.errors import PipelineError
 from pipeline.files import Workspace
 from pipeline.report.pages import write_assets
+from pipeline.report.region import RegionPage
 from pipeline.runs import atlas
 from pipeline.runs.failures import open_failures, record_failures
 from pipeline.runs.index import write_index
 from pipeline.runs.keys import Keys, outdated
-from pipeline.runs.outcome import Outcome, counted
+from pipeline.runs.outcome import Outcome, counted, few_of
 from pipeline.runs.published import published_codes, station_path
-from pipeline.runs.regions import region_path, write_region_page
+from pipeline.runs.regions import earlier_pages, narrowed, page_of, stale_regions, subject_of, write_region_pages
 from pipeline.runs.runner import IN_ORDER, Runner
 from pipeline.runs.station_pages import stale_pages, write_station_pages
 from pipeline.runs.stations import is_analysed, summary_key
 from pipeline.runs.tables import latest_overview, write_tables
 from pipeline.settings import Settings
 from pipeline.store.catalogue import stored_stations
-from pipeline.store.selection import Region, choose_stored
+from pipeline.store.selection import choose_stored
 
 _MOST_PAGES_NAMED = 4
 # A guess at one page's cost, which decides the size of a task.
@@ -43,26 +44,24 @@ def _unfitted_notes(workspace: Workspace, settings: Settings, codes: Collection[
     return (*notes[:-1], notes[-1] + hint) if any(unfitted.values()) else tuple(notes)
 
 
-def _outdated_notes(marks: dict[str, str]) -> tuple[str, ...]:
-    if not (count := sum(map(bool, marks.values()))):
-        return ()
-    return (f"The tables also hold {counted(count, 'station')} from earlier runs, marked in the column `outdated`.",)
+def _outdated_notes(marks: dict[str, str], regions: Sequence[RegionPage]) -> tuple[str, ...]:
+    notes = []
+    if count := sum(map(bool, marks.values())):
+        held = counted(count, "station")
+        notes.append(f"The tables also hold {held} from earlier runs, marked in the column `outdated`.")
+    if names := [page.region.name for page in regions]:
+        notes.append(f"Regional pages left as earlier runs made them: {few_of(names)}.")
+    return tuple(notes)
 
 
-def _by_work(regions: Sequence[Region]) -> list[list[Region]]:
+def _by_work(pages: Sequence[RegionPage]) -> list[list[RegionPage]]:
     """The largest first, and small ones together."""
-    groups: list[list[Region]] = []
-    for region in sorted(regions, key=lambda region: -len(region.codes)):
-        if not groups or sum(len(member.codes) for member in groups[-1]) >= _STATIONS_WORTH_A_TASK:
+    groups: list[list[RegionPage]] = []
+    for page in sorted(pages, key=lambda page: -len(page.region.codes)):
+        if not groups or sum(len(member.region.codes) for member in groups[-1]) >= _STATIONS_WORTH_A_TASK:
             groups.append([])
-        groups[-1].append(region)
+        groups[-1].append(page)
     return groups
-
-
-def _write_regions(
-    workspace: Workspace, settings: Settings, current: Collection[str], regions: Sequence[Region]
-) -> list[Failure]:
-    return [failure for region in regions for failure in write_region_page(workspace, settings, region, current)]
 
 
 def report(settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER) -> Outcome:
@@ -76,22 +75,30 @@ def report(settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER) 
     if behind := [code for code in codes if not is_analysed(workspace, code, keys.analysis(code))]:
         raise PipelineError(f"{behind[0]} has no results for these data and settings; run the analysis first")
 
+    current = [code for code in listed if not marks[code]]
+    named = [narrowed(page_of(region, settings), codes) for region in chosen.regions]
+    earlier = earlier_pages(workspace, settings, {code: stations[code] for code in listed})
+    others = [page for page in earlier if page.file not in {chosen_page.file for chosen_page in named}]
+    # A regional page sets its stations side by side, so it is written only from results of one run.
+    left = [page for page in others if any(marks[code] for code in page.region.codes)]
+    regions = named + [page for page in others if page not in left]
+
     write_assets(workspace.reports)
-    stale = stale_pages(workspace, settings, [code for code in listed if not marks[code]])
+    stale = stale_pages(workspace, settings, current)
     # On a Dask worker, xarray would ask the scheduler for a lock on the tables' NetCDF, and fail.
     tables = partial(write_tables, workspace, settings.report, marks)
     write = partial(write_station_pages, workspace, settings)
     failures = runner.map("Station pages and tables", write, stale, _PAGE_SECONDS, meanwhile=[tables])
     failures += atlas.update_atlas(workspace, settings, runner, stations, chosen.codes)
-    regions = partial(_write_regions, workspace, settings, frozenset(codes))
-    failures += chain(*runner.each("Regions", [partial(regions, group) for group in _by_work(chosen.regions)]))
-    retried = {"tables", *(f"{code} page" for code in codes), *(f"region {region.name}" for region in chosen.regions)}
+    groups = _by_work(stale_regions(workspace, settings, regions))
+    failures += chain(*runner.each("Regions", [partial(write_region_pages, workspace, settings, g) for g in groups]))
+    retried = {"tables", *(f"{code} page" for code in current), *map(subject_of, regions)}
     record_failures(workspace, failures, {*retried, atlas.SUBJECT})
     runner.one("Index", write_index, workspace, settings.report)
 
     pages = [station_path(workspace, code) for code in codes] if len(codes) <= _MOST_PAGES_NAMED else []
-    pages += [region_path(workspace, settings, region) for region in chosen.regions[:_MOST_PAGES_NAMED]]
+    pages += [workspace.reports / page.file for page in named[:_MOST_PAGES_NAMED]]
     pages = [path for path in (*pages, workspace.reports / "index.html") if path.exists()]
     held = {code: mark for code, mark in marks.items() if summary_key(workspace, code)}
-    notes = _unfitted_notes(workspace, settings, set(codes)) + _outdated_notes(held)
+    notes = _unfitted_notes(workspace, settings, set(codes)) + _outdated_notes(held, left)
     return Outcome(notes=notes, pages=tuple(pages), failures=tuple(failures))

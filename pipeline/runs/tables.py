@@ -33,7 +33,8 @@ def latest_overview(workspace: Workspace) -> Overview | None:
 def _update(workspace: Workspace, report: Reporting, outdated: Mapping[str, str]) -> list[Failure]:
     folder, lines = workspace.reports / "tables", []
     key = digest({code: summary_key(workspace, code) for code in outdated}, outdated, code_key(__name__), report)
-    if cache.is_current(workspace, _FOLDER, Overview, key) and all((folder / name).exists() for name in FILES):
+    files = [folder / name for name in FILES]
+    if cache.is_current(workspace, _FOLDER, Overview, cache.vouching(key, *files)):
         return []
 
     def results() -> Iterator[tuple[StationAnalysis, str]]:
@@ -45,7 +46,8 @@ def _update(workspace: Workspace, report: Reporting, outdated: Mapping[str, str]
     if earlier := latest_overview(workspace):
         cache.save(workspace, _FOLDER, "unfinished", earlier)
     failures = write_table_files(folder, language(report.language), results())
-    cache.save(workspace, _FOLDER, "unfinished" if failures else key, Overview(report, tuple(lines)))
+    proof = "unfinished" if failures else cache.vouching(key, *files)
+    cache.save(workspace, _FOLDER, proof, Overview(report, tuple(lines)))
     return failures
 
 

@@ -87,7 +87,8 @@ def _describe(workspace: Workspace, code: str, listed: Site | None) -> Station:
         first_day=min((source.first[:10] for source in sources), default=""),
         last_day=max((source.last[:10] for source in sources), default=""),
         moves=_moves(sources),
-        fingerprint=digest([(source.sha256, source.name, source.revision) for source in sources], unreadable, listed),
+        # With the time of storing, since a corrected reader makes other values of the same bytes.
+        fingerprint=digest(sources, unreadable, listed),
     )
 
 

@@ -3,7 +3,8 @@
 The ledger is written after the pieces that it lists. Losing it costs a download, never data.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pipeline.files import Workspace, write_file
@@ -21,6 +22,8 @@ class Ledger:
     members: dict[str, Member]
     # For each station, the member's edition and the size of the piece made from it.
     stored: dict[str, tuple[str, int]]
+    # The stored stations that have left the zip, until a summary has said so.
+    withdrawn: tuple[str, ...] = ()
 
 
 def _path(workspace: Workspace, year: int) -> Path:
@@ -54,6 +57,16 @@ def pending(workspace: Workspace, year: int, ledger: Ledger, codes: tuple[str, .
         return ledger.stored.get(member.code) == (member.edition, size)
 
     return [ledger.members[code] for code in codes if code in ledger.members and not is_stored(ledger.members[code])]
+
+
+def take_withdrawn(workspace: Workspace, years: Iterable[int]) -> list[str]:
+    """The files that have left their zip, each as "CODE YEAR". Each is given once."""
+    found: list[str] = []
+    for year in years:
+        if (ledger := read_ledger(workspace, year)) and ledger.withdrawn:
+            found += (f"{code} {year}" for code in ledger.withdrawn)
+            write_ledger(workspace, year, replace(ledger, withdrawn=()))
+    return found
 
 
 def offered_stations(workspace: Workspace) -> dict[str, Member]:

@@ -28,8 +28,6 @@ class Listing:
     present: tuple[int, ...]
     absent: tuple[int, ...]
     failures: tuple[Failure, ...]
-    # The stored files that have just left their zip, each as "CODE YEAR".
-    withdrawn: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -68,8 +66,10 @@ def _update_ledger(workspace: Workspace, year: int, archive: YearZip, *, trust: 
             raise PipelineError("the zip was there before and is gone now; the stored data are kept")
         return None
     if not (trust and ledger and seen_here and version.identifying and ledger.version == version):
-        stored = ledger.stored if ledger else {}
-        ledger = Ledger(FORMAT_VERSION, archive.location, version, archive.members(version), stored)
+        stored, members = ledger.stored if ledger else {}, archive.members(version)
+        offered = {*ledger.members, *ledger.withdrawn} if ledger and seen_here else set()
+        withdrawn = tuple(sorted((offered & stored.keys()) - members.keys()))
+        ledger = Ledger(FORMAT_VERSION, archive.location, version, members, stored, withdrawn)
         write_ledger(workspace, year, ledger)
     return ledger
 
@@ -86,14 +86,8 @@ def _persisting(archive: YearZip, step: Callable[[bool], _T]) -> _T:
     raise AssertionError("unreachable")
 
 
-def _list_year(workspace: Workspace, year: int, archive: YearZip) -> list[str] | None:
-    """The stored stations that have just left the zip, or None if there is no zip."""
-    before = read_ledger(workspace, year)
-    ledger = _persisting(archive, lambda first: _update_ledger(workspace, year, archive, trust=first))
-    if ledger is None:
-        return None
-    same_source = before is not None and before.location == ledger.location
-    return sorted((before.members.keys() & before.stored) - ledger.members.keys()) if before and same_source else []
+def _list_year(workspace: Workspace, year: int, archive: YearZip) -> Ledger | None:
+    return _persisting(archive, lambda first: _update_ledger(workspace, year, archive, trust=first))
 
 
 def list_years(workspace: Workspace, settings: Settings) -> Listing:
@@ -106,14 +100,11 @@ def list_years(workspace: Workspace, settings: Settings) -> Listing:
     years = range(max(first, FIRST_YEAR), min(last, max(latest, date.today().year)) + 1)
     present: list[int] = []
     absent: list[int] = []
-    withdrawn: list[str] = []
     failures, silent = [], 0
     for year in years:
         with YearZip(settings.source, year, settings.network, workspace.downloads) as archive:
             try:
-                left = _list_year(workspace, year, archive)
-                (absent if left is None else present).append(year)
-                withdrawn += (f"{code} {year}" for code in left or ())
+                (present if _list_year(workspace, year, archive) else absent).append(year)
                 silent = 0
             except Exception as error:
                 failures.append(_year_failure(year, archive.location, error))
@@ -125,7 +116,7 @@ def list_years(workspace: Workspace, settings: Settings) -> Listing:
         failures.append(
             Failure("source", f"{settings.source} has no zip for {first}-{last}; check --source and --years")
         )
-    return Listing(tuple(present), tuple(absent), tuple(failures), tuple(withdrawn))
+    return Listing(tuple(present), tuple(absent), tuple(failures))
 
 
 def years_to_fetch(workspace: Workspace, listing: Listing, codes: tuple[str, ...]) -> list[int]:
@@ -156,6 +147,7 @@ def _store(
         raise PipelineError(f"the content is not the hourly file of {member.code}")
     path = portal_piece(workspace, member.code, year)
     old = _earlier_edition(path, year) if held else None
+    again = again or path.exists()  # The ledger may be lost too.
     write_piece(path, new, describe_source(new, content, name, origin))
     if old:
         return compare(old, new)

@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pipeline.files import write_file
 from pipeline.store.catalogue import stored_stations
 from pipeline.store.ledger import pending, read_ledger
 from tests.release import interface
+from tests.support.data import publish, quick_settings
 
 YEARS = (2018, 2019, 2020)
 # In the order of the portal's columns.
@@ -94,3 +96,18 @@ def test_a_run_over_the_old_caches_writes_the_same_columns_first(old_workspace, 
     assert len(blocks) >= 11
     assert list(blocks["value"]) == [rain[block.block_start : block.block_end].max() for block in blocks.itertuples()]
     assert list(pd.read_csv(folder / "stations.csv")["station"]) == ["Z001", "Z002", "Z003"]
+
+
+@pytest.mark.slow
+def test_the_regional_pages_stay_in_the_index_and_get_the_new_numbers(old_workspace):
+    stems = ("BR", "CO", "GO", "MS")
+    pages = [f"regions/{stem}.html" for stem in stems] + [f"stations/Z00{number}.html" for number in (1, 2, 3)]
+    # The release's record of a named list, whose members nothing else holds.
+    record = b'0123\n{"region":{"kind":"list","name":"Mine","codes":["Z002","Z003"]},"file":"regions/Mine.html"}'
+    write_file(old_workspace.results / "region-Mine" / "RegionPage.cache", record)
+    for name in (pages := [*pages, "regions/Mine.html"]):
+        write_file(old_workspace.reports / name, "the release's page")
+    publish(old_workspace, quick_settings(select={"stations": ["Z001"]}, variables=["rain"]))
+    index = (old_workspace.reports / "index.html").read_text(encoding="utf-8")
+    assert [name for name in pages if name not in index] == []
+    assert [name for name in pages if "<html" not in (old_workspace.reports / name).read_text(encoding="utf-8")] == []

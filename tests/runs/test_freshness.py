@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ import xarray as xr
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace
 from pipeline.runs import keys, stages
-from pipeline.store.pieces import piece_paths
+from pipeline.store.pieces import piece_paths, read_piece, write_piece
 from tests.support.data import analyse, daily_export, publish, quick_settings, site, store
 
 YEARS = range(2008, 2020)
@@ -178,3 +179,70 @@ def test_a_station_that_only_the_network_serves_is_not_counted_as_having_no_esti
     store(published, daily_export(site(10), [2019], rain=lambda _, usual: usual * np.nan))
     assert not [note for note in publish(published, settings("Z010")).notes if "No estimate" in note]
     assert table(published, "series").set_index("station").advised_model["Z010"] == "spatial"
+
+
+def state(**changes):
+    return settings(**changes).model_copy(update={"select": quick_settings(select={"states": ["MS"]}).select})
+
+
+@pytest.fixture
+def with_region(published):
+    publish(published, state())
+    return published.reports / "regions" / "MS.html"
+
+
+def is_linked(workspace):
+    return "regions/MS.html" in (workspace.reports / "index.html").read_text(encoding="utf-8")
+
+
+def test_a_regional_page_follows_its_stations_though_it_was_not_named(published, with_region):
+    everyone = [f"Z00{number}" for number in range(1, 10)]
+    before = with_region.read_bytes()
+    publish(published, settings(*everyone, years="2008-2018"))
+    followed = with_region.read_bytes()
+    with_region.unlink()
+    publish(published, state(years="2008-2018"))
+    assert before != followed == with_region.read_bytes()
+
+
+def test_a_regional_page_is_never_mixed_and_is_named_when_left_behind(published, with_region):
+    before = with_region.read_bytes()
+    outcome = publish(published, settings("Z001", years="2008-2018"))
+    assert with_region.read_bytes() == before
+    assert "Regional pages left as earlier runs made them: MS." in outcome.notes
+    assert is_linked(published)
+
+
+def test_a_regional_page_outlives_the_deletion_of_the_results(published, with_region):
+    before = with_region.read_bytes()
+    with_region.write_text("from other code", encoding="utf-8")
+    shutil.rmtree(published.results)
+    publish(published, settings("Z001"))
+    assert (with_region.read_bytes(), is_linked(published)) == (before, True)
+
+
+@pytest.mark.parametrize("name", ["tables/return_levels.csv", "tables/return_levels.geojson", "regions/MS.html"])
+def test_a_report_that_was_cut_short_or_saved_over_is_written_again(published, with_region, name):
+    whole = (path := published.reports / name).read_bytes()
+    path.write_bytes(whole[: len(whole) // 2])
+    publish(published, state())
+    assert path.read_bytes() == whole
+
+
+def test_a_file_stored_anew_from_the_same_bytes_is_analysed_again(published):
+    """As when a misread file is deleted, and then fetched or ingested by a corrected reader."""
+    (path,) = piece_paths(published, "Z001")
+    source, rows = read_piece(path)
+    write_piece(path, replace(rows, columns=rows.columns | {"rain": rows.columns["rain"] / 2}), source)
+    shutil.rmtree(published.results)
+    publish(published, settings())
+    misread = table(published, "maxima").query("station == 'Z001'").value.max()
+    shutil.rmtree(path.parent)
+    store(published, daily_export(site(1), YEARS))
+    publish(published, settings())
+    assert table(published, "maxima").query("station == 'Z001'").value.max() == pytest.approx(2 * misread, abs=0.11)
+
+
+def test_intervals_that_the_pages_would_mislabel_are_refused(published):
+    with pytest.raises(PipelineError, match="always 95%"):
+        stages.analyse(settings(fit={"confidence": 0.8}), published)

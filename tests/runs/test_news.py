@@ -1,14 +1,17 @@
 """What a refresh announces, and what it must not."""
 
+import shutil
+
 import numpy as np
 import pytest
 
+from pipeline.errors import PipelineError
 from pipeline.runs import stages
-from pipeline.runs.outcome import summary_lines
+from pipeline.runs.outcome import Outcome, summary_lines
 from pipeline.store.ledger import portal_piece
 from pipeline.synthetic.portal_files import portal_zip
 from pipeline.synthetic.wear import worn
-from tests.support.data import analyse, daily_export, hours, quick_settings, refresh, site, store
+from tests.support.data import analyse, daily_export, hours, publish, quick_settings, refresh, site, store
 from tests.support.portal import Portal
 
 
@@ -136,3 +139,51 @@ def test_a_zip_that_arrived_damaged_is_said_to_have_been_fetched_again(workspace
         portal.fault = lambda request: next(bad, None) if (request.span or "").startswith("bytes=0-") else None
         outcome = stages.refresh(settings, workspace)
     assert (outcome.failures, outcome.notes) == ((), ("Fetched again, since the zip arrived damaged: 2020.",))
+
+
+def test_a_file_that_left_its_zip_is_named_once_though_a_failed_command_saw_it_first(
+    workspace, source, fetch, tmp_path
+):
+    fetch()
+    source(hours(2, 2019, days=5))
+    with pytest.raises(PipelineError, match="unknown station"):
+        refresh(workspace, quick_settings(source=str(tmp_path)), ("Z999",))
+    assert fetch().notes == ("No longer in the source's zips, but kept in the store: Z001 2019.",)
+    assert fetch().notes == ()
+
+
+def test_a_repair_sets_no_record_though_the_ledger_is_lost_too(workspace, source, fetch):
+    source(flooded())
+    fetch()
+    portal_piece(workspace, "Z001", 2020).write_bytes(b"damaged")
+    shutil.rmtree(workspace.store / "years")
+    outcome = fetch()
+    assert (outcome.changes, outcome.records) == ((), ())
+    assert outcome.notes == ("Fetched again, since the stored file was damaged or missing: Z001 2020.",)
+
+
+def test_a_record_that_is_revised_to_a_milder_value_is_no_news(workspace, source, fetch):
+    store(workspace, daily_export(site(), range(2005, 2018)))
+    source(flooded(hourly_mm=np.arange(24) + 1))
+    fetch()
+    analyse(workspace, quick_settings(variables=["rain"]), "Z001")
+    source(flooded())
+    outcome = fetch(variables=["rain"])
+    assert (outcome.changes[0].revised_values, outcome.records, outcome.exceedances) == (24, (), ())
+
+
+def test_the_record_of_a_station_with_a_page_is_not_lost_by_fetching_it_as_a_neighbour(workspace, source, tmp_path):
+    def settings(code):
+        return quick_settings(source=str(tmp_path), select={"stations": [code]}, variables=["rain"])
+
+    stages.refresh(settings("Z001"), workspace)
+    publish(workspace, settings("Z001"))
+    source(flooded(), hours(2, days=30), hours(3, days=30))
+    outcome = stages.refresh(settings("Z002"), workspace, neighbours=True)
+    assert [change.code for change in outcome.changes] == ["Z001", "Z002"]
+    assert [(record.code, record.event.value) for record in outcome.records] == [("Z001", 276)]
+
+
+def test_the_summary_leaves_out_no_note():
+    notes = tuple(f"Note {number}." for number in range(12))
+    assert summary_lines(Outcome(notes=notes)) == list(notes)
