@@ -13,7 +13,7 @@ from prefect import Task, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner
 
-from flows.process_tuning import tune_process
+from flows.process_tuning import release_freed_memory, tune_process
 from flows.progress import stage
 from pipeline.code_keys import code_key
 from pipeline.errors import PipelineError, describe
@@ -34,7 +34,10 @@ _CLUSTER_WORKERS = 8
 
 def _perform(work: Callable[[], Any]) -> Any:
     # The arguments travel inside `work`. As parameters, Prefect would search every one of them for futures.
-    return on_one_thread(work)
+    try:
+        return on_one_thread(work)
+    finally:
+        release_freed_memory()
 
 
 def _task(name: str) -> Task[..., Any]:
