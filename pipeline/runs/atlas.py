@@ -1,6 +1,6 @@
 """Bringing up to date what a run leaves for any place: the atlas for `at`, the maps' surface and grid.nc."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -8,14 +8,13 @@ from pathlib import Path
 from pipeline.analysis.network.model import Network
 from pipeline.analysis.places.atlas import Atlas, AtlasBasis
 from pipeline.analysis.places.surface import Surface, layer_of, surface_of, surface_places
-from pipeline.analysis.results import StationAnalysis
 from pipeline.analysis.samples import Notice
 from pipeline.code_keys import code_key
 from pipeline.errors import Failure, PipelineError, attempt
 from pipeline.files import Workspace, write_file
 from pipeline.report.maps.grid import GRID_FILE, grid_dataset
 from pipeline.report.maps.surface import MapSurface, map_surface
-from pipeline.report.maps.view import MapView, advised_levels, map_view
+from pipeline.report.maps.view import Advised, MapView, map_view
 from pipeline.report.tables.gis import netcdf_bytes
 from pipeline.runs import cache
 from pipeline.runs.atlas_store import atlas_folder, held_key, save_atlas, shows_synthetic
@@ -119,6 +118,5 @@ def atlas_key(workspace: Workspace) -> str:
     return digest([(held_key(workspace, k), cache.key_of(workspace, atlas_folder(k), MapSurface)) for k in kinds])
 
 
-def region_map(workspace: Workspace, region: Region, results: Iterable[StationAnalysis]) -> MapView:
-    stations = [(result.extremes.station, advised_levels(result)) for result in results]
+def region_map(workspace: Workspace, region: Region, stations: Sequence[tuple[Station, dict[str, Advised]]]) -> MapView:
     return map_view(region, stations, stored_surface(workspace, all(station.synthetic for station, _ in stations)))

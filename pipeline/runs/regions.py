@@ -1,12 +1,15 @@
 """Writing the regional pages, each only when it would come out differently."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 from pipeline.analysis.region.overview import analyse_region
+from pipeline.analysis.results import StationAnalysis
 from pipeline.code_keys import code_key
 from pipeline.errors import Failure, each
 from pipeline.files import Workspace
+from pipeline.report.maps.view import advised_levels
 from pipeline.report.region import RegionPage, file_stem, write_region
 from pipeline.runs import cache
 from pipeline.runs.atlas import atlas_key, region_map
@@ -42,14 +45,23 @@ def stale_regions(workspace: Workspace, settings: Settings, pages: Sequence[Regi
     return [p for p in pages if not cache.is_current(workspace, _folder(p), RegionPage, _key(workspace, settings, p))]
 
 
-def write_region_pages(workspace: Workspace, settings: Settings, pages: Sequence[RegionPage]) -> list[Failure]:
-    def work(page: RegionPage) -> None:
-        results = list(summaries(workspace, page.region.codes))
-        analysis, view = analyse_region(results, settings.fit.significance), region_map(workspace, page.region, results)
-        write_region(workspace.reports / page.file, page.region, analysis, view, settings)
-        cache.save(workspace, _folder(page), _key(workspace, settings, page), page)
+def _write(workspace: Workspace, settings: Settings, page: RegionPage) -> None:
+    mapped = []
 
-    return each(pages, subject_of, work)
+    def results() -> Iterator[StationAnalysis]:
+        for result in summaries(workspace, page.region.codes):
+            mapped.append((result.extremes.station, advised_levels(result)))
+            yield result
+
+    analysis = analyse_region(results(), settings.fit.significance)
+    write_region(
+        workspace.reports / page.file, page.region, analysis, region_map(workspace, page.region, mapped), settings
+    )
+    cache.save(workspace, _folder(page), _key(workspace, settings, page), page)
+
+
+def write_region_pages(workspace: Workspace, settings: Settings, pages: Sequence[RegionPage]) -> list[Failure]:
+    return each(pages, subject_of, partial(_write, workspace, settings))
 
 
 def region_pages(workspace: Workspace) -> list[RegionPage]:

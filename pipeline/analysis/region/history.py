@@ -19,6 +19,14 @@ _BAND = (0.1, 0.9)
 
 
 @dataclass(frozen=True)
+class YearlySample:
+    """One station's extremes, by the start of their block."""
+
+    start_month: int
+    sample: dict[str, float]
+
+
+@dataclass(frozen=True)
 class Year:
     """The year's extreme at a typical station, and the band of the stations once each is shifted to that one."""
 
@@ -51,7 +59,14 @@ class History:
     trend: RegionTrend | None
 
 
-def _table(series: Sequence[Series]) -> tuple[int, NDArray[np.int64], NDArray[np.float64]]:
+def yearly_sample(series: Series) -> YearlySample | None:
+    """None without yearly blocks, or with too few of them."""
+    if series.start_month and len(sample := series.sample) >= _LEAST_STATION_YEARS:
+        return YearlySample(series.start_month, sample)
+    return None
+
+
+def _table(series: Sequence[YearlySample]) -> tuple[int, NDArray[np.int64], NDArray[np.float64]]:
     """Stations start their years in different months. A block goes to the region's year that it overlaps most."""
     turns = np.exp(2j * np.pi * (np.array([one.start_month for one in series]) - 1) / 12)
     start_month = round(float(np.angle(turns.sum())) * 6 / np.pi) % 12 + 1
@@ -76,9 +91,8 @@ def _trend(years: NDArray[np.int64], found: YearEffects, usual: float, by_ratio:
     return RegionTrend(*rates, trend.p_value, tuple((np.exp(line) if by_ratio else line).tolist()))
 
 
-def history(variable: Variable, series: Sequence[Series]) -> History | None:
-    """None without yearly blocks, or with too few of them."""
-    yearly = [one for one in series if one.start_month and len(one.sample) >= _LEAST_STATION_YEARS]
+def history(variable: Variable, yearly: Sequence[YearlySample]) -> History | None:
+    """None where too few years speak for the region."""
     if not yearly:
         return None
     start_month, years, table = _table(yearly)

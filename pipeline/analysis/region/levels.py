@@ -7,6 +7,7 @@ from statistics import median
 
 from pipeline.analysis.results import Analysis
 from pipeline.analysis.samples import Series
+from pipeline.stats.fitting import ReturnLevel
 from pipeline.store.descriptions import Station
 from pipeline.variables import Variable
 
@@ -16,6 +17,15 @@ _QUOTED_YEARS = 25
 _SETTLED_YEARS, _LEAST_SETTLED = 5, 5
 # A state is compared with others only if it has this many stations.
 _LEAST_IN_STATE = 3
+
+
+@dataclass(frozen=True)
+class StationAdvice:
+    station: Station
+    levels: tuple[ReturnLevel, ...]
+    years: float
+    # Where the advised model has a trend: the year that it describes, and its change in a decade.
+    moving: tuple[int, float] | None
 
 
 @dataclass(frozen=True)
@@ -50,20 +60,24 @@ def _severest_state(ranked: Sequence[StationLevel], sign: float) -> tuple[str, f
     return max(typical, key=lambda pair: sign * pair[1]) if len(typical) > 1 else None
 
 
-def level_range(variable: Variable, members: Sequence[tuple[Station, Series, Analysis]]) -> LevelRange | None:
-    """None if no station that observed it has a level. One outside the physical range is left out."""
-    advised = [
-        (station, series, analysis, analysis.models[analysis.advice.model])
-        for station, series, analysis in members
-        if analysis.advice and series.record
-    ]
-    periods = sorted({x.period_years for *_, model in advised for x in model.levels})
+def station_advice(station: Station, series: Series, analysis: Analysis) -> StationAdvice | None:
+    """None where there is no level, or the station never observed the variable."""
+    if not (analysis.advice and series.record):
+        return None
+    model, warming = analysis.models[analysis.advice.model], analysis.spatial.warming if analysis.spatial else None
+    moving = (model.climate_year, warming.change.per_decade) if model.climate_year and warming else None
+    return StationAdvice(station, model.levels, len(series.used) / series.blocks_per_year, moving)
+
+
+def level_range(variable: Variable, advised: Sequence[StationAdvice]) -> LevelRange | None:
+    """None if no station has a level. One outside the physical range is left out."""
+    periods = sorted({x.period_years for one in advised for x in one.levels})
     period = min(periods, key=lambda years: abs(math.log(years / _QUOTED_YEARS)), default=0.0)
     low, high = variable.limits
     found = [
-        (StationLevel(station, x.level), (x.upper - x.lower) / 2, len(series.used) / series.blocks_per_year)
-        for station, series, _, model in advised
-        for x in model.levels
+        (StationLevel(one.station, x.level), (x.upper - x.lower) / 2, one.years)
+        for one in advised
+        for x in one.levels
         if x.period_years == period and low <= x.level <= high
     ]
     if not found:
@@ -71,11 +85,7 @@ def level_range(variable: Variable, members: Sequence[tuple[Station, Series, Ana
     settled = [one for one in found if one[2] >= _SETTLED_YEARS]
     levels, margins, years = zip(*(settled if len(settled) >= _LEAST_SETTLED else found), strict=True)
     ranked = tuple(sorted(levels, key=lambda one: -variable.sign * one.level))
-    moving = [
-        (model.climate_year, analysis.spatial.warming.change.per_decade)
-        for *_, analysis, model in advised
-        if model.climate_year and analysis.spatial and analysis.spatial.warming
-    ]
+    moving = [one.moving for one in advised if one.moving]
     return LevelRange(
         period_years=period,
         ranked=ranked,

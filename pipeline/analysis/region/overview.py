@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from pipeline.analysis.region.events import RegionEvent, rare_readings, remarkable_events
-from pipeline.analysis.region.history import History, history
-from pipeline.analysis.region.levels import LevelRange, level_range
+from pipeline.analysis.region.events import Reading, RegionEvent, rare_readings, remarkable_events
+from pipeline.analysis.region.history import History, YearlySample, history, yearly_sample
+from pipeline.analysis.region.levels import LevelRange, StationAdvice, level_range, station_advice
 from pipeline.analysis.results import Analysis, StationAnalysis
 from pipeline.analysis.samples import Event, Notice, Series
 from pipeline.stats.fitting import ReturnLevel
@@ -67,6 +67,16 @@ class RegionAnalysis:
     variables: tuple[RegionVariable, ...]
 
 
+@dataclass(frozen=True)
+class _Member:
+    """All that the region needs of one series. The whole results of a country's stations would take 200 MB."""
+
+    entry: Entry
+    advice: StationAdvice | None
+    yearly: YearlySample | None
+    readings: tuple[Reading, ...]
+
+
 def _entry(station: Station, series: Series, analysis: Analysis) -> Entry:
     comparison, advice, bg = analysis.at_site.comparison, analysis.advice, analysis.models.get("bg")
     p_values = {"dependence": comparison.ljung_box[-1].p_value, "trend": comparison.trend.p_value} if comparison else {}
@@ -91,6 +101,16 @@ def _entry(station: Station, series: Series, analysis: Analysis) -> Entry:
     )
 
 
+def _member(station: Station, series: Series, analysis: Analysis) -> _Member:
+    model = analysis.models[analysis.advice.model] if analysis.advice else None
+    return _Member(
+        entry=_entry(station, series, analysis),
+        advice=station_advice(station, series, analysis),
+        yearly=yearly_sample(series),
+        readings=tuple(rare_readings(station, DAILY[series.variable], series, model)) if model else (),
+    )
+
+
 def _findings(entries: list[Entry], test: str, rate: float) -> Findings:
     tested = [entry for entry in entries if test in entry.p_values]
     adjusted = zip(tested, false_discovery_rates([entry.p_values[test] for entry in tested]), strict=True)
@@ -98,22 +118,17 @@ def _findings(entries: list[Entry], test: str, rate: float) -> Findings:
     return Findings(len(tested), sum(entry.p_values[test] <= rate for entry in tested), tuple(discoveries))
 
 
-def _variable(name: str, members: list[tuple[Station, Series, Analysis]], rate: float) -> RegionVariable:
-    variable, entries = DAILY[name], [_entry(*member) for member in members]
+def _variable(name: str, members: list[_Member], rate: float) -> RegionVariable:
+    variable, entries = DAILY[name], [member.entry for member in members]
     held = [(-variable.sign * entry.record.value, index) for index, entry in enumerate(entries) if entry.record]
-    readings = [
-        reading
-        for station, series, analysis in members
-        if analysis.advice
-        for reading in rare_readings(station, variable, series, analysis.models[analysis.advice.model])
-    ]
+    readings = [reading for member in members for reading in member.readings]
     return RegionVariable(
         variable=name,
         entries=tuple(entries),
         findings={test: _findings(entries, test, rate) for test in TESTS},
         records=tuple(entries[index] for _, index in sorted(held)[:5]),
-        levels=level_range(variable, members),
-        history=history(variable, [series for _, series, _ in members]),
+        levels=level_range(variable, [member.advice for member in members if member.advice]),
+        history=history(variable, [member.yearly for member in members if member.yearly]),
         events=remarkable_events(variable, readings, sum(bool(entry.record) for entry in entries)),
     )
 
@@ -121,13 +136,13 @@ def _variable(name: str, members: list[tuple[Station, Series, Analysis]], rate: 
 def analyse_region(stations: Iterable[StationAnalysis], rate: float) -> RegionAnalysis:
     """`rate` is the false discovery rate that the tests across the stations hold."""
     places, blocks = [], set()
-    members: dict[str, list[tuple[Station, Series, Analysis]]] = defaultdict(list)
+    members: dict[str, list[_Member]] = defaultdict(list)
     for station in stations:
         places.append(station.extremes.station)
         blocks.add(station.extremes.block)
         for series, analysis in station.pairs:
-            members[series.variable].append((station.extremes.station, series, analysis))
+            members[series.variable].append(_member(station.extremes.station, series, analysis))
     variables = (
-        _variable(name, found, rate) for name, found in members.items() if any(series.record for _, series, _ in found)
+        _variable(name, found, rate) for name, found in members.items() if any(one.entry.record for one in found)
     )
     return RegionAnalysis(tuple(places), tuple(sorted(blocks)), tuple(variables))
