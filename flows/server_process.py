@@ -60,9 +60,14 @@ def main(port: int, database: Path) -> None:
     app = guarded(create_app(ephemeral=not scheduling))
     gc.freeze()
     gc.enable()
+
+    class Server(uvicorn.Server):
+        def handle_exit(self, *_: object, **__: object) -> None:
+            """A service manager signals every process at once. The parent would retry a stopped server for minutes."""
+
     # Only now: on Windows, a pending read of standard input can block the loading of a library.
     threading.Thread(target=_exit_with_parent, daemon=True).start()
-    uvicorn.Server(uvicorn.Config(app, log_level="warning", lifespan="on")).run([listener])
+    Server(uvicorn.Config(app, log_level="warning", lifespan="on")).run([listener])
 
 
 if __name__ == "__main__":

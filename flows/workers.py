@@ -2,10 +2,13 @@
 
 import multiprocessing
 import os
+import signal
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from multiprocessing.connection import Connection, wait
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -48,16 +51,30 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _start_worker() -> None:
+def _start_worker(lifeline: Connection) -> None:
     tune_process()
+    # Ctrl+C reaches every process. Raised in a task, it would break Prefect's pool, and the run would never end.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:
         # A worker that outlived a killed run would go on writing without the workspace's lock.
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
+        wait([lifeline])
+        os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def _pool(workers: int) -> Iterator[TaskRunner[Any]]:
+    """Its workers stop at once when our end of a pipe closes: when the run is interrupted, or however it dies."""
+    theirs, ours = multiprocessing.Pipe(duplex=False)
+    with theirs, ours, ProcessPoolTaskRunner(workers, initializer=partial(_start_worker, theirs)) as pool:
+        try:
+            yield pool
+        except BaseException as error:
+            if not isinstance(error, Exception):
+                ours.close()
+            raise
 
 
 def _worker_view(folder: Path) -> tuple[str, bool]:
@@ -95,8 +112,7 @@ class Workers(Runner):
             if self._execution.scheduler:
                 self._runner = _cluster(self._stack, self._execution.scheduler, self._workspace)
             elif self.workers > 1 and (self._execution.workers or seconds > _SECONDS_WORTH_A_POOL):
-                pool = ProcessPoolTaskRunner(self.workers, initializer=_start_worker)
-                self._runner = self._stack.enter_context(pool)
+                self._runner = self._stack.enter_context(_pool(self.workers))
         return self._runner
 
     def each(
