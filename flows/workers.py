@@ -26,7 +26,7 @@ from pipeline.settings import Execution
 
 _Result = TypeVar("_Result")
 
-# Each worker holds about 350 MB.
+# Each worker holds about 500 MB.
 _MOST_WORKERS = 4
 # A pool takes several seconds to start, so less work than this is done sooner without one.
 _SECONDS_WORTH_A_POOL = 12
