@@ -106,6 +106,10 @@ class Analysis:
         )
         return models | {model.name: model for model in others if model}
 
+    @property
+    def advised(self) -> ModelResult | None:
+        return self.models[self.advice.model] if self.advice else None
+
 
 @dataclass(frozen=True)
 class StationAnalysis:

@@ -57,7 +57,7 @@ class _Before:
 def _before(workspace: Workspace, code: str) -> dict[str, _Before]:
     found = {}
     for series, analysis in earlier.pairs if (earlier := cache.load(workspace, code, StationAnalysis)) else ():
-        curve = analysis.models[analysis.advice.model].curve if analysis.advice else ()
+        curve = model.curve if (model := analysis.advised) else ()
         level = next((x.level for x in curve if x.period_years == NOTABLE_PERIOD), None)
         found[series.variable] = _Before(series.record, level)
     return found

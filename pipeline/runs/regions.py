@@ -15,9 +15,9 @@ from pipeline.runs import cache
 from pipeline.runs.atlas import atlas_key, region_map
 from pipeline.runs.stations import summaries, summary_key
 from pipeline.serialise import digest
-from pipeline.settings import Settings, load_settings
+from pipeline.settings import Settings
 from pipeline.store.descriptions import Station
-from pipeline.store.selection import Region, choose
+from pipeline.store.selection import Region, every_area
 
 
 def page_of(region: Region, settings: Settings) -> RegionPage:
@@ -74,7 +74,7 @@ def region_pages(workspace: Workspace) -> list[RegionPage]:
 
 def earlier_pages(workspace: Workspace, settings: Settings, listed: Mapping[str, Station]) -> list[RegionPage]:
     """The pages that show any of these stations. Where the record of an area's page is lost, its name tells."""
-    areas = (page_of(area, settings) for area in choose(load_settings(select={"all": True}), listed).regions)
+    areas = (page_of(area, settings) for area in every_area(listed))
     pages = {page.file: page for page in areas if (workspace.reports / page.file).exists()}
     pages |= {page.file: narrowed(page, listed) for page in region_pages(workspace)}
     return [page for page in pages.values() if page.region.codes]

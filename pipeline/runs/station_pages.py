@@ -1,7 +1,6 @@
 """Writing the stations' pages, each only when it would come out differently."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from pipeline.analysis.results import StationAnalysis
 from pipeline.code_keys import code_key
@@ -13,32 +12,24 @@ from pipeline.runs.published import station_path
 from pipeline.serialise import digest
 from pipeline.settings import Settings
 
-
-@dataclass(frozen=True)
-class StationPage:
-    """Kept in the cache as the proof that a page is current."""
-
-    size: int
+# An empty entry in the cache, whose key is the proof that a page is current.
+_PROOF = "StationPage"
 
 
 def _page_key(workspace: Workspace, settings: Settings, code: str) -> str:
-    return digest(cache.key_of(workspace, code, StationAnalysis), code_key(__name__), settings.report)
+    content = digest(cache.key_of(workspace, code, StationAnalysis), code_key(__name__), settings.report)
+    return cache.vouching(content, station_path(workspace, code))
 
 
 def stale_pages(workspace: Workspace, settings: Settings, codes: Sequence[str]) -> list[str]:
-    def is_current(code: str) -> bool:
-        page = cache.load(workspace, code, StationPage, _page_key(workspace, settings, code))
-        path = station_path(workspace, code)
-        return page is not None and path.exists() and path.stat().st_size == page.size
-
-    return [code for code in codes if not is_current(code)]
+    return [code for code in codes if cache.key_of(workspace, code, _PROOF) != _page_key(workspace, settings, code)]
 
 
 def write_station_pages(workspace: Workspace, settings: Settings, codes: Sequence[str]) -> list[Failure]:
     def work(code: str) -> None:
         if (result := cache.load(workspace, code, StationAnalysis)) is None:
             raise PipelineError("its results are missing or damaged; run the analysis again")
-        write_station(path := station_path(workspace, code), result, settings)
-        cache.save(workspace, code, _page_key(workspace, settings, code), StationPage(path.stat().st_size))
+        write_station(station_path(workspace, code), result, settings)
+        cache.save_bytes(workspace, code, _PROOF, _page_key(workspace, settings, code), b"")
 
     return each(codes, lambda code: f"{code} page", work)

@@ -100,11 +100,20 @@ def _state(state: str, known: Mapping[str, Named]) -> Region:
     return Region("state", state, tuple(sorted(code for code, station in known.items() if station.state == state)))
 
 
+def _real(known: Mapping[str, Named]) -> Mapping[str, Named]:
+    """The demo's stations join a real area only when named."""
+    return {code: station for code, station in known.items() if not is_synthetic(station.name)} or known
+
+
+def every_area(known: Mapping[str, Named]) -> list[Region]:
+    """The country, and each macro-region and state that has one of these stations."""
+    return [area for area in _areas(COUNTRY, _real(known)) if area.codes]
+
+
 def choose(settings: Settings, known: Mapping[str, Named]) -> Chosen:
     check_selection(settings)
     select, lists = settings.select, {name.casefold(): name for name in settings.regions}
-    # The demo's stations join a real area only when named.
-    real = {code: station for code, station in known.items() if not is_synthetic(station.name)} or known
+    real = _real(known)
     groups = [[_state(state.upper(), real)] for state in select.states]
     for text in [*select.regions, *[COUNTRY] * select.all]:
         if name := lists.get(text.casefold()):

@@ -62,9 +62,9 @@ def _severest_state(ranked: Sequence[StationLevel], sign: float) -> tuple[str, f
 
 def station_advice(station: Station, series: Series, analysis: Analysis) -> StationAdvice | None:
     """None where there is no level, or the station never observed the variable."""
-    if not (analysis.advice and series.record):
+    if not ((model := analysis.advised) and series.record):
         return None
-    model, warming = analysis.models[analysis.advice.model], analysis.spatial.warming if analysis.spatial else None
+    warming = analysis.spatial.warming if analysis.spatial else None
     moving = (model.climate_year, warming.change.per_decade) if model.climate_year and warming else None
     return StationAdvice(station, model.levels, len(series.used) / series.blocks_per_year, moving)
 

@@ -89,7 +89,7 @@ def _entry(station: Station, series: Series, analysis: Analysis) -> Entry:
         station=station,
         blocks=len(series.used),
         model=advice.model if advice else None,
-        levels=analysis.models[advice.model].levels if advice else (),
+        levels=model.levels if (model := analysis.advised) else (),
         trusted_years=advice.trusted_years if advice else 0.0,
         notices=(*([lead] if lead else []), *analysis.warnings),
         record=series.record,
@@ -102,7 +102,7 @@ def _entry(station: Station, series: Series, analysis: Analysis) -> Entry:
 
 
 def _member(station: Station, series: Series, analysis: Analysis) -> _Member:
-    model = analysis.models[analysis.advice.model] if analysis.advice else None
+    model = analysis.advised
     return _Member(
         entry=_entry(station, series, analysis),
         advice=station_advice(station, series, analysis),
