@@ -17,9 +17,9 @@ import numpy as np
 from benchmarks.measure import command, heading, row, same_tables
 from pipeline.files import Workspace, write_file
 from pipeline.geography import state_at
-from pipeline.inmet.observations import Observations, Site
 from pipeline.runs import stages
 from pipeline.settings import load_settings
+from pipeline.store.observations import Observations, Site
 from pipeline.synthetic.portal_files import portal_zip
 from pipeline.synthetic.wear import worn
 from pipeline.synthetic.weather import synthetic_year

@@ -23,12 +23,12 @@ from pipeline.analysis.series.at_site import used_values
 from pipeline.analysis.series.spatial_estimate import from_network
 from pipeline.analysis.station import conclude_series
 from pipeline.geography import distance_km
+from pipeline.series import SERIES
 from pipeline.settings import Settings, load_settings
 from pipeline.stats.estimation.pooling import pooled_parameters
 from pipeline.stats.models import MODELS
 from pipeline.stats.models.gev import GEV
 from pipeline.stats.periods import reduced_variates
-from pipeline.variables import DAILY
 
 VARIABLES, FOLDS, FORWARD = ("rain", "tmax", "tmin", "gust", "rh_min"), 5, (2015, 2017, 2020)
 # Each test's years, and whether all that follow them are hidden too.
@@ -71,7 +71,7 @@ def _regional(stations: Sequence[Split], samples: list[np.ndarray], index: int, 
 
 def predictions(stations: Sequence[Split], variable: str, left_out: Callable[[int], bool] | None = None) -> Tables:
     """For each model, the rows that `benchmarks.scores` takes. Stations `left_out` are scored without their data."""
-    sign, tables = DAILY[variable].sign, defaultdict(list)
+    sign, tables = SERIES[variable].sign, defaultdict(list)
     network = _network([one for i, one in enumerate(stations) if not (left_out and left_out(i))], variable, SETTINGS)
     samples = [sign * used_values(one.training) for one in stations]
     at_site = {name: fit_many(samples, name).return_level(PERIODS) for name in (["gumbel"] if left_out else MODELS)}
@@ -80,7 +80,7 @@ def predictions(stations: Sequence[Split], variable: str, left_out: Callable[[in
         if samples[i].size < LEAST_YEARS or np.isnan(levels["gumbel"]).any() or (left_out and not left_out(i)):
             continue
         if not left_out:
-            levels["regional"] = _regional(stations, samples, i, DAILY[variable].true_zero)
+            levels["regional"] = _regional(stations, samples, i, SERIES[variable].quantity.true_zero)
         series = replace(one.training, blocks=(), record=None) if left_out else one.training
         levels["advised"] = sign * _advised(one, series, network)
         here = network.at(s.latitude, s.longitude, s.altitude, s.code) if network.climate_year else None
@@ -116,7 +116,7 @@ def completeness(checked: Checked) -> None:
     heading("Variable", "Stations", "With no level", "With an impossible value", "Contradict the model", "Odd sites")
     settings = load_settings()
     for name in network_variables(settings):
-        variable = DAILY[name]
+        variable = SERIES[name]
         stations = [Split(station, extract_series(record, variable, settings), ()) for station, record in checked]
         if not any(one.training.blocks for one in stations):
             continue

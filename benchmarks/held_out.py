@@ -19,11 +19,11 @@ from pipeline.runs.days import days_checker
 from pipeline.runs.keys import Keys
 from pipeline.runs.preparation import clean_stations
 from pipeline.runs.runner import IN_ORDER
+from pipeline.series import SERIES
 from pipeline.settings import Settings
+from pipeline.sources.ingest import ingest
 from pipeline.store.catalogue import stored_stations
 from pipeline.store.descriptions import Station
-from pipeline.store.ingest import ingest
-from pipeline.variables import DAILY
 
 Checked = list[tuple[Station, StationDays]]
 
@@ -79,7 +79,7 @@ def _without(record: StationDays, variable: str, hidden: np.ndarray) -> StationD
 
 
 def whole_blocks(checked: Checked, variable: str, settings: Settings) -> list[tuple[Block, ...]]:
-    return [extract_series(record, DAILY[variable], settings).blocks for _, record in checked]
+    return [extract_series(record, SERIES[variable], settings).blocks for _, record in checked]
 
 
 def splits(
@@ -92,6 +92,6 @@ def splits(
         hidden = (record.days >= np.datetime64(f"{years[0]}-01-01")) & forward
         for block in tested:
             hidden |= (record.days >= np.datetime64(block.start)) & (record.days <= np.datetime64(block.end))
-        training = extract_series(_without(record, variable, hidden), DAILY[variable], settings)
+        training = extract_series(_without(record, variable, hidden), SERIES[variable], settings)
         found.append(Split(station, training, tuple(block for block in tested if not block.dropped)))
     return found

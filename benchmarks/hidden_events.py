@@ -14,7 +14,7 @@ from scipy import optimize, stats
 
 from benchmarks.checked_network import SETTINGS, Network, with_values
 from pipeline.analysis.cutting.extremes import extract_series
-from pipeline.variables import DAILY
+from pipeline.series import SERIES
 
 PERIODS = np.array([10, 50])
 COMPLETE_YEARS = 10
@@ -66,7 +66,7 @@ def treatments(blocks, sign):
 
 
 def main(network, name="tmin"):
-    variable, errors, scores = DAILY[name], defaultdict(lambda: defaultdict(list)), defaultdict(list)
+    variable, errors, scores = SERIES[name], defaultdict(lambda: defaultdict(list)), defaultdict(list)
     for number, code in enumerate(network.stations):
         own = network.own(code)
         if not {name, "rain"} <= own.columns.keys():

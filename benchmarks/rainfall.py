@@ -19,8 +19,8 @@ from pipeline.runs.keys import Keys
 from pipeline.runs.preparation import clean_stations, cut_stations
 from pipeline.runs.runner import IN_ORDER
 from pipeline.settings import load_settings
+from pipeline.sources.ingest import ingest
 from pipeline.store.catalogue import stored_stations
-from pipeline.store.ingest import ingest
 from pipeline.store.pieces import read_pieces
 
 FOLDS, PERIOD, LEAST_COVERAGE, RESAMPLES = 10, 10, 0.8, 2000

@@ -12,8 +12,8 @@ import pandas as pd
 from benchmarks.measure import SHARED, command, heading, row
 from pipeline.files import Workspace
 from pipeline.settings import load_settings
-from pipeline.store.ledger import offered_stations
-from pipeline.store.refresh import fetch_years, list_years
+from pipeline.sources.inmet.ledger import offered_stations
+from pipeline.sources.inmet.refresh import fetch_years, list_years
 from tests.support.browser import chromium
 
 PORTAL = SHARED / "portal"

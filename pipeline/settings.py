@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from pipeline.errors import PipelineError
+from pipeline.series import SERIES
 from pipeline.stats.models import MODELS
 from pipeline.text import decode
 from pipeline.variables import DAILY, HOURLY
@@ -91,7 +92,7 @@ def _distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
     return tuple(dict.fromkeys(values))
 
 
-VariableName = Annotated[str, _one_of(DAILY)]
+VariableName = Annotated[str, _one_of(SERIES)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Moment = Annotated[datetime | date, _read_by(_moment)]
 

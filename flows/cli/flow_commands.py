@@ -23,8 +23,8 @@ _FULL_DISK_BYTES = 5_000_000
 
 def _check_source(settings: "Settings", workspace: Path, offline: bool) -> None:
     from pipeline.files import Workspace
-    from pipeline.inmet.portal import folder_years
     from pipeline.settings import is_url
+    from pipeline.sources.inmet.portal import folder_years
     from pipeline.store.catalogue import stored_stations
     from pipeline.store.selection import choose_stored
 

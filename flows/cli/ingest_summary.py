@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pipeline.runs.outcome import counted
-from pipeline.store.ingest import Ingested
+from pipeline.sources.ingest import Ingested
 
 _MOST_CODES = 8
 _MOST_NOTES = 10

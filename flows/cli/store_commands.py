@@ -21,7 +21,7 @@ def ingest(
     from flows.progress import say_waiting, showing_progress, stage
     from pipeline.files import Workspace, locked
     from pipeline.runs.outcome import failure_lines
-    from pipeline.store.ingest import Ingested, ingest
+    from pipeline.sources.ingest import Ingested, ingest
 
     place = Workspace(workspace_root(context, workspace))
     with showing_progress(), locked(place, say_waiting), stage("Read and store"):
@@ -47,8 +47,8 @@ def stations(
     from flows.progress import say_waiting
     from pipeline.files import Workspace, locked
     from pipeline.runs.outcome import failure_lines
+    from pipeline.sources.inmet.refresh import list_years, remove_downloads
     from pipeline.store.catalogue import listed_sites, stored_stations
-    from pipeline.store.refresh import list_years, remove_downloads
     from pipeline.store.selection import Named, known_stations, search
 
     place = Workspace(workspace_root(context, workspace))

@@ -13,8 +13,8 @@ from pipeline.analysis.series.advice import conclude
 from pipeline.analysis.series.at_site import fit_series, used_values
 from pipeline.analysis.series.regional_pool import Maxima, maxima_of, pool_series
 from pipeline.analysis.series.spatial_estimate import from_network, with_own_trend, within_range
+from pipeline.series import SERIES
 from pipeline.settings import Settings
-from pipeline.variables import DAILY
 
 
 def conclude_series(
@@ -24,7 +24,7 @@ def conclude_series(
     pooled: Pooled | Notice | None = None,
     spatial: Spatial | Notice | None = None,
 ) -> Analysis:
-    """For one of `DAILY`. Without the network's estimate, a long record gets a trend of its own."""
+    """For one of `SERIES`. Without the network's estimate, a long record gets a trend of its own."""
     chosen = spatial if isinstance(spatial, Spatial) else None
     if not chosen and settings.spatial.enabled:
         chosen = with_own_trend(series, settings)
@@ -32,7 +32,7 @@ def conclude_series(
         used_values(series),
         at_site,
         settings.fit.significance,
-        minima=DAILY[series.variable].tail == "min",
+        minima=SERIES[series.variable].tail == "min",
         blocks_per_year=series.blocks_per_year,
         series=series,
         pooled=pooled,

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pipeline.inmet.observations import SENTINEL, Observations, Step
 from pipeline.store.descriptions import Source
+from pipeline.store.observations import SENTINEL, Observations, Step
 from pipeline.variables import DAILY, HOURLY, cf_unit
 
 _FORMATS_BEST_FIRST = ("portal", "bdmep", "table")

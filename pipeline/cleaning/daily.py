@@ -8,15 +8,15 @@ from numpy.typing import NDArray
 from pipeline.cleaning.days import CUT_SHORT, HOLED, WHOLE, Codes, Dates, DayColumn, HourExcerpts, SlidingRain
 from pipeline.cleaning.flags import Inspection, Mask, Values
 from pipeline.cleaning.sequences import laid_out, row_counts, row_extremes
-from pipeline.variables import DAILY, Variable
+from pipeline.variables import DAILY, HUMIDITY, PRESSURE, TEMPERATURE, Variable
 
 DURATIONS = (1, 2, 3, 6, 12, 24)
 # A page shows this many hours on each side of a day that it explains.
 EXCERPT_MARGIN = 12
 # An extreme seldom moves much in a shorter gap.
 _HOLE_HOURS = 3
-# The change over the two hours next to a gap that shows a value still on its way, by unit.
-_STILL_MOVING = {"°C": 0.5, "%": 3.0, "hPa": 0.8}
+# The change over the two hours next to a gap that shows a value still on its way.
+_STILL_MOVING = {TEMPERATURE: 0.5, HUMIDITY: 3.0, PRESSURE: 0.8}
 
 
 def _lead(first_stamp: np.datetime64, days: Dates, variable: Variable) -> int:
@@ -56,7 +56,7 @@ def _cut_short(hours: Values, rows: Values, extreme: Values, lead: int, variable
     found = np.zeros(at.size, bool)
     for side in (1, -1):
         silent = np.isnan(hours[at[:, None] + side * np.arange(1, _HOLE_HOURS + 1)]).all(axis=1)
-        moving = variable.sign * (hours[at] - hours[at - 2 * side]) >= _STILL_MOVING[variable.unit]
+        moving = variable.sign * (hours[at] - hours[at - 2 * side]) >= _STILL_MOVING[variable.quantity]
         found |= silent & moving & (hour + side >= 0) & (hour + side < 24)
     return day[found], hour[found]
 
@@ -72,7 +72,7 @@ def _gaps(hours: Values, rows: Values, extreme: Values, lead: int, variable: Var
     """Each day's kind of gap and its shortfall. `rows` are the `hours` a day to a row, after `lead` empty places."""
     missing = row_counts(np.isnan(rows))
     gap, shortfall = np.where(missing >= _HOLE_HOURS, HOLED, WHOLE).astype(np.uint8), np.zeros(len(rows))
-    if variable.rule in ("max", "min") and variable.unit in _STILL_MOVING:
+    if variable.rule in ("max", "min") and variable.quantity in _STILL_MOVING:
         day, hour = _cut_short(hours, rows, extreme, lead, variable)
         if day.size:
             gap[day], shortfall[day] = CUT_SHORT, _usual_shortfall(rows, extreme, missing == 0, variable.sign)[hour]

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from pipeline.cleaning.days import Implied
 from pipeline.cleaning.flags import Values
 from pipeline.cleaning.panel import Panel, Table, quantiles
-from pipeline.variables import Variable
+from pipeline.variables import HUMIDITY, PRESSURE, WIND, Variable
 
 # The most neighbours heard on one day, and the fewest that can outvote a faulty one.
 _HEARD, QUORUM = 8, 3
@@ -26,7 +26,7 @@ _TINY = 1e-30
 
 def by_ratio(variable: Variable) -> bool:
     """Whether stations differ by a factor and not by an amount."""
-    return variable.unit in ("%", "m/s")
+    return variable.quantity in (HUMIDITY, WIND)
 
 
 def _with_months_beside(by_season: Any) -> Any:
@@ -101,7 +101,7 @@ def imply(panel: Panel, values: Values, variable: Variable) -> Implied | None:
     own, theirs = values.astype(np.float32), panel.table(variable.name)
     if by_ratio(variable):
         own, theirs = np.log(np.maximum(own, 1)), np.log(np.maximum(theirs, 1))
-    if variable.unit == "hPa":
+    if variable.quantity == PRESSURE:
         theirs += _levels(panel, own - theirs)
     offset, spread = _usual(panel, own - theirs)
     # Those that follow the station most closely are heard first, which need not be the nearest.

@@ -13,9 +13,9 @@ from pipeline.cleaning.daily import excerpts, from_hours, hours_of, sliding_rain
 from pipeline.cleaning.days import HOLED, WHOLE, Dates, DayColumn, StationDays
 from pipeline.cleaning.flags import GOOD, NEIGHBOUR_RULES, REJECTED, RULES, SUSPECT, Inspection, Mask
 from pipeline.cleaning.quality import inspect
-from pipeline.inmet.observations import Observations, Step
 from pipeline.settings import Quality
 from pipeline.store.descriptions import Source, Station
+from pipeline.store.observations import Observations, Step
 from pipeline.variables import DAILY, Variable
 
 
@@ -108,7 +108,7 @@ def clean_station(pieces: list[tuple[Source, Observations]], station: Station, q
     overrides = [override for override in quality.overrides if override.station == station.code]
     for data in (readings, exports):
         inspect(data, overrides, rules=quality.enabled)
-    hours = Inspection(assemble([], "hourly"), 24, None, None) if station.conventional else readings
+    hours = readings if station.kind == "automatic" else Inspection(assemble([], "hourly"), 24, None, None)
     days = _all_days(hours, exports)
     columns = {
         name: _column(hours, exports, days, variable)
@@ -122,7 +122,7 @@ def clean_station(pieces: list[tuple[Source, Observations]], station: Station, q
     }
     sliding = sliding_rain(hours, days) if "rain" in hours.published else None
     return CleanStation(
-        StationDays(days, columns, around, sliding, sources, station.altitude), readings, not station.conventional
+        StationDays(days, columns, around, sliding, sources, station.altitude), readings, hours is readings
     )
 
 

@@ -14,12 +14,12 @@ from pipeline.cleaning.days import StationDays
 from pipeline.corumba.illustrations import DensityFamily, Figure, density_families, simulation_table
 from pipeline.corumba.paper import CORUMBA
 from pipeline.errors import PipelineError
+from pipeline.series import SERIES
 from pipeline.settings import Quality, Settings
 from pipeline.stats.estimation.screening import screen
 from pipeline.stats.inference import diagnostics
 from pipeline.stats.inference.comparison import Comparison, ModelResult, compare
 from pipeline.store.descriptions import Station
-from pipeline.variables import DAILY
 
 # Gives the study's station, checked under the given settings.
 Check = Callable[[Quality], StationDays]
@@ -66,7 +66,7 @@ class Study:
 
 
 def _days_by_year(clean: StationDays, name: str, station: Station, settings: Settings) -> dict[int, int]:
-    series, _ = daily_series(clean, DAILY[name], settings.years)
+    series, _ = daily_series(clean, SERIES[name], settings.years)
     years = year_of(series.days[series.observed])
     first, last = settings.years or (int(station.first_day[:4]), int(station.last_day[:4]))
     return {year: int(np.sum(years == year)) for year in range(first, last + 1)}
@@ -108,7 +108,7 @@ def _variants(check: Check, settings: Settings, clean: StationDays) -> Iterator[
 
     def variant(kind: str, value: str, name: str = own, data: StationDays = clean, **blocks: Any) -> Variant:
         changed = settings.model_copy(update={"blocks": settings.blocks.model_copy(update=blocks)})
-        series = extract_series(data, replace(DAILY[name], tail="max"), changed)
+        series = extract_series(data, replace(SERIES[name], tail="max"), changed)
         return Variant(kind, value, len(series.used), _compare(series, settings, used_values(series)))
 
     yield variant("base", own)

@@ -63,7 +63,7 @@ def _with_days(dataset: xr.Dataset, station: Station) -> xr.Dataset:
             continue
         method, start = _CF_METHODS[variable.rule], variable.first_hour - 1  # A stamp marks the end of its hour.
         # An observer reads the rain at the same hour, but the rest at hours of their own.
-        if station.conventional and name != "rain":
+        if station.kind == "conventional" and name != "rain":
             method += " (comment: from the observer's readings, which need not span the calendar day)"
         elif start:
             method += f" (comment: over the 24 hours to {start + 24}:00 UTC, as in {name}_time_bounds)"

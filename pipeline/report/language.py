@@ -13,6 +13,8 @@ from babel.dates import format_date, get_month_names
 from babel.lists import format_list
 from babel.numbers import get_decimal_symbol
 
+from pipeline.series import SERIES
+
 if TYPE_CHECKING:
     from pipeline.analysis.samples import Notice
 
@@ -48,6 +50,8 @@ class Language(string.Formatter):
     def __call__(self, key: str, /, **values: Any) -> str:
         if key.startswith("model.") and key not in self.messages:  # A model needs no entry in the catalogues.
             return key.removeprefix("model.").replace("_", " ").capitalize()
+        if key not in self.messages and (spec := SERIES.get(key.partition(".")[2])):  # Nor does a derived series.
+            return {"variable": spec.title or spec.name, "definition": ""}[key.partition(".")[0]]
         message = (values.get("n") == 1 and self.messages.get(f"{key}_one")) or self.messages[key]
         if not values:
             return message

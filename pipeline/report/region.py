@@ -13,9 +13,9 @@ from pipeline.report.maps.view import MapView
 from pipeline.report.pages import settings_used, write_page
 from pipeline.report.region_findings import headline, history_chart, paragraphs
 from pipeline.serialise import digest
+from pipeline.series import SERIES
 from pipeline.settings import Settings
 from pipeline.store.selection import COUNTRY, Region
-from pipeline.variables import DAILY
 
 # Beyond this many stations the tables of coverage add a megabyte, and nobody reads them there.
 _MOST_WITH_COVERAGE = 200
@@ -77,7 +77,7 @@ def write_region(path: Path, region: Region, result: RegionAnalysis, view: MapVi
         map=view,
         years={variable.variable: _years(variable) for variable in result.variables},
         with_coverage=len(result.stations) <= _MOST_WITH_COVERAGE,
-        table=DAILY,
+        table=SERIES,
         settings=settings,
         settings_used=settings_used(settings),
     )

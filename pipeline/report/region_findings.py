@@ -9,8 +9,9 @@ from pipeline.geography import STATES
 from pipeline.report.charts import Chart, Trace
 from pipeline.report.language import Language
 from pipeline.report.names import station_name
+from pipeline.series import SERIES, SeriesSpec
 from pipeline.stats.shared_trend import LEAST_YEARS
-from pipeline.variables import DAILY, Variable
+from pipeline.variables import HUMIDITY, PRESSURE, RAIN, WIND
 
 # Of six variables, one passes a test at 5% by chance in every fourth region. So "clear" takes a fifth of that level.
 _CLEAR = 0.2
@@ -35,29 +36,29 @@ def _verdict(trend: RegionTrend | None, significance: float) -> str:
     return f"{strength}_{'rising' if trend.per_decade > 0 else 'falling'}"
 
 
-def _amount(t: Language, value: float, variable: Variable) -> str:
+def _amount(t: Language, value: float, variable: SeriesSpec) -> str:
     """Whole millimetres and percentages: a sentence should not promise tenths that the intervals deny."""
-    number = t.number(value, 0 if variable.unit in ("mm", "%", "hPa") else 1)
-    return f"{number}%" if variable.unit == "%" else f"{number}\N{NO-BREAK SPACE}{variable.unit}"
+    number = t.number(value, 0 if variable.quantity in (RAIN, HUMIDITY, PRESSURE) else 1)
+    return f"{number}%" if variable.quantity == HUMIDITY else f"{number}\N{NO-BREAK SPACE}{variable.unit}"
 
 
-def _rate_unit(t: Language, variable: Variable) -> str:
-    return t("finding.points") if variable.unit == "%" else variable.unit
+def _rate_unit(t: Language, variable: SeriesSpec) -> str:
+    return t("finding.points") if variable.quantity == HUMIDITY else variable.unit
 
 
-def _levels(t: Language, levels: LevelRange, variable: Variable) -> Iterator[str]:
+def _levels(t: Language, levels: LevelRange, variable: SeriesSpec) -> Iterator[str]:
     def named(one: StationLevel) -> str:
         return f"{station_name(one.station)} ({_amount(t, one.level, variable)})"
 
     tail, ranked = variable.tail, levels.ranked
     typical, margin = (_amount(t, value, variable) for value in (levels.typical, levels.typical_margin))
-    if variable.unit == "m/s":  # Warnings to the public are in km/h.
+    if variable.quantity == WIND:  # Warnings to the public are in km/h.
         typical = t("finding.speed", speed=typical, kmh=3.6 * levels.typical)
     yield t(f"finding.typical_{tail}", period=levels.period_years, level=typical, margin=margin)
     if len(ranked) > 1:
         severest = t.listing(map(named, ranked[: min(_NAMED_STATIONS, len(ranked) // 2)]))
         yield t(f"finding.range_{tail}", severest=severest, mildest=named(ranked[-1]))
-    if variable.unit == "hPa":
+    if variable.quantity == PRESSURE:
         yield t("finding.altitude")
     elif levels.severest_state:
         state, level = levels.severest_state
@@ -67,7 +68,7 @@ def _levels(t: Language, levels: LevelRange, variable: Variable) -> Iterator[str
 
 
 def _change(t: Language, found: RegionVariable, significance: float) -> Iterator[str]:
-    variable, trend, levels = DAILY[found.variable], _trend_of(found), found.levels
+    variable, trend, levels = SERIES[found.variable], _trend_of(found), found.levels
     verdict, unit = _verdict(trend, significance), _rate_unit(t, variable)
     if trend and found.history:
         yield t(
@@ -90,7 +91,7 @@ def _change(t: Language, found: RegionVariable, significance: float) -> Iterator
     if levels and levels.change_per_decade is not None:
         key = "change.modelled" if seen else "change.modelled_unseen"
         yield t(key, year=str(levels.climate_year), rate=levels.change_per_decade, unit=unit)
-    elif seen and variable.unit == "hPa":
+    elif seen and variable.quantity == PRESSURE:
         yield t("change.barometers")
     elif levels and trend and seen:
         yield t("change.too_mild" if variable.sign * trend.per_decade > 0 else "change.too_severe")
@@ -98,7 +99,7 @@ def _change(t: Language, found: RegionVariable, significance: float) -> Iterator
 
 def paragraphs(t: Language, found: RegionVariable, significance: float) -> list[str]:
     """The levels, and then whether they are changing."""
-    levels = _levels(t, found.levels, DAILY[found.variable]) if found.levels else [t("finding.no_levels")]
+    levels = _levels(t, found.levels, SERIES[found.variable]) if found.levels else [t("finding.no_levels")]
     return [" ".join(levels), " ".join(_change(t, found, significance))]
 
 
@@ -111,7 +112,7 @@ def _headline_verdict(found: RegionVariable, significance: float) -> str:
 
 def headline(t: Language, variables: Sequence[RegionVariable], significance: float) -> list[str]:
     """One sentence for each verdict that some variable has, the changes first. Pressure harms nobody, and yields."""
-    hazards = [found for found in variables if DAILY[found.variable].unit != "hPa"] or variables
+    hazards = [found for found in variables if SERIES[found.variable].quantity != PRESSURE] or variables
     verdicts = {found.variable: _headline_verdict(found, significance) for found in hazards}
     named = {key: [t(f"variable.{name}").lower() for name in verdicts if verdicts[name] == key] for key in _VERDICTS}
     return [t(f"headline.{key}", variables=t.listing(names)) for key, names in named.items() if names]
@@ -131,4 +132,4 @@ def history_chart(t: Language, variable: str, history: History) -> Chart:
     severest = t("history.severest", year=year_name(history, history.severest.year))
     traces.append(Trace(severest, "points", "observed", [history.severest.year], [history.severest.typical]))
     across = t("history.year") if history.start_month == 1 else t("history.from", month=t.month(history.start_month))
-    return Chart(t(f"variable.{variable}"), across, DAILY[variable].unit, traces)
+    return Chart(t(f"variable.{variable}"), across, SERIES[variable].unit, traces)

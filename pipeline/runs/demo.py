@@ -7,7 +7,7 @@ from pipeline.errors import Failure, PipelineError
 from pipeline.files import Workspace, locked
 from pipeline.runs.atlas_store import shows_synthetic
 from pipeline.settings import Settings, load_settings
-from pipeline.store.ingest import ingest
+from pipeline.sources.ingest import ingest
 from pipeline.synthetic.demo import EARLY_YEARS, SITES, TOWN, YEARS, write_demo_year, write_early_rain
 
 # The times that `prepare_demo` reports progress.

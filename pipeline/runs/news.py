@@ -15,9 +15,10 @@ from pipeline.errors import PipelineError
 from pipeline.files import Workspace
 from pipeline.runs import cache
 from pipeline.runs.days import CheckJob, days_checker
+from pipeline.series import SERIES, SeriesSpec
 from pipeline.settings import Settings
 from pipeline.store.changes import Change
-from pipeline.variables import DAILY, Variable
+from pipeline.variables import DAILY
 
 NOTABLE_PERIOD = 10
 
@@ -63,17 +64,17 @@ def _before(workspace: Workspace, code: str) -> dict[str, _Before]:
     return found
 
 
-def _new_and_old(days: StationDays, variable: Variable, change: Change) -> tuple[DailySeries, DailySeries]:
-    series, _ = daily_series(days, variable, None)
+def _new_and_old(days: StationDays, variable: SeriesSpec, change: Change) -> tuple[DailySeries, DailySeries]:
+    series, daily = daily_series(days, variable, None)[0], DAILY[variable.variable or ""]
     changed = np.zeros(series.days.size, dtype=bool)
-    for span in change.touched.get(variable.source, []) if changed.size else []:
-        first, last = (np.datetime64((hour - variable.first_hour) // 24, "D") for hour in span)
+    for span in change.touched.get(daily.source, []) if changed.size else []:
+        first, last = (np.datetime64((hour - daily.first_hour) // 24, "D") for hour in span)
         changed[series.between(first, last)] = True
     new, old = (replace(series, reached=np.where(part, series.reached, np.nan)) for part in (changed, ~changed))
     return new, old
 
 
-def _may_be_news(days: StationDays, variable: Variable, change: Change, before: _Before) -> bool:
+def _may_be_news(days: StationDays, variable: SeriesSpec, change: Change, before: _Before) -> bool:
     if (event := _new_and_old(days, variable, change)[0].extreme()) is None:
         return False
     if before.record is None or before.level is None:
@@ -81,7 +82,7 @@ def _may_be_news(days: StationDays, variable: Variable, change: Change, before: 
     return variable.sign * event.value > min(variable.sign * before.record.value, variable.sign * before.level)
 
 
-def _news(days: StationDays, variable: Variable, change: Change, before: _Before) -> Iterator[NewRecord | Exceedance]:
+def _news(days: StationDays, variable: SeriesSpec, change: Change, before: _Before) -> Iterator[NewRecord | Exceedance]:
     new, old = _new_and_old(days, variable, change)
     event, previous = new.extreme(), old.extreme()
     sign = variable.sign
@@ -101,7 +102,7 @@ def find_news(
     for job, change in changed:
         with suppress(PipelineError):  # The analysis reports an unreadable station.
             earlier = _before(workspace, change.code)
-            before = {DAILY[name]: earlier.get(name, _Before()) for name in settings.variables}
+            before = {SERIES[name]: earlier.get(name, _Before()) for name in settings.variables}
             # Most months hold nothing that the neighbours need to be asked about.
             alone = check(replace(job, neighbours=()))
             if asked := [variable for variable in before if _may_be_news(alone, variable, change, before[variable])]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pipeline.errors import Failure, PipelineError
-from pipeline.variables import DAILY
+from pipeline.series import SERIES
 
 if TYPE_CHECKING:
     from pipeline.runs.news import Exceedance, NewRecord
@@ -78,14 +78,14 @@ def _refresh_lines(outcome: Outcome, most: int | None) -> Iterator[str]:
     if len(outcome.changes) > 1 or outcome.records or outcome.exceedances:
         yield from _some([f"  {change.code}: {amounts([change])}" for change in outcome.changes], most)
     records = [
-        f"  New record at {r.code}: {r.variable} {r.event.value:g} {DAILY[r.variable].unit} on {r.event.day}"
+        f"  New record at {r.code}: {r.variable} {r.event.value:g} {SERIES[r.variable].unit} on {r.event.day}"
         f" (was {r.previous.value:g}, on {r.previous.day})"
         for r in outcome.records
     ]
     yield from _some(records, most)
     # All are named, however many: each may be an emergency where it happened.
     for x in outcome.exceedances:
-        value = f"{x.variable} {x.event.value:g} {DAILY[x.variable].unit}"
+        value = f"{x.variable} {x.event.value:g} {SERIES[x.variable].unit}"
         yield f"  Past the 10-year level at {x.code}: {value} on {x.event.day} (the level was {x.level:.1f})"
     if outcome.absent_years:
         yield f"The source has no zip for {year_spans(outcome.absent_years)}."

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from pipeline.errors import PipelineError
-from pipeline.inmet.observations import Observations
+from pipeline.series import SERIES, SeriesSpec
 from pipeline.settings import Quality
+from pipeline.sources.inmet.titles import DAILY_TITLES, HOURLY_TITLES
+from pipeline.store.observations import Kind, Observations
 from pipeline.tabular.own.contents import Reading, Remark
 from pipeline.tabular.own.grid import listing
 from pipeline.tabular.own.spacing import spacing
 from pipeline.text import fold
-from pipeline.variables import DAILY, HOURLY, Variable
+from pipeline.variables import DAILY
 
 if TYPE_CHECKING:
     from pipeline.cleaning.days import StationDays
@@ -29,7 +31,7 @@ class Export:
     """One station's rows, and the variable that is wanted of them."""
 
     name: str
-    variable: Variable
+    variable: SeriesSpec
     parts: list[Observations]
     reading: Reading
 
@@ -42,7 +44,8 @@ class Export:
         site, sources = self.parts[-1].site, [source for source, _ in pieces]
         first, last = min(source.first for source in sources)[:10], max(source.last for source in sources)[:10]
         place = (site.code, site.name, site.state, site.latitude, site.longitude, site.altitude)
-        return clean_station(pieces, Station(*place, first, last, (), ""), quality).days
+        kind: Kind = "conventional" if site.code.isdigit() else "automatic"
+        return clean_station(pieces, Station(*place, first, last, (), "", kind=kind), quality).days
 
 
 def is_inmet(text: str) -> bool:
@@ -69,8 +72,8 @@ def _variable(column: str, held: list[str], hourly: bool) -> str | None:
     """By the variable's name or INMET's title. The title of an hourly reading never stands for a daily mean."""
     for name in held:
         variable = DAILY[name]
-        titles = [] if hourly else [variable.header]
-        titles += [HOURLY[variable.source].header] if variable.rule != "mean" else []
+        titles = [] if hourly else [DAILY_TITLES.get(name)]
+        titles += [HOURLY_TITLES[variable.source]] if variable.rule != "mean" else []
         if fold(column) == fold(name) or any(title and re.match(title, fold(column)) for title in titles):
             return name
     return None
@@ -78,7 +81,7 @@ def _variable(column: str, held: list[str], hourly: bool) -> str | None:
 
 def read_export(data: bytes, file_name: str, column: str | None, where: Mapping[str, str]) -> Export | None:
     """None if the file, or the column that is wanted, is better read as a plain table."""
-    from pipeline.inmet.reader import read_inmet
+    from pipeline.sources.inmet.reader import read_inmet
 
     try:
         try:
@@ -105,4 +108,4 @@ def read_export(data: bytes, file_name: str, column: str | None, where: Mapping[
     others = [] if column else [other for other in held if other != name]
     remarks = (Remark("other_variables", {"names": listing(others, len(DAILY))}),) if others else ()
     station = " ".join(filter(None, (site.code.replace(_NO_CODE, ""), site.name)))
-    return Export(f"{name}, {station}" if station else name, DAILY[name], parts, Reading("inmet", remarks=remarks))
+    return Export(f"{name}, {station}" if station else name, SERIES[name], parts, Reading("inmet", remarks=remarks))

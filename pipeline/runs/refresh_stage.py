@@ -6,7 +6,6 @@ from functools import partial
 from pipeline.cleaning.neighbours import NEIGHBOURS
 from pipeline.errors import Failure, PipelineError
 from pipeline.files import Workspace
-from pipeline.inmet.observations import Site
 from pipeline.runs.failures import record_failures
 from pipeline.runs.keys import Keys
 from pipeline.runs.news import Exceedance, NewRecord, find_news
@@ -15,13 +14,14 @@ from pipeline.runs.preparation import clean_stations
 from pipeline.runs.published import station_path
 from pipeline.runs.runner import IN_ORDER, Runner
 from pipeline.settings import Settings
-from pipeline.store import backlog
-from pipeline.store import refresh as source
+from pipeline.sources.inmet import backlog
+from pipeline.sources.inmet import refresh as source
+from pipeline.sources.inmet.ledger import offered_stations, take_withdrawn
+from pipeline.sources.inmet.positions import neighbours_on_offer
 from pipeline.store.catalogue import listed_sites, stored_stations
 from pipeline.store.changes import Change, combine
 from pipeline.store.descriptions import Station
-from pipeline.store.ledger import offered_stations, take_withdrawn
-from pipeline.store.positions import neighbours_on_offer
+from pipeline.store.observations import Site
 from pipeline.store.selection import check_selection, choose
 
 # Guesses at the cost of one station's file, and of one station's news, which decide the size of a task.

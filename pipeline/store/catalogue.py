@@ -10,9 +10,9 @@ from pipeline.code_keys import code_key
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace, write_file
 from pipeline.geography import distance_km, state_at
-from pipeline.inmet.observations import Site
 from pipeline.serialise import digest, from_json, to_json
-from pipeline.store.descriptions import Move, Source, Station
+from pipeline.store.descriptions import SYNTHETIC, Move, Source, Station, is_synthetic
+from pipeline.store.observations import Site
 from pipeline.store.pieces import FORMAT_VERSION, check_version, piece_paths, read_source
 
 # Smaller changes are roundings and new surveys of the same spot. Five metres shift the pressure by 0.6 hPa.
@@ -89,6 +89,8 @@ def _describe(workspace: Workspace, code: str, listed: Site | None) -> Station:
         moves=_moves(sources),
         # With the time of storing, since a corrected reader makes other values of the same bytes.
         fingerprint=digest(sources, unreadable, listed),
+        provider=SYNTHETIC if is_synthetic(name) else "inmet",
+        kind="conventional" if code.isdigit() else "automatic",
     )
 
 

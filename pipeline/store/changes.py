@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.inmet.observations import SENTINEL, Observations
+from pipeline.store.observations import SENTINEL, Observations
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
-from pipeline.inmet.observations import Format, Site, Step
+from pipeline.store.observations import Format, Kind, Site, Step
+from pipeline.variables import DAILY
+
+SYNTHETIC = "synthetic"
 
 
 @dataclass(frozen=True)
@@ -49,15 +52,16 @@ class Station:
     moves: tuple[Move, ...]
     # Changes whenever the station's stored data do.
     fingerprint: str
-
-    @property
-    def conventional(self) -> bool:
-        """Read by an observer, as opposed to automatic."""
-        return self.code.isdigit()
+    # Who observed it: the name of a package in `pipeline.sources`, or `SYNTHETIC`.
+    provider: str = "inmet"
+    kind: Kind = "automatic"
+    # The daily variables of which it holds any value.
+    variables: tuple[str, ...] = tuple(DAILY)
 
     @property
     def synthetic(self) -> bool:
-        return is_synthetic(self.name)
+        """Made-up stations never lend to real ones, nor borrow from them."""
+        return self.provider == SYNTHETIC
 
 
 def is_synthetic(name: str) -> bool:

@@ -10,8 +10,8 @@ import numpy as np
 
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace
-from pipeline.inmet.observations import Contents, Observations
 from pipeline.store.descriptions import Source
+from pipeline.store.observations import Contents, Observations
 from pipeline.store.pieces import NewerFormatError, describe_source, read_piece, station_folder, write_piece
 
 _DIGEST_IN_NAME = re.compile(r"[a-z]+-[a-z]+-\d{4}-([0-9a-f]{16})(?:-\d+)?\.parquet")

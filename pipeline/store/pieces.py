@@ -17,9 +17,9 @@ import pyarrow.parquet as pq
 
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace, replacing
-from pipeline.inmet.observations import Observations
 from pipeline.serialise import from_json, to_json
 from pipeline.store.descriptions import Source
+from pipeline.store.observations import Observations
 
 FORMAT_VERSION = 1
 _KEY = b"inmet_extremes"

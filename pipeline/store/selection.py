@@ -9,9 +9,9 @@ from pipeline.errors import Failure, PipelineError
 from pipeline.files import Workspace
 from pipeline.geography import MACRO_REGIONS, STATES
 from pipeline.settings import Settings
+from pipeline.sources.inmet.ledger import offered_stations
 from pipeline.store.catalogue import stored_stations
 from pipeline.store.descriptions import Station, is_synthetic
-from pipeline.store.ledger import offered_stations
 from pipeline.text import fold
 
 COUNTRY = "BR"

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from pipeline.files import write_file
-from pipeline.inmet.observations import Observations, Site
+from pipeline.store.observations import Observations, Site
 from pipeline.synthetic.portal_files import portal_zip
 from pipeline.synthetic.weather import synthetic_year
 

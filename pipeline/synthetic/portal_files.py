@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pipeline.geography import MACRO_REGIONS
-from pipeline.inmet.observations import Observations
+from pipeline.store.observations import Observations
 
 _TITLES = {
     "rain": "PRECIPITAÇÃO TOTAL, HORÁRIO (mm)",

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.inmet.observations import Observations
+from pipeline.store.observations import Observations
 
 _Mask = NDArray[np.bool_]
 _SENSORS = (

@@ -5,7 +5,7 @@ import zlib
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.inmet.observations import Observations, Site
+from pipeline.store.observations import Observations, Site
 
 _Values = NDArray[np.float64]
 

@@ -11,8 +11,8 @@ from pipeline.cleaning.flags import REJECTED
 from pipeline.cleaning.neighbours import check_days, choose_neighbours
 from pipeline.cleaning.station import clean_station
 from pipeline.settings import load_settings
+from pipeline.sources.ingest import ingest
 from pipeline.store.catalogue import stored_stations
-from pipeline.store.ingest import ingest
 from pipeline.store.pieces import read_pieces
 from pipeline.variables import DAILY
 

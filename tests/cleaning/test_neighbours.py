@@ -10,8 +10,8 @@ from pipeline.cleaning.flags import GOOD, REJECTED, RULES, SUSPECT
 from pipeline.cleaning.neighbours import NEIGHBOURS, check_days, choose_neighbours
 from pipeline.cleaning.panel import quantiles
 from pipeline.cleaning.station import with_decisions
-from pipeline.inmet.observations import Observations
 from pipeline.settings import load_settings
+from pipeline.store.observations import Observations
 from tests.support.data import site
 from tests.support.shared_weather import DAYS, SETTINGS, as_hours, checked, clean, on, sound, station, weather
 
@@ -36,7 +36,7 @@ def test_quantiles_equal_numpys(level):
 
 def test_neighbours_are_the_nearest_of_the_same_kind_with_years_in_common():
     stations = {s.code: s for s in (station(number, latitude=-20 - number / 50) for number in range(1, 31))}
-    stations["Z002"] = replace(stations["Z002"], name="A REAL ONE")
+    stations["Z002"] = replace(stations["Z002"], provider="inmet")
     stations["Z003"] = replace(stations["Z003"], first_day="2021-01-01", last_day="2022-01-01")
     stations["Z004"] = replace(stations["Z004"], latitude=None, longitude=None)
     stations["Z005"] = replace(stations["Z005"], latitude=-30.0)

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from pipeline.runs import stages
-from pipeline.store.ingest import ingest
+from pipeline.sources.ingest import ingest
 from tests.support import layouts
 from tests.support.data import quick_settings
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from pipeline.files import Workspace
-from pipeline.store.ingest import ingest
+from pipeline.sources.ingest import ingest
 from tests.support.data import QUICK_TOML
 from tests.support.pages import charts_are_drawn, opened
 from tests.support.portal import Portal

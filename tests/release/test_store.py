@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from pipeline.files import write_file
+from pipeline.sources.inmet.ledger import pending, read_ledger
 from pipeline.store.catalogue import stored_stations
-from pipeline.store.ledger import pending, read_ledger
 from tests.release import interface
 from tests.support.data import publish, quick_settings
 

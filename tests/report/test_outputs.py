@@ -13,8 +13,8 @@ from pipeline.files import Workspace
 from pipeline.report.language import language
 from pipeline.report.tables import writers as tables
 from pipeline.runs.station_pages import stale_pages
+from pipeline.series import SERIES
 from pipeline.stats.models import MODELS
-from pipeline.variables import DAILY
 from tests.support.data import daily_export, hours, publish, quick_settings, site, store
 
 SCRIPT = "<script>alert(1)</script>"
@@ -107,7 +107,7 @@ def test_the_catalogues_match_and_cover_every_name():
         return {key: {field[1:3] for field in parse(text) if field[1]} for key, text in t.messages.items()}
 
     assert fields(language("en")) == fields(language("pt"))
-    names = [*(f"{group}.{name}" for group in ("variable", "definition") for name in DAILY)]
+    names = [*(f"{group}.{name}" for group in ("variable", "definition") for name in SERIES)]
     names += [*(f"rule.{rule}" for rule in RULES[1:]), *(f"model.{name}" for name in MODELS)]
     assert set(names) <= language("en").messages.keys()
 

@@ -12,13 +12,13 @@ from pipeline.analysis.region.overview import analyse_region
 from pipeline.files import Workspace
 from pipeline.report.language import language
 from pipeline.runs.stations import summaries
+from pipeline.series import SERIES
 from pipeline.store.descriptions import Station
-from pipeline.variables import DAILY
 from tests.support.data import daily_export, publish, quick_settings, site, store
 
 pytestmark = pytest.mark.slow
 
-STATION = Station("Z1", "SYNTHETIC", "MS", -20.0, -55.0, 400.0, "", "", (), "")
+STATION = Station("Z1", "SYNTHETIC", "MS", -20.0, -55.0, 400.0, "", "", (), "", "synthetic")
 NUMBERS, WARMING, COLD_WAVE = range(1, 7), 0.15, ("2016-07-10", "2016-07-11", "2016-07-12")
 
 
@@ -115,7 +115,7 @@ def test_a_suspect_value_or_a_lone_air_mass_makes_no_event():
     readings += [reading(1, "2014-01-05", 12), reading(2, "2014-01-06", 6)]
 
     def days(variable, stations):
-        return [event.first_day for event in remarkable_events(DAILY[variable], readings, stations)]
+        return [event.first_day for event in remarkable_events(SERIES[variable], readings, stations)]
 
     assert days("tmax", 20) == ["2014-01-05"]
     assert days("tmax", 2) == days("rain", 20) == ["2010-01-05", "2014-01-05"]

@@ -8,7 +8,7 @@ import pytest
 from pipeline.errors import PipelineError
 from pipeline.runs import stages
 from pipeline.runs.outcome import Outcome, summary_lines
-from pipeline.store.ledger import portal_piece
+from pipeline.sources.inmet.ledger import portal_piece
 from pipeline.synthetic.portal_files import portal_zip
 from pipeline.synthetic.wear import worn
 from tests.support.data import analyse, daily_export, hours, publish, quick_settings, refresh, site, store

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pyarrow.parquet as pq
 
-from pipeline.inmet.observations import Observations, Site
+from pipeline.sources.ingest import ingest
 from pipeline.store.catalogue import stored_stations
-from pipeline.store.ingest import ingest
+from pipeline.store.observations import Observations, Site
 from pipeline.store.pieces import describe_source, piece_paths, station_folder, write_piece
 from tests.support import layouts
 from tests.support.data import cleaned, contents

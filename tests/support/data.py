@@ -7,13 +7,13 @@ import numpy as np
 
 from pipeline.analysis.results import StationAnalysis
 from pipeline.errors import Failure
-from pipeline.inmet.observations import Site
 from pipeline.runs import cache as results
 from pipeline.runs import stages
 from pipeline.runs.observations import checked_station
 from pipeline.settings import load_settings
+from pipeline.sources.ingest import ingest
 from pipeline.store.catalogue import stored_stations
-from pipeline.store.ingest import ingest
+from pipeline.store.observations import Site
 from pipeline.store.pieces import read_piece
 from pipeline.synthetic.portal_files import member_name, portal_csv, portal_zip
 from pipeline.synthetic.weather import synthetic_year

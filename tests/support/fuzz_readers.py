@@ -18,8 +18,8 @@ from pathlib import Path
 import numpy as np
 
 from pipeline.errors import PipelineError
-from pipeline.inmet.reader import read_contents
-from pipeline.inmet.usable import is_usable
+from pipeline.sources.inmet.reader import read_contents
+from pipeline.sources.inmet.usable import is_usable
 from pipeline.synthetic.portal_files import portal_csv
 from tests.support import layouts
 from tests.support.data import hours

@@ -7,9 +7,9 @@ from scipy.signal import lfilter
 
 from pipeline.cleaning.neighbours import check_days
 from pipeline.cleaning.station import clean_station
-from pipeline.inmet.observations import Observations
 from pipeline.settings import load_settings
 from pipeline.store.descriptions import Station
+from pipeline.store.observations import Observations
 from pipeline.store.pieces import describe_source
 from tests.support.data import site
 
@@ -45,7 +45,7 @@ def weather(number):
 def station(number, **changes):
     place = site(number, **changes)
     position = (place.latitude, place.longitude, place.altitude)
-    return Station(place.code, place.name, place.state, *position, str(DAYS[0]), str(DAYS[-1]), (), "")
+    return Station(place.code, place.name, place.state, *position, str(DAYS[0]), str(DAYS[-1]), (), "", "synthetic")
 
 
 def clean(rows, quality=SETTINGS.quality):

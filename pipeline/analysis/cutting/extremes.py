@@ -14,9 +14,10 @@ from pipeline.analysis.samples import Block, Notice, Series, StationExtremes
 from pipeline.cleaning.days import DayColumn, StationDays
 from pipeline.cleaning.flags import REJECTED, SUSPECT
 from pipeline.cleaning.neighbours import CHECKED
+from pipeline.series import SERIES, SeriesSpec
 from pipeline.settings import Blocks, Settings
 from pipeline.store.descriptions import Station
-from pipeline.variables import DAILY, Variable
+from pipeline.variables import DAILY, PRESSURE
 
 # Whole years of weather move a station's mean pressure by about 1 hPa.
 _LEVEL_SHIFT_HPA = 4.0
@@ -32,7 +33,7 @@ def _in_years(days: np.ndarray, years: tuple[int, int] | None) -> np.ndarray:
     return (days >= np.datetime64(f"{years[0]}-01-01")) & (days <= np.datetime64(f"{years[1]}-12-31"))
 
 
-def daily_series(record: StationDays, variable: Variable, years: tuple[int, int] | None) -> tuple[DailySeries, slice]:
+def daily_series(record: StationDays, variable: SeriesSpec, years: tuple[int, int] | None) -> tuple[DailySeries, slice]:
     """The variable from its first published day in these years to its last, and where that lies among all days."""
     days, column = record.days, record.columns.get(variable.name)
     if column is None:
@@ -47,7 +48,7 @@ def _weekly(series: DailySeries, name: str) -> tuple[float | None, ...]:
     extremes = series.sign * np.fmax.reduceat(series.sign * series.reached, starts)
     # A user's own series may be in any unit, so it keeps four significant digits.
     largest = np.nanmax(np.abs(extremes), initial=0)
-    return listed(extremes.round(1 if name in DAILY or not largest else 3 - math.floor(math.log10(largest))))
+    return listed(extremes.round(1 if name in SERIES or not largest else 3 - math.floor(math.log10(largest))))
 
 
 def _coverage_by_year(series: DailySeries) -> dict[int, float]:
@@ -105,30 +106,30 @@ def cut_series(name: str, series: DailySeries, rules: Blocks) -> Series:
     )
 
 
-def extract_series(record: StationDays, variable: Variable, settings: Settings) -> Series:
+def extract_series(record: StationDays, variable: SeriesSpec, settings: Settings) -> Series:
     series, rows = daily_series(record, variable, settings.years)
     plain = cut_series(variable.name, series, settings.blocks)
     if not series.days.size:
         return plain
     column, blocks, check = record.columns[variable.name], plain.blocks, None
-    reviews = find_reviews(record, variable, series, rows, blocks)
+    reviews = find_reviews(record, DAILY[variable.name], series, rows, blocks)
     if record.implied is not None and variable.name in CHECKED:
         wanted = _in_years(record.days, settings.years)
-        unseen = unseen_days(record.days, column, record.implied.get(variable.name), variable, wanted)
+        unseen = unseen_days(record.days, column, record.implied.get(variable.name), DAILY[variable.name], wanted)
         # Blocks of observations close up their gaps, so no day is missing from them.
-        blocks = blocks if settings.blocks.length.endswith("obs") else censor(blocks, unseen, variable)
-        check = describe_check(record, variable, rows, blocks, reviews, unseen)
+        blocks = blocks if settings.blocks.length.endswith("obs") else censor(blocks, unseen, DAILY[variable.name])
+        check = describe_check(record, DAILY[variable.name], rows, blocks, reviews, unseen)
     return replace(
         plain,
         blocks=blocks,
         counts=_counts(column, series, rows),
         reviews=reviews,
         neighbour_check=check,
-        notices=tuple(_level_shift(series) if variable.source.startswith("pressure") else ()),
+        notices=tuple(_level_shift(series) if variable.quantity == PRESSURE else ()),
     )
 
 
-def _with_stand_in(record: StationDays, variable: Variable, settings: Settings) -> list[Series]:
+def _with_stand_in(record: StationDays, variable: SeriesSpec, settings: Settings) -> list[Series]:
     series = extract_series(record, variable, settings)
     if (
         not variable.stand_in
@@ -136,7 +137,7 @@ def _with_stand_in(record: StationDays, variable: Variable, settings: Settings) 
         or len(series.used) >= settings.blocks.min_blocks
     ):
         return [series]
-    other = extract_series(record, DAILY[variable.stand_in], settings)
+    other = extract_series(record, SERIES[variable.stand_in], settings)
     if other.counts[0] <= 1.1 * series.counts[0]:
         return [series]
     other = replace(other, notices=(Notice("stand_in", {"variable": variable.name}), *other.notices))
@@ -145,7 +146,7 @@ def _with_stand_in(record: StationDays, variable: Variable, settings: Settings) 
 
 def _sliding_maxima(record: StationDays, settings: Settings) -> dict[int, tuple[Block, ...]]:
     """Yearly maxima of rain over each duration."""
-    series, rows = daily_series(record, DAILY["rain"], settings.years)
+    series, rows = daily_series(record, SERIES["rain"], settings.years)
     if record.sliding is None or not series.days.size:
         return {}
     rules = settings.blocks.model_copy(update={"length": "year"})
@@ -158,7 +159,7 @@ def _sliding_maxima(record: StationDays, settings: Settings) -> dict[int, tuple[
 
 
 def extract(record: StationDays, station: Station, settings: Settings) -> StationExtremes:
-    series = [one for name in settings.variables for one in _with_stand_in(record, DAILY[name], settings)]
+    series = [one for name in settings.variables for one in _with_stand_in(record, SERIES[name], settings)]
     durations = _sliding_maxima(record, settings) if "rain" in settings.variables else {}
     first, last = settings.years or (0, 9999)
     sources = tuple(s for s in record.sources if int(s.first[:4]) <= last and int(s.last[:4]) >= first)

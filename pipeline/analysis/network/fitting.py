@@ -10,12 +10,12 @@ import numpy as np
 from pipeline.analysis.network.model import Network
 from pipeline.analysis.samples import Block, Notice, Series, StationExtremes
 from pipeline.errors import PipelineError
+from pipeline.series import SERIES, SeriesSpec
 from pipeline.settings import Settings
 from pipeline.stats.spatial.fitting import fit_spatial
 from pipeline.stats.spatial.places import Places
-from pipeline.stats.spatial.sample import Assumptions, Sample, TrendPrior
+from pipeline.stats.spatial.sample import Assumptions, Sample
 from pipeline.stats.spatial.scale import Scale
-from pipeline.variables import DAILY, Variable
 
 # A network needs this many stations with this many years' worth of data each.
 LEAST_STATIONS, LEAST_YEARS = 8, 3
@@ -26,10 +26,6 @@ REACH_KM = 1500.0
 # A year that saw less of its season says next to nothing.
 _LEAST_SHARE = 0.25
 
-# °C a year. Long conventional records warm by 0.14-0.87 °C a decade, with a median of 0.44: see docs/spatial.md.
-_TRENDS = {"tmax": TrendPrior(mean=0.044, network_sd=0.04, regional_sd=0.01)}
-# By unit: the standard atmosphere's change with a km of altitude, in °C and in the logarithm of the pressure.
-_LAPSES = {"°C": -6.5, "hPa": -0.115}
 # The share of the physical range, at each end, in which the transform bends.
 _BEND = 0.01
 
@@ -59,18 +55,18 @@ class NetworkSite:
     last_years: dict[str, int]
 
 
-def scale_of(variable: Variable) -> Scale:
+def scale_of(variable: SeriesSpec) -> Scale:
     low, high = variable.limits
     return Scale(float(low), float(high), _BEND * (high - low))
 
 
-def assumptions_of(variable: Variable) -> Assumptions:
+def assumptions_of(variable: SeriesSpec) -> Assumptions:
     return Assumptions(
         sign=variable.sign,
-        by_ratio=variable.true_zero or variable.unit in ("hPa", "%"),
+        by_ratio=variable.quantity.by_ratio,
         scale=scale_of(variable),
-        lapse=_LAPSES.get(variable.unit, 0.0),
-        trend=_TRENDS.get(variable.name),
+        lapse=variable.quantity.lapse_rate,
+        trend=variable.trend,
         screened_at=variable.screened_at,
     )
 
@@ -182,12 +178,12 @@ def build_network(sites: Iterable[NetworkSite], variable: str, settings: Setting
     if isinstance(chosen := members(sites, variable), Notice):
         return chosen
     try:
-        return fit_sites(chosen, variable, assumptions_of(DAILY[variable]), settings.spatial.climate_year)
+        return fit_sites(chosen, variable, assumptions_of(SERIES[variable]), settings.spatial.climate_year)
     except ValueError:
         return Notice("network_failed")
 
 
 def network_variables(settings: Settings) -> list[str]:
     """The variables that need a network: those analysed, and those that may stand in for them."""
-    stand_ins = (DAILY[name].stand_in for name in settings.variables)
+    stand_ins = (SERIES[name].stand_in for name in settings.variables)
     return list(dict.fromkeys([*settings.variables, *filter(None, stand_ins)]))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pipeline.analysis.network.fitting import NetworkSite, YearlyExtreme
-from pipeline.variables import DAILY, Variable
+from pipeline.series import SERIES, SeriesSpec
 
 # The least and the most that each column may hold.
 _RANGES = {
@@ -27,15 +27,15 @@ def variable_of(table: pd.DataFrame, wanted: str | None) -> tuple[str, str]:
     if wanted is not None:
         if wanted.lower() in table:
             return wanted.lower(), wanted.lower()
-        if wanted not in DAILY:
-            raise ValueError(f"{wanted!r} is neither a column nor one of {', '.join(DAILY)}")
+        if wanted not in SERIES:
+            raise ValueError(f"{wanted!r} is neither a column nor one of {', '.join(SERIES)}")
         return wanted, "value"
     if "value" in table:
         named = table["variable"].unique() if "variable" in table else ["value"]
         if len(named) > 1:
             raise ValueError("the table holds several variables: keep the rows of one")
         return str(named[0]) if len(named) else "value", "value"
-    if len(known := [name for name in DAILY if name in table]) != 1:
+    if len(known := [name for name in SERIES if name in table]) != 1:
         raise ValueError(f"say which column holds the extremes with variable=: {', '.join(table.columns)}")
     return known[0], known[0]
 
@@ -75,7 +75,7 @@ def _censored(table: pd.DataFrame) -> "pd.Series[bool] | bool":
     return flags.astype(bool)
 
 
-def checked_rows(table: pd.DataFrame, column: str, variable: Variable | None) -> tuple[pd.DataFrame, list[str]]:
+def checked_rows(table: pd.DataFrame, column: str, variable: SeriesSpec | None) -> tuple[pd.DataFrame, list[str]]:
     """The usable rows in order, and a note on each kind that was left out. Raises ValueError for a faulty table."""
     needed = ("station", "latitude", "longitude", "block_start" if "block_start" in table else "year", column)
     if missing := [name for name in needed if name not in table]:
@@ -103,7 +103,7 @@ def checked_rows(table: pd.DataFrame, column: str, variable: Variable | None) ->
     if variable:
         low, high = variable.limits
         # A year with no rain or wind at all is a year with no observations.
-        too_low = rows["value"] <= low if variable.true_zero else rows["value"] < low
+        too_low = rows["value"] <= low if variable.quantity.true_zero else rows["value"] < low
         faults[f"are impossible for a yearly extreme of {variable.name}"] = too_low | (rows["value"] > high)
     notes = [f"{wrong.sum()} rows {why}, and were left out" for why, wrong in faults.items() if wrong.any()]
     return rows[~np.any(list(faults.values()), axis=0)], notes

@@ -13,11 +13,11 @@ from pipeline.analysis.network.model import Change, Contributor, Estimates, Netw
 from pipeline.analysis.network.own_rows import checked_rows, sites_of, variable_of
 from pipeline.analysis.samples import Notice
 from pipeline.errors import PipelineError
+from pipeline.series import SERIES
 from pipeline.stats.periods import PERIODS
 from pipeline.stats.results import ReturnLevel
 from pipeline.stats.spatial.sample import Assumptions, TrendPrior
 from pipeline.stats.spatial.scale import Scale
-from pipeline.variables import DAILY
 
 # Positive maxima that vary by more than this share of their mean, as rain and floods do, differ by factors.
 _RATIO_VARIATION = 0.1
@@ -120,8 +120,8 @@ class NetworkFit:
 def _assumptions(rows: pd.DataFrame, variable: str, minima: bool | None, trend: bool | None) -> Assumptions:
     by_station = rows.groupby("station")["value"]
     spread, variation = by_station.std().median(), (by_station.std() / by_station.mean()).median()
-    if variable in DAILY:
-        known = assumptions_of(DAILY[variable])
+    if variable in SERIES:
+        known = assumptions_of(SERIES[variable])
         if minima is not None and minima != (known.sign < 0):
             known = replace(known, sign=-known.sign, trend=None, screened_at=None)
     elif not minima and rows["value"].min() >= 0 and variation > _RATIO_VARIATION:
@@ -174,7 +174,7 @@ def fit_network(
     """
     table = pd.DataFrame(table).rename(columns=lambda name: str(name).strip().lower())
     name, column = variable_of(table, variable)
-    rows, notes = checked_rows(table, column, DAILY.get(name))
+    rows, notes = checked_rows(table, column, SERIES.get(name))
     sites = sites_of(rows, name)
     if isinstance(chosen := members(sites, name), Notice):
         message = "a network needs {needed} stations with {years} years each, and the table has {n}"

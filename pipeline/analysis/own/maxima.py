@@ -11,12 +11,12 @@ from pipeline.analysis.results import Analysis, AtSite
 from pipeline.analysis.samples import Notice, Series
 from pipeline.analysis.series.advice import conclude
 from pipeline.analysis.series.at_site import options
+from pipeline.series import SERIES
 from pipeline.settings import Settings
 from pipeline.stats.fitting import FitError
 from pipeline.stats.inference.comparison import compare
 from pipeline.stats.kernel import Array
 from pipeline.tabular.own.contents import NumberColumn, Reading
-from pipeline.variables import DAILY
 
 # Few records of yearly extremes are longer than this, and half a year of days is.
 _MANY_YEARS = 150
@@ -51,7 +51,7 @@ def analyse_blocks(
             at_site = AtSite(comparison, None)
         except FitError as error:
             at_site = AtSite(None, Notice(error.reason))
-    if series and series.variable in DAILY:
+    if series and series.variable in SERIES:
         from pipeline.analysis.station import conclude_series  # It loads the spatial model, which others do without.
 
         return conclude_series(series, at_site, settings)

@@ -18,11 +18,11 @@ from pipeline.analysis.samples import Notice, Series
 from pipeline.analysis.series.at_site import in_years
 from pipeline.cleaning.days import StationDays
 from pipeline.errors import PipelineError
+from pipeline.series import SeriesSpec
 from pipeline.settings import Settings
 from pipeline.tabular.own.contents import DatedColumn, Reading
 from pipeline.tabular.own.spacing import Spacing, spacing, typical_gap_days
 from pipeline.text import fold
-from pipeline.variables import Variable
 
 # The name of every series that is not one of INMET's variables, whose units and limits it may not share.
 _OWN = "values"
@@ -166,7 +166,7 @@ def analyse_dated(column: DatedColumn, settings: Settings, question: Question, h
 def analyse_export(
     record: StationDays,
     name: str,
-    variable: Variable,
+    variable: SeriesSpec,
     reading: Reading,
     settings: Settings,
     question: Question,

@@ -24,7 +24,7 @@ from pipeline.analysis.samples import Notice
 from pipeline.geography import STATES
 from pipeline.geography.borders import near_states
 from pipeline.geography.towns import town_positions
-from pipeline.variables import DAILY
+from pipeline.series import SERIES
 
 # Three cells of the relief map, so that each cell's centre is the centre of one of them.
 CELL_DEGREES = 0.25
@@ -83,7 +83,7 @@ def layer_of(network: Network, places: SurfacePlaces, periods: tuple[float, ...]
     estimates = estimates_on(network, places.ground)
     levels, ground = level_table(estimates, periods), places.ground
     # A caution that holds anywhere holds where the levels are most severe.
-    worst = np.nan_to_num(DAILY[network.variable].sign * levels[:, -1, 0], nan=-np.inf).argmax()
+    worst = np.nan_to_num(SERIES[network.variable].sign * levels[:, -1, 0], nan=-np.inf).argmax()
     notices = cautions(network, network.at(ground.latitude[worst], ground.longitude[worst], ground.altitude[worst]))
     return Layer(levels, little_known(estimates), estimates.trusted_years, network.climate_year, notices)
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from pipeline.analysis.samples import Series
 from pipeline.geography import distance_km
+from pipeline.series import SeriesSpec
 from pipeline.stats.results import ModelResult
 from pipeline.store.descriptions import Station
-from pipeline.variables import Variable
 
 # An event reached a station if it passed the first of these levels there, and is remarkable if it passed the second.
 REACHED_YEARS, REMARKABLE_YEARS = 5, 10
@@ -44,7 +44,7 @@ class RegionEvent:
     weight: float
 
 
-def rare_readings(station: Station, variable: Variable, series: Series, model: ModelResult) -> Iterator[Reading]:
+def rare_readings(station: Station, variable: SeriesSpec, series: Series, model: ModelResult) -> Iterator[Reading]:
     """Blocks with too many gaps to fit count too: what was observed in them did happen."""
     curve = model.curve or model.levels
     points = [(variable.sign * x.level, np.log(x.period_years)) for x in curve if x.period_years <= _RAREST_YEARS]
@@ -83,13 +83,13 @@ def _event(group: list[Reading], sign: float) -> RegionEvent:
     return RegionEvent(min(days), max(days), tuple(rarest.values()), float(weight))
 
 
-def remarkable_events(variable: Variable, readings: Sequence[Reading], stations: int) -> tuple[RegionEvent, ...]:
+def remarkable_events(variable: SeriesSpec, readings: Sequence[Reading], stations: int) -> tuple[RegionEvent, ...]:
     """The weightiest first. A suspect value is shown with its event, but neither makes one nor adds to it."""
     if not readings:
         return ()
-    groups = _groups(readings, *(_STORM if variable.true_zero else _AIR_MASS))
+    groups = _groups(readings, *(_STORM if variable.quantity.true_zero else _AIR_MASS))
     rare = (group for group in groups if any(r.period_years >= REMARKABLE_YEARS and not r.suspect for r in group))
     events = sorted((_event(group, variable.sign) for group in rare), key=lambda e: (-e.weight, e.first_day))
     # A storm can strike one station. An air mass that only one of many felt is more likely a sensor's fault.
-    fewest = 1 if variable.true_zero or stations < _MANY_STATIONS else 2
+    fewest = 1 if variable.quantity.true_zero or stations < _MANY_STATIONS else 2
     return tuple(event for event in events if len(event.readings) >= fewest)[:_LISTED]

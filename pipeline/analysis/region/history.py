@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.analysis.samples import Series
+from pipeline.series import SeriesSpec
 from pipeline.stats.shared_trend import YearEffects, connected, shared_trend, year_effects
-from pipeline.variables import Variable
 
 # A station with fewer years mostly sets its own usual value, and says little about any year.
 _LEAST_STATION_YEARS = 3
@@ -91,12 +91,12 @@ def _trend(years: NDArray[np.int64], found: YearEffects, usual: float, by_ratio:
     return RegionTrend(*rates, trend.p_value, tuple((np.exp(line) if by_ratio else line).tolist()))
 
 
-def history(variable: Variable, yearly: Sequence[YearlySample]) -> History | None:
+def history(variable: SeriesSpec, yearly: Sequence[YearlySample]) -> History | None:
     """None where too few years speak for the region."""
     if not yearly:
         return None
     start_month, years, table = _table(yearly)
-    if variable.true_zero:  # A wet year adds more to a wet station than to a dry one.
+    if variable.quantity.true_zero:  # A wet year adds more to a wet station than to a dry one.
         table = np.log(np.where(table > 0, table, np.nan))
     counts = np.isfinite(table).sum(axis=0)
     kept = counts >= _LEAST_SHARE * counts.max()
@@ -107,7 +107,7 @@ def history(variable: Variable, yearly: Sequence[YearlySample]) -> History | Non
     found = year_effects(table)
     usual = float(np.median(found.usual))
     shown = usual + np.vstack([found.effects, np.nanquantile(table - found.usual[:, None], _BAND, axis=0)])
-    columns = (np.exp(shown) if variable.true_zero else shown).clip(*variable.limits).tolist()
+    columns = (np.exp(shown) if variable.quantity.true_zero else shown).clip(*variable.limits).tolist()
     rows = tuple(map(Year, years.tolist(), found.counts.astype(int).tolist(), *columns))
     severest = max(rows, key=lambda year: variable.sign * year.typical)
-    return History(start_month, len(table), rows, severest, _trend(years, found, usual, variable.true_zero))
+    return History(start_month, len(table), rows, severest, _trend(years, found, usual, variable.quantity.true_zero))

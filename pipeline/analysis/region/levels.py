@@ -7,9 +7,9 @@ from statistics import median
 
 from pipeline.analysis.results import Analysis
 from pipeline.analysis.samples import Series
+from pipeline.series import SeriesSpec
 from pipeline.stats.fitting import ReturnLevel
 from pipeline.store.descriptions import Station
-from pipeline.variables import Variable
 
 # The findings quote the configured period nearest to this: rare enough to plan for, yet within reach of the data.
 _QUOTED_YEARS = 25
@@ -69,7 +69,7 @@ def station_advice(station: Station, series: Series, analysis: Analysis) -> Stat
     return StationAdvice(station, model.levels, len(series.used) / series.blocks_per_year, moving)
 
 
-def level_range(variable: Variable, advised: Sequence[StationAdvice]) -> LevelRange | None:
+def level_range(variable: SeriesSpec, advised: Sequence[StationAdvice]) -> LevelRange | None:
     """None if no station has a level. One outside the physical range is left out."""
     periods = sorted({x.period_years for one in advised for x in one.levels})
     period = min(periods, key=lambda years: abs(math.log(years / _QUOTED_YEARS)), default=0.0)

@@ -9,10 +9,10 @@ from pipeline.analysis.region.history import History, YearlySample, history, yea
 from pipeline.analysis.region.levels import LevelRange, StationAdvice, level_range, station_advice
 from pipeline.analysis.results import Analysis, StationAnalysis
 from pipeline.analysis.samples import Event, Notice, Series
+from pipeline.series import SERIES
 from pipeline.stats.fitting import ReturnLevel
 from pipeline.stats.inference.classical_tests import false_discovery_rates
 from pipeline.store.descriptions import Station
-from pipeline.variables import DAILY
 
 TESTS = ("bg", "dependence", "trend")
 
@@ -107,7 +107,7 @@ def _member(station: Station, series: Series, analysis: Analysis) -> _Member:
         entry=_entry(station, series, analysis),
         advice=station_advice(station, series, analysis),
         yearly=yearly_sample(series),
-        readings=tuple(rare_readings(station, DAILY[series.variable], series, model)) if model else (),
+        readings=tuple(rare_readings(station, SERIES[series.variable], series, model)) if model else (),
     )
 
 
@@ -119,7 +119,7 @@ def _findings(entries: list[Entry], test: str, rate: float) -> Findings:
 
 
 def _variable(name: str, members: list[_Member], rate: float) -> RegionVariable:
-    variable, entries = DAILY[name], [member.entry for member in members]
+    variable, entries = SERIES[name], [member.entry for member in members]
     held = [(-variable.sign * entry.record.value, index) for index, entry in enumerate(entries) if entry.record]
     readings = [reading for member in members for reading in member.readings]
     return RegionVariable(

@@ -6,12 +6,13 @@ from dataclasses import replace
 from pipeline.analysis.network.fitting import usable, yearly_extremes
 from pipeline.analysis.results import REACH, Advice, Analysis, AtSite, Pooled, Spatial
 from pipeline.analysis.samples import Notice, Series
+from pipeline.series import SERIES, SeriesSpec
 from pipeline.stats.estimation.screening import screen
 from pipeline.stats.inference import diagnostics
 from pipeline.stats.inference.comparison import Comparison
 from pipeline.stats.kernel import Array
 from pipeline.stats.results import ModelResult
-from pipeline.variables import DAILY, Variable
+from pipeline.variables import HUMIDITY
 
 # Hosking and Wallis call a region definitely heterogeneous from H = 2.
 HETEROGENEOUS = 2.0
@@ -57,19 +58,19 @@ def _without_spatial(comparison: Comparison | None, pooled: Pooled | None, years
     return Advice("regional", Notice("use_regional_roughly"), REACH * years) if pooled else None
 
 
-def _possible(model: ModelResult, variable: Variable) -> bool:
+def _possible(model: ModelResult, variable: SeriesSpec) -> bool:
     low, high = variable.limits
     return all(low <= end <= high for x in model.levels for end in (x.level, x.lower, x.upper))
 
 
 def _kept_possible(
-    analysis: Analysis, variable: Variable, years: float, bounded: Callable[[], ModelResult | None]
+    analysis: Analysis, variable: SeriesSpec, years: float, bounded: Callable[[], ModelResult | None]
 ) -> Analysis:
     """Advises the bounded model in place of one that leaves the range, and of a humidity fit that ties stopped."""
     advice, reason = analysis.advice, analysis.at_site.reason
     if advice and not _possible(analysis.models[advice.model], variable):
         why = Notice("use_bounded", {"model": advice.model})
-    elif not advice and reason and reason.code == "tied" and variable.unit == "%":
+    elif not advice and reason and reason.code == "tied" and variable.quantity == HUMIDITY:
         why = Notice("use_bounded_for_ties")
     else:
         return analysis
@@ -99,7 +100,7 @@ def _model_warnings(model: ModelResult, advice: Advice, years: float, significan
         yield Notice("record_beyond_model")
 
 
-def _range_warnings(analysis: Analysis, variable: Variable, advice: Advice) -> Iterator[Notice]:
+def _range_warnings(analysis: Analysis, variable: SeriesSpec, advice: Advice) -> Iterator[Notice]:
     low, high = variable.limits
     # The model that is advised, or that would have been.
     first_choice = advice.why.values["model"] if advice.why.code == "use_bounded" else advice.model
@@ -112,7 +113,7 @@ def _range_warnings(analysis: Analysis, variable: Variable, advice: Advice) -> I
             yield Notice("impossible_interval", {"model": name, "low": low, "high": high})
 
 
-def _screening_warnings(series: Series, variable: Variable, advised: ModelResult) -> Iterator[Notice]:
+def _screening_warnings(series: Series, variable: SeriesSpec, advised: ModelResult) -> Iterator[Notice]:
     sign, cut = variable.sign, variable.screened_at
     if (
         cut
@@ -136,7 +137,7 @@ def _warnings(
     analysis: Analysis, advice: Advice, series: Series | None, years: float, sign: float, significance: float
 ) -> Iterator[Notice]:
     advised, spatial = analysis.models[advice.model], analysis.spatial
-    variable = DAILY.get(series.variable) if series else None
+    variable = SERIES.get(series.variable) if series else None
     if spatial:
         yield from spatial.notices
         if spatial.fit_p is not None and spatial.fit_p <= significance:
@@ -177,8 +178,8 @@ def conclude(
     sign = -1.0 if minima else 1.0
     observed = None if screen(values[None])[0] else diagnostics.observed(values, sign, blocks_per_year)
     analysis = Analysis(observed, at_site, pool, not_pooled, advice, (), spatial)
-    if series and series.variable in DAILY:
-        analysis = _kept_possible(analysis, DAILY[series.variable], years, bounded)
+    if series and series.variable in SERIES:
+        analysis = _kept_possible(analysis, SERIES[series.variable], years, bounded)
     warnings = list(series.notices if series else ())
     if analysis.advice:
         warnings += [Notice("seasonal_blocks")] if blocks_per_year > 1 else []

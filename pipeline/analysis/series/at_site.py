@@ -10,12 +10,12 @@ from pipeline.analysis.remembering import Remember, always_compute
 from pipeline.analysis.results import AtSite
 from pipeline.analysis.samples import Notice, Series
 from pipeline.analysis.series.influence import influence
+from pipeline.series import SERIES
 from pipeline.settings import Fitting, Settings
 from pipeline.stats.fitting import FitError
 from pipeline.stats.inference.comparison import Comparison, compare
 from pipeline.stats.kernel import Array
 from pipeline.stats.options import Options
-from pipeline.variables import DAILY
 
 
 def options(fitting: Fitting) -> Options:
@@ -48,7 +48,7 @@ def fit_series(series: Series, settings: Settings, remember: Remember = always_c
         return AtSite(None, Notice(code, {"n": values.size, "needed": needed}))
     times = in_years(series.sample)
     about: dict[str, Any] = {
-        "minima": DAILY[series.variable].tail == "min",
+        "minima": SERIES[series.variable].tail == "min",
         "blocks_per_year": series.blocks_per_year,
         "origin": settings.fit.origin.get(series.variable),
         "record": series.record.value if series.record else None,

@@ -50,7 +50,7 @@ def influence(series: Series, review: Review, model: str, settings: Settings) ->
             result = fit(
                 others if own is None else [*others, own],
                 model,
-                minima=variable.tail == "min",
+                minima=variable.sign < 0,
                 blocks_per_year=series.blocks_per_year,
                 origin=settings.fit.origin.get(series.variable),
                 shape_bound=settings.fit.shape_bound,

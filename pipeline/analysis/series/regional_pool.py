@@ -11,12 +11,12 @@ from pipeline.analysis.remembering import Remember, always_compute
 from pipeline.analysis.results import Pooled, PoolMember
 from pipeline.analysis.samples import Notice, Series, StationExtremes
 from pipeline.analysis.series.at_site import in_years, options, used_values
+from pipeline.series import SERIES, SeriesSpec
 from pipeline.settings import Pooling, Settings
 from pipeline.stats.estimation.pooling import Pool, SiteSample, fit_pool, pooled_interval
 from pipeline.stats.estimation.screening import screen
 from pipeline.stats.options import Options
 from pipeline.stats.results import BlockSample, ModelResult, model_result
-from pipeline.variables import DAILY, Variable
 
 # Added to a block's start, in years, before rounding down. The half rounds to the nearest year. The 0.04 is half a
 # month: blocks that start six months apart tie, and months of unequal length would break the tie either way.
@@ -42,11 +42,11 @@ def shared_years(starts: Iterable[str], anchor: float) -> NDArray[np.int64]:
     return np.floor(in_years(starts) - anchor + _ROUNDING_OFFSET).astype(np.int64)
 
 
-def _poolable(site: Maxima, variable: Variable, pooling: Pooling) -> bool:
+def _poolable(site: Maxima, variable: SeriesSpec, pooling: Pooling) -> bool:
     return len(site.by_variable.get(variable.name, ())) >= pooling.min_blocks
 
 
-def _model(pool: Pool, variable: Variable, series: Series, chosen: Options) -> ModelResult:
+def _model(pool: Pool, variable: SeriesSpec, series: Series, chosen: Options) -> ModelResult:
     record = series.record.value if series.record else None
     sample = BlockSample(used_values(series), variable.tail == "min", record=record)
     return model_result(
@@ -70,7 +70,7 @@ def pool_series(
 
     `nearest` runs outward, and is read only until enough stations with this variable are found.
     """
-    pooling, variable = settings.pooling, DAILY[series.variable]
+    pooling, variable = settings.pooling, SERIES[series.variable]
     if not pooling.enabled or not _poolable(own, variable, pooling):
         return None
     if settings.blocks.length != "year":
@@ -89,12 +89,12 @@ def pool_series(
 
 
 def _pooled(series: Series, sites: list[tuple[Maxima, float]], settings: Settings) -> Pooled:
-    variable, anchor = DAILY[series.variable], in_years(series.sample)[0]
+    variable, anchor = SERIES[series.variable], in_years(series.sample)[0]
     samples = [
         SiteSample(shared_years(blocks, anchor), variable.sign * np.array(list(blocks.values())))
         for blocks in (site.by_variable[variable.name] for site, _ in sites)
     ]
-    pool = fit_pool(samples, variable.true_zero, settings.fit.seed, settings.fit.shape_bound)
+    pool = fit_pool(samples, variable.quantity.true_zero, settings.fit.seed, settings.fit.shape_bound)
     members = tuple(
         PoolMember(site.code, site.name, distance, sample.values.size, measure, measure > pool.discordancy_limit)
         for (site, distance), sample, measure in zip(sites, samples, pool.discordancy.tolist(), strict=True)

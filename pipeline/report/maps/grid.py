@@ -11,7 +11,8 @@ from pipeline.analysis.places.surface import CELL_DEGREES, Surface
 from pipeline.analysis.rainfall.ratios import HOURS
 from pipeline.report.language import language
 from pipeline.report.tables.gis import file_attributes
-from pipeline.variables import DAILY, cf_unit
+from pipeline.series import SERIES
+from pipeline.variables import cf_unit
 
 GRID_FILE = "grid.nc"
 
@@ -54,7 +55,7 @@ def grid_dataset(surface: Surface, basis: AtlasBasis) -> xr.Dataset:
     add("altitude", surface.altitude, (), {"standard_name": "surface_altitude", "units": "m"})
     for name, layer in surface.layers.items():
         title = language("en")(f"variable.{name}")
-        shared = {"units": cf_unit(DAILY[name].unit)} | ({"climate_year": y} if (y := layer.climate_year) else {})
+        shared = {"units": cf_unit(SERIES[name].unit)} | ({"climate_year": y} if (y := layer.climate_year) else {})
         for index, (end, meaning) in enumerate(_ENDS.items()):
             described = {"long_name": f"{title}: {meaning}", **shared}
             add(f"{name}_{end}", layer.levels[..., index], ("period_years",), described)

@@ -15,9 +15,9 @@ from pipeline.geography.borders import near_states
 from pipeline.report.maps.outline import Frame, frame_around, mainland, state_paths
 from pipeline.report.maps.surface import MapSurface, packed_levels, surface_data
 from pipeline.report.names import station_name
+from pipeline.series import SERIES
 from pipeline.store.descriptions import Station
 from pipeline.store.selection import Region
-from pipeline.variables import DAILY
 
 # Stations south of here are in Antarctica, and would shrink Brazil to a corner of the map.
 _SOUTHERN_LIMIT = -35.0
@@ -139,10 +139,10 @@ def map_view(
         name: {
             "unit": row.unit,
             "sign": row.sign,
-            "relative": row.true_zero,
+            "relative": row.quantity.true_zero,
             "stations": _station_data([levels.get(name) for _, levels in placed], periods),
         }
-        for name, row in DAILY.items()
+        for name, row in SERIES.items()
         if name in names
     }
     drawn = frame.project(points).round(2).tolist()

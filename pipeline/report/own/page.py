@@ -11,15 +11,15 @@ from pipeline.report.own import words
 from pipeline.report.own.charts import own_charts
 from pipeline.report.pages import render_page, settings_used
 from pipeline.report.station import Section
+from pipeline.series import SERIES
 from pipeline.settings import Settings
 from pipeline.stats.results import ModelResult
-from pipeline.variables import DAILY
 
 
 def own_page(result: OwnAnalysis, settings: Settings, source: str = "") -> str:
     """`source` is the name of the file that the values came from."""
     t, series = language(settings.report.language), result.series
-    variable = DAILY.get(series.variable) if series else None
+    variable = SERIES.get(series.variable) if series else None
     section = Section(
         id="values",
         title=result.name,

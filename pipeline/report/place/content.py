@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from pipeline.analysis.places.place import PlaceAnalysis, PlaceVariable
 from pipeline.report.rainfall import curves_json
-from pipeline.variables import DAILY
+from pipeline.series import SERIES
 
 if TYPE_CHECKING:
     from pipeline.report.language import Language
@@ -37,7 +37,7 @@ def warning_words(t: "Language", result: PlaceAnalysis) -> list[str]:
 
     warnings = [t.notice(notice, group="place") for notice in result.warnings]
     for one in result.variables:
-        name, unit = t(f"variable.{one.variable}"), DAILY[one.variable].unit
+        name, unit = t(f"variable.{one.variable}"), SERIES[one.variable].unit
         warnings += [f"{name}: {t.notice(notice, unit)}" for notice in one.cautions]
     if thin := [one.variable for one in result.variables if one.little_known]:
         warnings.append(t("place.little_known", names=named(thin)))
@@ -51,7 +51,7 @@ def warning_words(t: "Language", result: PlaceAnalysis) -> list[str]:
 def method_words(t: "Language", result: PlaceAnalysis) -> list[str]:
     first, last = min(v.first_year for v in result.variables), max(v.last_year for v in result.variables)
     changes = [
-        t("place.change", name=v.variable, year=v.climate_year, unit=DAILY[v.variable].unit, **asdict(v.change))
+        t("place.change", name=v.variable, year=v.climate_year, unit=SERIES[v.variable].unit, **asdict(v.change))
         for v in result.variables
         if v.change
     ]
@@ -61,10 +61,10 @@ def method_words(t: "Language", result: PlaceAnalysis) -> list[str]:
 
 def _variable_json(one: PlaceVariable) -> dict[str, Any]:
     return {
-        "unit": DAILY[one.variable].unit,
+        "unit": SERIES[one.variable].unit,
         "climate_year": one.climate_year,
         "return_levels": [{k: v if math.isfinite(v) else None for k, v in asdict(x).items()} for x in one.levels],
-        "tail": DAILY[one.variable].tail,
+        "tail": SERIES[one.variable].tail,
         "years": [one.first_year, one.last_year],
         "trend": asdict(one.change) if one.change else None,
         "trusted_years": one.trusted_years,

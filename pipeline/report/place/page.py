@@ -7,8 +7,8 @@ from pipeline.report.language import language
 from pipeline.report.pages import write_page
 from pipeline.report.place.content import altitude_words, method_words, place_title, position_words, warning_words
 from pipeline.report.rainfall import rain_charts
+from pipeline.series import SERIES
 from pipeline.settings import Reporting
-from pipeline.variables import DAILY
 
 
 def write_place_page(path: Path, result: PlaceAnalysis, code: str) -> None:
@@ -25,5 +25,5 @@ def write_place_page(path: Path, result: PlaceAnalysis, code: str) -> None:
         warnings=warning_words(t, result),
         method=method_words(t, result),
         charts=rain_charts(t, result.curves) if result.curves else {},
-        table=DAILY,
+        table=SERIES,
     )

@@ -8,7 +8,7 @@ from pipeline.analysis.rainfall.curves import Curves, Depth
 from pipeline.report.language import Language
 from pipeline.report.names import station_name
 from pipeline.report.place.content import altitude_words, method_words, place_title, position_words, warning_words
-from pipeline.variables import DAILY
+from pipeline.series import SERIES
 
 _COLUMNS = 80
 # The widths of a row's label and of each cell, for the levels and for the depths with their intervals beneath.
@@ -31,7 +31,7 @@ def _marked(t: Language, x: PlaceLevel | Depth, trusted_years: float | None) -> 
 
 
 def _variable(t: Language, result: PlaceAnalysis, one: PlaceVariable) -> Iterator[str]:
-    title = f"{t(f'variable.{one.variable}')} ({DAILY[one.variable].unit})"
+    title = f"{t(f'variable.{one.variable}')} ({SERIES[one.variable].unit})"
     yield _row(title, (_marked(t, x, one.trusted_years) for x in one.levels), _LEVELS)
     for end in ("lower", "upper"):
         yield _row(f"  {t(f'place.{end}')}", (t.number(getattr(x, end)) for x in one.levels), _LEVELS)

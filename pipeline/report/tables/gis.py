@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 from pipeline._version import __version__
 from pipeline.analysis.results import StationAnalysis
 from pipeline.report.language import language
+from pipeline.series import SERIES
 from pipeline.stats.models import MODELS
 from pipeline.store.descriptions import Station
-from pipeline.variables import DAILY, cf_unit
+from pipeline.variables import cf_unit
 
 _ENDS = {"level": "return level", "lower": "lower 95% limit", "upper": "upper 95% limit"}
 
@@ -83,7 +84,7 @@ def _variable(
     for index, estimates in enumerate(found):
         for model, rows in estimates.levels.items() if estimates else ():
             cube[:, index, models.index(model), np.searchsorted(periods, rows[:, 0])] = rows[:, 1:].T
-    title, unit = language("en")(f"variable.{name}"), cf_unit(DAILY[name].unit)
+    title, unit = language("en")(f"variable.{name}"), cf_unit(SERIES[name].unit)
     dims = ("station", "model", "period_years")
     arrays: dict[str, Any] = {
         f"{name}_{end}": (dims, values, {"long_name": f"{title}: {meaning}", "units": unit})
@@ -110,7 +111,7 @@ def levels_dataset(results: Sequence[StationLevels]) -> xr.Dataset:
     periods = np.unique(np.concatenate([[], *(rows[:, 0] for table in tables for rows in table.values())]))
     models = list(dict.fromkeys([*MODELS, "regional", *sorted({name for table in tables for name in table})]))
     arrays: dict[str, Any] = {"block": ("station", np.array([r.block for r in results], str), {"long_name": "block"})}
-    for name in DAILY:
+    for name in SERIES:
         if any(found := [result.by_variable.get(name) for result in results]):
             arrays |= _variable(name, found, models, periods)
     stations = [result.station for result in results]
@@ -134,7 +135,7 @@ def levels_feature(result: StationLevels) -> dict[str, Any]:
     properties: dict[str, Any] = {"station": s.code, "name": s.name, "state": s.state, "altitude": s.altitude}
     properties |= {"synthetic": s.synthetic, "block": result.block}
     for name, found in result.by_variable.items():
-        properties |= {f"{name}_unit": DAILY[name].unit, f"{name}_model": found.advised}
+        properties |= {f"{name}_unit": SERIES[name].unit, f"{name}_model": found.advised}
         properties |= {f"{name}_blocks": found.blocks, f"{name}_trusted_years": round(found.trusted_years)}
         levels = found.levels[found.advised]
         properties |= {f"{name}_climate_year": found.climate_year, f"{name}_truncated": bool(levels[:, -1].any())}

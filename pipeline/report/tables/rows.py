@@ -6,10 +6,12 @@ from typing import Any
 
 from pipeline.analysis.results import Spatial, StationAnalysis
 from pipeline.report.rainfall import convention_rows, observed_rows
+from pipeline.series import SERIES
 from pipeline.stats.results import ModelResult
-from pipeline.variables import DAILY, cf_unit
+from pipeline.variables import cf_unit
 
 Row = tuple[Any, ...]
+MARK = "outdated"
 # The parameters that fits.csv has columns for.
 _PARAMETERS = ("mu", "sigma", "delta", "xi")
 
@@ -18,16 +20,18 @@ _PARAMETERS = ("mu", "sigma", "delta", "xi")
 class Table:
     name: str
     columns: tuple[str, ...]
-    # Each row without its first cell, the station's code.
+    # Each row without the station's code and the mark.
     rows: Callable[[StationAnalysis], Iterator[Row]]
 
-    def of(self, result: StationAnalysis) -> Iterator[Row]:
-        return ((result.extremes.station.code, *row) for row in self.rows(result))
+    def of(self, result: StationAnalysis, mark: str) -> list[Row]:
+        """`mark` says why the result is outdated, if it is."""
+        code, before = result.extremes.station.code, self.columns.index(MARK) - 1
+        return [(code, *row[:before], mark or None, *row[before:]) for row in self.rows(result)]
 
 
 def _levels(result: StationAnalysis) -> Iterator[Row]:
     for series, analysis in result.pairs:
-        unit = cf_unit(DAILY[series.variable].unit)
+        unit = cf_unit(SERIES[series.variable].unit)
         for name, model in analysis.models.items():
             advised = analysis.advice is not None and name == analysis.advice.model
             for x in model.levels:
@@ -62,10 +66,12 @@ def _fits(result: StationAnalysis) -> Iterator[Row]:
 
 def _maxima(result: StationAnalysis) -> Iterator[Row]:
     for series in result.extremes.series:
+        fitted = series.sample
         for b in series.blocks:
             day, value = (b.extreme.day, b.extreme.value) if b.extreme else (None, None)
             counted = round(b.coverage, 4), not b.dropped, b.dropped
-            yield series.variable, b.start, b.end, day, value, *counted, b.lower_bound, b.censored
+            given = (fitted[b.start], b.estimate_error) if b.start in fitted else (None, None)
+            yield series.variable, b.start, b.end, day, value, *counted, b.lower_bound, b.censored, *given
 
 
 def _spatial_cells(spatial: Spatial | None) -> Row:
@@ -104,7 +110,7 @@ def _reviews(result: StationAnalysis) -> Iterator[Row]:
 
 def _stations(result: StationAnalysis) -> Iterator[Row]:
     s = result.extremes.station
-    yield s.name, s.state, s.latitude, s.longitude, s.altitude, s.first_day, s.last_day, s.synthetic
+    yield s.name, s.state, s.latitude, s.longitude, s.altitude, s.first_day, s.last_day, s.synthetic, s.provider, s.kind
 
 
 def _table(name: str, columns: str, rows: Callable[[StationAnalysis], Iterator[Row]]) -> Table:
@@ -114,29 +120,40 @@ def _table(name: str, columns: str, rows: Callable[[StationAnalysis], Iterator[R
 TABLES = (
     _table(
         "return_levels",
-        "variable model period_years level lower upper unit interval advised climate_year truncated",
+        "variable model period_years level lower upper unit interval advised climate_year truncated outdated",
         _levels,
     ),
     _table(
         "fits",
         "variable model n loglik aic bic aicc mu sigma delta xi mu_se sigma_se delta_se xi_se origin"
-        " ks ks_plain_p ks_p ad_p gumbel_p at_bound other_parameters",
+        " ks ks_plain_p ks_p ad_p gumbel_p at_bound other_parameters outdated",
         _fits,
     ),
-    _table("maxima", "variable block_start block_end time value coverage used reason partial_day censored", _maxima),
+    _table(
+        "maxima",
+        "variable block_start block_end time value coverage used reason partial_day censored"
+        " outdated fitted_value fitted_error",
+        _maxima,
+    ),
     _table(
         "series",
         "variable block start_month n advised_model trusted_years not_fitted not_pooled"
         " ljung_box_lag ljung_box_p trend_p trend_per_decade warnings"
-        " not_spatial spatial_fit_p warming_per_decade warming_lower warming_upper",
+        " not_spatial spatial_fit_p warming_per_decade warming_lower warming_upper outdated",
         _series,
     ),
-    _table("idf", "duration_hours period_years depth_mm lower upper", lambda result: observed_rows(result.idf)),
+    _table(
+        "idf", "duration_hours period_years depth_mm lower upper outdated", lambda result: observed_rows(result.idf)
+    ),
     _table(
         "idf_convention",
-        "duration_minutes period_years depth_mm lower upper basis true_maxima",
+        "duration_minutes period_years depth_mm lower upper basis true_maxima outdated",
         lambda result: convention_rows(result.idf),
     ),
-    _table("quality", "variable time value status rule otherwise level_with level_without", _reviews),
-    _table("stations", "name state latitude longitude altitude first_day last_day synthetic", _stations),
+    _table("quality", "variable time value status rule otherwise level_with level_without outdated", _reviews),
+    _table(
+        "stations",
+        "name state latitude longitude altitude first_day last_day synthetic outdated provider kind",
+        _stations,
+    ),
 )

@@ -14,8 +14,8 @@ from pipeline.analysis.summary import StationSummary, summarise
 from pipeline.errors import PipelineError
 from pipeline.report.language import language
 from pipeline.serialise import from_json, to_json
+from pipeline.series import SERIES
 from pipeline.store.descriptions import Station
-from pipeline.variables import DAILY
 from tests.support.data import quick_settings
 
 FIT = {"replicates": 100, "models": ["gumbel"]}
@@ -32,10 +32,20 @@ def station(variable, values, number=0, reviews=(), **changes):
         Block(f"{year}-01-01", f"{year}-12-31", Event(f"{year}-06-01", float(value)), 1.0, 1.0, None, False)
         for year, value in enumerate(values, 2024 - len(values))
     )
-    record = max((block.extreme for block in blocks), key=lambda x: DAILY[variable].sign * x.value, default=None)
+    record = max((block.extreme for block in blocks), key=lambda x: SERIES[variable].sign * x.value, default=None)
     series = Series(variable, blocks, 1.0, 1, (), record, "", (), {}, (0, 0, 0), reviews, ())
     place = Station(
-        f"Z{number:03}", "SYNTHETIC", "MS", -20 - number % 4 * 0.3, -55 + number * 0.1, 400.0, "", "", (), ""
+        f"Z{number:03}",
+        "SYNTHETIC",
+        "MS",
+        -20 - number % 4 * 0.3,
+        -55 + number * 0.1,
+        400.0,
+        "",
+        "",
+        (),
+        "",
+        "synthetic",
     )
     return StationExtremes(replace(place, **changes), "year", (series,), {}, ())
 
@@ -137,11 +147,11 @@ def test_a_lone_long_record_gets_its_own_trend():
     ],
 )
 def test_an_estimate_that_leaves_the_range_gives_way_to_a_bounded_one(variable, law, warning):
-    analysis, (low, high) = analysed(station(variable, spread_out(law))), DAILY[variable].limits
+    analysis, (low, high) = analysed(station(variable, spread_out(law))), SERIES[variable].limits
     assert (analysis.advice.model, warning in codes(analysis)) == ("bounded", True)
     ends = np.array([(x.level, x.lower, x.upper) for x in advised(analysis).levels])
     assert low < ends.min() < ends.max() < high
-    assert (DAILY[variable].sign * np.diff(ends[:, 0]) > 0).all()
+    assert (SERIES[variable].sign * np.diff(ends[:, 0]) > 0).all()
     assert ends[0, 0] == pytest.approx(law.median(), rel=0.08)
 
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pipeline.files import Workspace, write_file
-from pipeline.inmet.archive import Member
-from pipeline.inmet.http import Version
 from pipeline.serialise import from_json, to_json
+from pipeline.sources.inmet.archive import Member
+from pipeline.sources.inmet.http import Version
 from pipeline.store.pieces import check_version, station_folder
 
 

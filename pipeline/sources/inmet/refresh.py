@@ -9,14 +9,14 @@ from typing import TypeVar
 
 from pipeline.errors import Failure, PipelineError, describe
 from pipeline.files import Workspace
-from pipeline.inmet.archive import DamagedError, Member
-from pipeline.inmet.http import ReplacedError, UnreachableError
-from pipeline.inmet.observations import Observations
-from pipeline.inmet.portal import FIRST_YEAR, YearZip, folder_years
-from pipeline.inmet.reader import read_inmet
 from pipeline.settings import Settings, is_url
+from pipeline.sources.inmet.archive import DamagedError, Member
+from pipeline.sources.inmet.http import ReplacedError, UnreachableError
+from pipeline.sources.inmet.ledger import Ledger, pending, portal_piece, read_ledger, write_ledger
+from pipeline.sources.inmet.portal import FIRST_YEAR, YearZip, folder_years
+from pipeline.sources.inmet.reader import read_inmet
 from pipeline.store.changes import Change, compare, first_edition
-from pipeline.store.ledger import Ledger, pending, portal_piece, read_ledger, write_ledger
+from pipeline.store.observations import Observations
 from pipeline.store.pieces import FORMAT_VERSION, NewerFormatError, describe_source, read_piece, write_piece
 
 _T = TypeVar("_T")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pipeline.inmet.observations import Observations
+from pipeline.store.observations import Observations
 from pipeline.variables import DAILY, Variable
 
 

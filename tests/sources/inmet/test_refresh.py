@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 from pipeline.files import Workspace
+from pipeline.sources.inmet.refresh import list_years
 from pipeline.store.pieces import read_piece
-from pipeline.store.refresh import list_years
 from pipeline.synthetic.portal_files import member_name, portal_csv, portal_zip
 from tests.support.data import contents, hours, quick_settings, refresh, year_zip
 from tests.support.portal import Portal

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pipeline.inmet.layout import is_header
-from pipeline.inmet.sites import is_catalogue_header
 from pipeline.settings import STATION_CODE
+from pipeline.sources.inmet.layout import is_header
+from pipeline.sources.inmet.sites import is_catalogue_header
 from pipeline.tabular.sheets import HEADER_WITHIN_LINES, SEPARATORS, Table, candidate_tables, split_line
 
 # Every header has one of these. Searching for them spares splitting each line.

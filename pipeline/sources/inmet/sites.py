@@ -7,8 +7,8 @@ from pathlib import PurePath
 
 from pipeline.errors import PipelineError
 from pipeline.geography import STATES
-from pipeline.inmet.observations import Site
 from pipeline.settings import STATION_CODE
+from pipeline.store.observations import Site
 from pipeline.tabular.dates import StampError, parse_dates
 from pipeline.tabular.numbers import NumberError, parse_number
 from pipeline.tabular.sheets import Table

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pipeline.errors import PipelineError
-from pipeline.inmet.reader import read_contents
+from pipeline.sources.inmet.reader import read_contents
 from tests.support import layouts
 from tests.support.layouts import LAYOUTS, START, code_for
 

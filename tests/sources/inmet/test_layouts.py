@@ -9,8 +9,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from pipeline.errors import NotTableError, PipelineError
-from pipeline.inmet.observations import Site
-from pipeline.inmet.reader import read_contents
+from pipeline.sources.inmet.reader import read_contents
+from pipeline.store.observations import Site
 from pipeline.variables import HOURLY
 from tests.support import layouts
 from tests.support.layouts import LAYOUTS, code_for

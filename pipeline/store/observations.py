@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 Format = Literal["table", "bdmep", "portal"]
 Step = Literal["hourly", "daily"]
+# A conventional station is read by an observer three times a day, and a gauge only measures rain.
+Kind = Literal["automatic", "conventional", "gauge"]
 # What INMET's older files have for a missing value.
 SENTINEL = -9999.0
 

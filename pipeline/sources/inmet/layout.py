@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from pipeline.errors import PipelineError
+from pipeline.sources.inmet.titles import DAILY_TITLES, HOURLY_TITLES
 from pipeline.text import fold
-from pipeline.variables import DAILY, HOURLY, Column, Variable
 
 _DATE = re.compile("data(medi.{0,4}o|yyyymmdd|aaaammdd)?|dtmedicao")
 _HOUR = re.compile("hora(utc|medi.{0,4}o)?|hrmedicao")
@@ -41,11 +41,11 @@ def is_daily_title(title: str) -> bool:
     return bool(_DAILY_TITLE.search(fold(title)))
 
 
-def variable_columns(header: tuple[str, ...], variables: Mapping[str, Column | Variable]) -> dict[str, int]:
+def variable_columns(header: tuple[str, ...], patterns: Mapping[str, str]) -> dict[str, int]:
     titles = ["" if _OTHER_UNIT.search(title) else fold(title) for title in header]
     columns: dict[str, int] = {}
-    for name, variable in variables.items():
-        found = [i for i, title in enumerate(titles) if variable.header and re.match(variable.header, title)]
+    for name, pattern in patterns.items():
+        found = [i for i, title in enumerate(titles) if re.match(pattern, title)]
         if len(found) > 1:
             raise PipelineError(f"two columns hold {name}: {header[found[0]]!r} and {header[found[1]]!r}")
         if found:
@@ -66,9 +66,9 @@ def find_layout(header: tuple[str, ...], said_daily: bool) -> Layout:
     daily_api = "dtmedicao" in titles and not any(title.endswith(("ins", "hora")) for title in titles)
     if not (hours or said_daily or daily_api or any(map(is_daily_title, header))):
         raise PipelineError("the columns are not INMET's daily ones, and there is no column of hours (Hora UTC)")
-    values = variable_columns(header, HOURLY if hours else DAILY)
+    values = variable_columns(header, HOURLY_TITLES if hours else DAILY_TITLES)
     if hours:
-        means = variable_columns(header, {name: DAILY[name] for name in DAILY_MEANS})
+        means = variable_columns(header, {name: DAILY_TITLES[name] for name in DAILY_MEANS})
         values |= {name: index for name, index in means.items() if index not in values.values()}
     if not values:
         others = ", ".join(repr(title[:40]) for i, title in enumerate(header[:30]) if title and i not in dates + hours)

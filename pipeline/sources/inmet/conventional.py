@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.inmet.body import Values
-from pipeline.inmet.layout import DAILY_MEANS, is_daily_title
-from pipeline.inmet.observations import SENTINEL, Contents, Observations
+from pipeline.sources.inmet.body import Values
+from pipeline.sources.inmet.layout import DAILY_MEANS, is_daily_title
+from pipeline.store.observations import SENTINEL, Contents, Observations
 from pipeline.text import fold
 
 _ONCE_A_DAY = ("rain", "tmax", "tmin", "rh_min", *DAILY_MEANS)

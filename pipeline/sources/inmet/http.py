@@ -14,8 +14,8 @@ import requests
 
 from pipeline._version import __version__
 from pipeline.errors import PipelineError
-from pipeline.inmet.proxies import proxies_for
 from pipeline.settings import Network
+from pipeline.sources.inmet.proxies import proxies_for
 from pipeline.tabular.limits import MAX_ZIP_BYTES, check_size
 
 _T = TypeVar("_T")

@@ -8,13 +8,13 @@ from pathlib import Path, PurePosixPath
 
 from pipeline.errors import Failure, NotTableError, PipelineError, describe
 from pipeline.files import Workspace
-from pipeline.inmet.archive import latest_members, open_zip, portal_member, read_member
-from pipeline.inmet.observations import Contents
-from pipeline.inmet.reader import read_contents
-from pipeline.inmet.tables import NoStationError
-from pipeline.inmet.usable import is_usable
+from pipeline.sources.inmet.archive import latest_members, open_zip, portal_member, read_member
+from pipeline.sources.inmet.reader import read_contents
+from pipeline.sources.inmet.tables import NoStationError
+from pipeline.sources.inmet.usable import is_usable
 from pipeline.store.catalogue import add_listed_sites
 from pipeline.store.filing import Filing
+from pipeline.store.observations import Contents
 from pipeline.tabular.limits import MAX_MEMBERS, MAX_UNPACKED_BYTES, MAX_ZIP_BYTES, check_size, read_file
 from pipeline.tabular.workbooks import is_workbook
 

@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from pipeline.errors import PipelineError
-from pipeline.inmet.body import Body, places_in
-from pipeline.inmet.sites import is_code, key_of, plain_code
+from pipeline.sources.inmet.body import Body, places_in
+from pipeline.sources.inmet.sites import is_code, key_of, plain_code
 from pipeline.tabular.sheets import Table
 from pipeline.text import fold
 

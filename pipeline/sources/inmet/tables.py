@@ -13,12 +13,12 @@ import numpy as np
 import pyarrow.compute as pc
 
 from pipeline.errors import PipelineError
-from pipeline.inmet import hour_columns, sites, station_columns
-from pipeline.inmet.body import Body, places_in, read_body
-from pipeline.inmet.conventional import hours_and_days
-from pipeline.inmet.layout import find_layout, is_daily_title
-from pipeline.inmet.observations import Contents, Format, Observations
-from pipeline.inmet.station_rows import check_not_monthly, check_repeats, check_titles_not_monthly
+from pipeline.sources.inmet import hour_columns, sites, station_columns
+from pipeline.sources.inmet.body import Body, places_in, read_body
+from pipeline.sources.inmet.conventional import hours_and_days
+from pipeline.sources.inmet.layout import find_layout, is_daily_title
+from pipeline.sources.inmet.station_rows import check_not_monthly, check_repeats, check_titles_not_monthly
+from pipeline.store.observations import Contents, Format, Observations
 from pipeline.tabular.sheets import Table
 from pipeline.tabular.stray_dates import stray_row
 from pipeline.text import fold

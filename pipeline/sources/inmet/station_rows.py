@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.errors import PipelineError
-from pipeline.inmet.body import Values
-from pipeline.inmet.observations import SENTINEL
+from pipeline.sources.inmet.body import Values
+from pipeline.store.observations import SENTINEL
 from pipeline.text import fold
 
 # The old BDMEP's monthly export looks like its daily one but for these titles.

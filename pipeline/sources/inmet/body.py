@@ -14,8 +14,8 @@ import pyarrow.csv
 from numpy.typing import NDArray
 
 from pipeline.errors import PipelineError
-from pipeline.inmet.layout import Layout
-from pipeline.inmet.observations import SENTINEL
+from pipeline.sources.inmet.layout import Layout
+from pipeline.store.observations import SENTINEL
 from pipeline.tabular.dates import FIRST_YEAR, StampError, parse_dates, parse_hours
 from pipeline.tabular.numbers import NumberError, decimal_mark, parse_number
 from pipeline.tabular.sheets import Table

@@ -7,14 +7,14 @@ from pathlib import PurePath
 import numpy as np
 
 from pipeline.errors import PipelineError
-from pipeline.inmet.body import Body, Values, places_in, read_body
-from pipeline.inmet.layout import Layout, variable_columns
-from pipeline.inmet.sites import key_of
+from pipeline.sources.inmet.body import Body, Values, places_in, read_body
+from pipeline.sources.inmet.layout import Layout, variable_columns
+from pipeline.sources.inmet.sites import key_of
+from pipeline.sources.inmet.titles import HOURLY_TITLES
 from pipeline.tabular.dates import StampError, parse_hours
 from pipeline.tabular.sheets import Table, candidate_tables
 from pipeline.tabular.stray_dates import stray_row
 from pipeline.text import fold
-from pipeline.variables import HOURLY
 
 _LAYOUT = "INMET's layout with the hours in columns"
 _ANGLE = re.compile(r"(\d{1,3})\D{1,3}(\d{1,2})(?:\D{1,3}(\d{1,2}))?\W{0,3}([NSEWOL])", re.I)
@@ -83,7 +83,7 @@ def hours_as_rows(table: Table) -> tuple[Body, list[str]]:
     """A row for each hour, and the titles that were not read."""
     titles = _titles(table)
     distinct = tuple(dict.fromkeys(title for title in titles if title))
-    names = {distinct[index]: name for name, index in variable_columns(distinct, HOURLY).items()}
+    names = {distinct[index]: name for name, index in variable_columns(distinct, HOURLY_TITLES).items()}
     if not names:
         raise PipelineError(f"this is {_LAYOUT}, but none of its variables is one that this program reads")
     columns = [index for index, title in enumerate(titles) if title in names and table.header[index]]

@@ -10,13 +10,13 @@ import numpy as np
 
 from pipeline.files import Workspace, write_file
 from pipeline.geography import distance_km, outlines
-from pipeline.inmet.archive import DamagedError, Member
-from pipeline.inmet.observations import Site
-from pipeline.inmet.portal import YearZip
 from pipeline.serialise import from_json, to_json
 from pipeline.settings import Settings
+from pipeline.sources.inmet.archive import DamagedError, Member
+from pipeline.sources.inmet.ledger import Ledger, read_ledger
+from pipeline.sources.inmet.portal import YearZip
 from pipeline.store.descriptions import Station, is_synthetic
-from pipeline.store.ledger import Ledger, read_ledger
+from pipeline.store.observations import Site
 
 Position = tuple[float, float]
 _Seen = dict[str, Position | None]

@@ -6,8 +6,8 @@ import pyarrow.parquet as pq
 import pytest
 
 from pipeline.errors import Failure, PipelineError
+from pipeline.sources.ingest import ingest
 from pipeline.store.catalogue import stored_stations
-from pipeline.store.ingest import ingest
 from pipeline.store.pieces import piece_paths, read_piece
 from pipeline.store.selection import choose, find_station
 from pipeline.synthetic.portal_files import portal_csv

@@ -1,13 +1,13 @@
 """Recognise an INMET file by its content, and account for everything in it."""
 
 from pipeline.errors import NotTableError, PipelineError
-from pipeline.inmet.api_json import is_json, json_tables
-from pipeline.inmet.hour_columns import find_hour_columns, is_row_of_hours
-from pipeline.inmet.layout import is_header
-from pipeline.inmet.observations import Contents, Observations, Site
-from pipeline.inmet.parts import tables_in
-from pipeline.inmet.sites import is_catalogue_header, read_catalogue
-from pipeline.inmet.tables import Reading, read_hour_columns, read_table
+from pipeline.sources.inmet.api_json import is_json, json_tables
+from pipeline.sources.inmet.hour_columns import find_hour_columns, is_row_of_hours
+from pipeline.sources.inmet.layout import is_header
+from pipeline.sources.inmet.parts import tables_in
+from pipeline.sources.inmet.sites import is_catalogue_header, read_catalogue
+from pipeline.sources.inmet.tables import Reading, read_hour_columns, read_table
+from pipeline.store.observations import Contents, Observations, Site
 from pipeline.tabular.sheets import Table, texts
 
 

@@ -22,7 +22,7 @@ import sys
 from pathlib import Path
 from pipeline.files import Workspace, locked
 from pipeline.settings import load_settings
-from pipeline.store.refresh import fetch_years, list_years
+from pipeline.sources.inmet.refresh import fetch_years, list_years
 workspace, settings = Workspace(Path(sys.argv[1])), load_settings(source=sys.argv[2], years="2015-2020")
 with locked(workspace):
     fetch_years(workspace, settings, ("Z001", "Z002", "Z003"), {}, list_years(workspace, settings).present)

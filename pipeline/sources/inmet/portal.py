@@ -7,9 +7,9 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from pipeline.errors import PipelineError
-from pipeline.inmet.archive import DamagedError, Member, latest_members, open_zip, read_member
-from pipeline.inmet.http import Client, RangeIgnoredError, RemoteFile, ReplacedError, Version
 from pipeline.settings import Network, is_url
+from pipeline.sources.inmet.archive import DamagedError, Member, latest_members, open_zip, read_member
+from pipeline.sources.inmet.http import Client, RangeIgnoredError, RemoteFile, ReplacedError, Version
 from pipeline.tabular.limits import MAX_ZIP_BYTES, check_size
 
 FIRST_YEAR = 2000

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from pipeline.errors import PipelineError
-from pipeline.inmet.reader import read_inmet
+from pipeline.sources.inmet.reader import read_inmet
 from pipeline.synthetic.portal_files import portal_csv
 from pipeline.variables import HOURLY
 from tests.support.data import daily_export, hours, site

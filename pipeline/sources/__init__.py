@@ -1,0 +1,1 @@
+"""One package for each provider of observations: its client and its formats."""
