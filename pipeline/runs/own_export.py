@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 from pipeline.errors import PipelineError
 from pipeline.series import SERIES, SeriesSpec
 from pipeline.settings import Quality
+from pipeline.sources.inmet.sites import kind_of
 from pipeline.sources.inmet.titles import DAILY_TITLES, HOURLY_TITLES
-from pipeline.store.observations import Kind, Observations
+from pipeline.store.observations import Observations
 from pipeline.tabular.own.contents import Reading, Remark
 from pipeline.tabular.own.grid import listing
 from pipeline.tabular.own.spacing import spacing
@@ -44,8 +45,7 @@ class Export:
         site, sources = self.parts[-1].site, [source for source, _ in pieces]
         first, last = min(source.first for source in sources)[:10], max(source.last for source in sources)[:10]
         place = (site.code, site.name, site.state, site.latitude, site.longitude, site.altitude)
-        kind: Kind = "conventional" if site.code.isdigit() else "automatic"
-        return clean_station(pieces, Station(*place, first, last, (), "", kind=kind), quality).days
+        return clean_station(pieces, Station(*place, first, last, (), "", kind=kind_of(site.code)), quality).days
 
 
 def is_inmet(text: str) -> bool:
@@ -64,7 +64,8 @@ def _one_station(parts: list[Observations], where: Mapping[str, str]) -> list[Ob
 
 def _held(parts: list[Observations]) -> list[str]:
     daily = {name for part in parts if part.step == "daily" for name in part.columns}
-    hourly = {name for part in parts if part.step == "hourly" and not part.site.code.isdigit() for name in part.columns}
+    automatic = [part for part in parts if kind_of(part.site.code) == "automatic"]
+    hourly = {name for part in automatic if part.step == "hourly" for name in part.columns}
     return [name for name, variable in DAILY.items() if name in daily or variable.source in hourly]
 
 

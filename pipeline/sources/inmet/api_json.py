@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from pipeline.errors import NotTableError, PipelineError
+from pipeline.sources.inmet.sites import kind_of
 from pipeline.tabular.sheets import Table
 
 _START = re.compile(r'\s*(?:\[\s*)*\{\s*"')
@@ -43,10 +44,10 @@ def _records(document: Any) -> Iterator[_Record]:
             yield from _records(item)
 
 
-def _kind(record: _Record) -> tuple[bool, ...]:
+def _table_key(record: _Record) -> tuple[bool, bool, str]:
     """Tells apart a catalogue, days, an automatic station's hours and an observer's."""
     keys = {key.upper() for key in record}
-    return "DT_MEDICAO" in keys, "HR_MEDICAO" in keys, str(record.get("CD_ESTACAO")).isdigit()
+    return "DT_MEDICAO" in keys, "HR_MEDICAO" in keys, kind_of(str(record.get("CD_ESTACAO")))
 
 
 def _cell(value: Any) -> str:
@@ -69,10 +70,10 @@ def _table(records: dict[int, _Record]) -> Table:
 def json_tables(text: str) -> list[Table]:
     if not re.search('"(?:DT_MEDICAO|CD_ESTACAO)"', text, re.I):
         raise NotTableError("this JSON is not from INMET's API: it has no DT_MEDICAO or CD_ESTACAO")
-    kinds: dict[tuple[bool, ...], dict[int, _Record]] = {}
+    kinds: dict[tuple[bool, bool, str], dict[int, _Record]] = {}
     try:
         for index, record in enumerate(record for document in _documents(text) for record in _records(document)):
-            kinds.setdefault(_kind(record), {})[index] = record
+            kinds.setdefault(_table_key(record), {})[index] = record
         return [_table(records) for records in kinds.values()]
     except RecursionError:
         raise PipelineError("the JSON is nested too deeply to be from INMET's API") from None

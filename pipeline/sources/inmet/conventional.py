@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from pipeline.sources.inmet.body import Values
 from pipeline.sources.inmet.layout import DAILY_MEANS, is_daily_title
+from pipeline.sources.inmet.sites import kind_of
 from pipeline.store.observations import SENTINEL, Contents, Observations
 from pipeline.text import fold
 
@@ -68,11 +69,12 @@ def hours_and_days(rows: Observations, titles: dict[str, str], account: Contents
     """An automatic station's rows as they are, or an observer's readings and the days that they hold."""
     said_daily = {name for name in _ONCE_A_DAY if is_daily_title(titles.get(name, ""))}
     days, unread, moved = [], set(DAILY_MEANS), set()
-    if said_daily or (rows.site.code.isdigit() and _at_synoptic_hours(rows.time, rows.columns)):
+    conventional = kind_of(rows.site.code) == "conventional"
+    if said_daily or (conventional and _at_synoptic_hours(rows.time, rows.columns)):
         days = [_days(rows, "rain" in said_daily, account.notes)]
         unread = {"wind_direction"}  # An observer writes it as a code, not in degrees.
         moved = {name for name in days[0].columns if "horari" not in fold(titles[name])}
-    elif rows.site.code.isdigit():
+    elif conventional:
         advice = "if it is automatic, give it its own code, such as A001"
         account.notes.append(f"{rows.site.code} is a conventional station's code, but the rows are hourly; {advice}")
     account.unread += [title for name, title in titles.items() if name in unread]

@@ -8,7 +8,7 @@ from pathlib import PurePath
 from pipeline.errors import PipelineError
 from pipeline.geography import STATES
 from pipeline.settings import STATION_CODE
-from pipeline.store.observations import Site
+from pipeline.store.observations import Kind, Site
 from pipeline.tabular.dates import StampError, parse_dates
 from pipeline.tabular.numbers import NumberError, parse_number
 from pipeline.tabular.sheets import Table
@@ -40,6 +40,11 @@ def key_of(label: str) -> str | None:
 
 def is_code(text: str) -> bool:
     return bool(re.fullmatch(STATION_CODE, text, re.A | re.I))
+
+
+def kind_of(code: str) -> Kind:
+    """INMET numbers its conventional stations (83377), and starts an automatic one's code with a letter (A001)."""
+    return "conventional" if code.isdigit() else "automatic"
 
 
 def plain_code(cell: str) -> str:
