@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -15,30 +16,19 @@ from pipeline.errors import PipelineError
 from pipeline.files import Workspace
 from pipeline.runs import cache
 from pipeline.runs.days import CheckJob, days_checker
+from pipeline.runs.keys import Keys
+from pipeline.runs.outcome import Exceedance, NewRecord, Outcome
+from pipeline.runs.preparation import clean_stations
+from pipeline.runs.runner import Runner
 from pipeline.series import SERIES, SeriesSpec
 from pipeline.settings import Settings
+from pipeline.store.catalogue import stored_stations
 from pipeline.store.changes import Change
 from pipeline.variables import DAILY
 
 NOTABLE_PERIOD = 10
-
-
-@dataclass(frozen=True)
-class NewRecord:
-    code: str
-    variable: str
-    event: Event
-    previous: Event
-
-
-@dataclass(frozen=True)
-class Exceedance:
-    """A new value past the 10-year level that its station was advised before it came."""
-
-    code: str
-    variable: str
-    event: Event
-    level: float
+# A guess at one station's cost, which decides the size of a task.
+_SECONDS_EACH = 0.03
 
 
 @dataclass(frozen=True)
@@ -109,3 +99,17 @@ def find_news(
                 days = check(job)
                 found += (news for variable in asked for news in _news(days, variable, change, before[variable]))
     return found
+
+
+def search_for_news(workspace: Workspace, settings: Settings, runner: Runner, changes: Sequence[Change]) -> Outcome:
+    """The new records, and the values past the 10-year level, among what these changes brought."""
+    if not (grown := [change for change in changes if change.touched]):
+        return Outcome()
+    keys = Keys(workspace, settings, stored_stations(workspace))
+    clean_stations(keys, runner, [change.code for change in grown])
+    jobs = [(keys.check_job(change.code), change) for change in grown if keys.stored_days(change.code)]
+    found = runner.map("Look for records", partial(find_news, workspace, settings), jobs, _SECONDS_EACH)
+    return Outcome(
+        records=tuple(news for news in found if isinstance(news, NewRecord)),
+        exceedances=tuple(news for news in found if isinstance(news, Exceedance)),
+    )

@@ -4,30 +4,45 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from itertools import groupby
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from pipeline.analysis.samples import Event
 from pipeline.errors import Failure, PipelineError
 from pipeline.series import SERIES
-
-if TYPE_CHECKING:
-    from pipeline.runs.news import Exceedance, NewRecord
-    from pipeline.store.changes import Change
+from pipeline.store.changes import Change
 
 _MOST_LINES, _MOST_NAMES = 8, 20
+
+
+@dataclass(frozen=True)
+class NewRecord:
+    code: str
+    variable: str
+    event: Event
+    previous: Event
+
+
+@dataclass(frozen=True)
+class Exceedance:
+    """A new value past the 10-year level that its station was advised before it came."""
+
+    code: str
+    variable: str
+    event: Event
+    level: float
 
 
 @dataclass(frozen=True)
 class Outcome:
     checked_years: tuple[int, ...] = ()
     absent_years: tuple[int, ...] = ()
-    changes: tuple["Change", ...] = ()
-    records: tuple["NewRecord", ...] = ()
+    changes: tuple[Change, ...] = ()
+    records: tuple[NewRecord, ...] = ()
     analysed: tuple[str, ...] = ()
     unchanged: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     pages: tuple[Path, ...] = ()
     failures: tuple[Failure, ...] = ()
-    exceedances: tuple["Exceedance", ...] = ()
+    exceedances: tuple[Exceedance, ...] = ()
 
     def __add__(self, other: "Outcome") -> "Outcome":
         return Outcome(*(getattr(self, field.name) + getattr(other, field.name) for field in fields(self)))
@@ -67,7 +82,7 @@ def failure_lines(failures: Iterable[Failure], most: int | None = _MOST_LINES) -
 
 
 def _refresh_lines(outcome: Outcome, most: int | None) -> Iterator[str]:
-    def amounts(changes: Iterable["Change"]) -> str:
+    def amounts(changes: Iterable[Change]) -> str:
         days, values = map(sum, zip(*((change.new_days, change.revised_values) for change in changes), strict=True))
         return f"{counted(days, 'new day')}, {counted(values, 'revised value')}"
 
