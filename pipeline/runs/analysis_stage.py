@@ -16,6 +16,7 @@ from pipeline.runs.preparation import clean_stations, cut_stations
 from pipeline.runs.published import published_codes
 from pipeline.runs.runner import IN_ORDER, Runner
 from pipeline.runs.stations import AnalysisJob, analyse_batch, is_analysed, summary_key
+from pipeline.series import SERIES
 from pipeline.settings import STATION_CONFIDENCE, Settings
 from pipeline.store.catalogue import stored_stations
 from pipeline.store.descriptions import Station
@@ -41,8 +42,9 @@ def _analysis_job(keys: Keys, code: str) -> AnalysisJob:
 
 
 def _check_climate_year(settings: Settings, stations: Mapping[str, Station]) -> None:
-    """Before any work, and whether or not a variable will turn out to have a trend."""
-    if years := [int(day[:4]) for s in stations.values() for day in (s.first_day, s.last_day) if day]:
+    """Refuse a climate year far from the data before any work, if a series with a trend is to be analysed."""
+    years = [int(day[:4]) for s in stations.values() for day in (s.first_day, s.last_day) if day]
+    if years and any(SERIES[name].trend for name in settings.variables):
         first, last = settings.years or (0, 9999)
         if (first := max(first, min(years))) <= (last := min(last, max(years))):
             checked_climate_year(settings.spatial.climate_year, first, last)

@@ -169,10 +169,11 @@ def test_the_summary_counts_the_stations_with_no_estimate(workspace):
     assert "No estimate at all at 5 of 6 stations" in outcome.notes[0]
 
 
-def test_a_climate_year_far_beyond_the_data_is_refused_even_with_no_network(workspace):
+def test_a_climate_year_far_beyond_the_data_is_refused_only_for_a_series_with_a_trend(workspace):
     store(workspace, daily_export(site(), [2019]))
+    assert not stages.analyse(settings("Z001", spatial={"climate_year": 2050}), workspace).failures
     with pytest.raises(PipelineError, match="choose one from 1989 to 2049"):
-        stages.analyse(settings("Z001", spatial={"climate_year": 2050}), workspace)
+        stages.analyse(settings("Z001", variables=["tmax"], spatial={"climate_year": 2050}), workspace)
 
 
 def test_a_station_that_only_the_network_serves_is_not_counted_as_having_no_estimate(published):

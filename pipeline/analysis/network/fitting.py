@@ -122,7 +122,10 @@ def _sample(sites: Sequence[NetworkSite], variable: str) -> Sample:
     flat = np.array(
         [(x.value, x.time, x.censored, x.share, x.error) for record in records for x in record], dtype=float
     )
-    columns = np.unique(np.floor(flat[:, 1] - turn + 0.501), return_inverse=True)[1]
+    years = np.floor(flat[:, 1] - turn + 0.501)
+    # A station that moves the start of its year can have two blocks in one. The second gets a column of its own.
+    years[1:] += 0.5 * ((np.diff(rows) == 0) & (np.diff(years) == 0))
+    columns = np.unique(years, return_inverse=True)[1]
     table = np.tile([np.nan, np.nan, 0, 1, 0], (len(sites), columns.max() + 1, 1))
     table[rows, columns] = flat
     values, times, censored, shares, errors = np.moveaxis(table, 2, 0)
@@ -143,11 +146,9 @@ def fit_sites(sites: Sequence[NetworkSite], variable: str, assumptions: Assumpti
     sample = _sample(sites, variable)
     first = math.floor(np.nanmin(sample.times))
     last = max(site.last_years.get(variable, first) for site in sites)
-    year = checked_climate_year(year, first, last)
+    year = checked_climate_year(year, first, last) if assumptions.trend else None
     codes, names = [site.code for site in sites], [site.name for site in sites]
-    return Network(
-        variable, codes, names, first, last, year if assumptions.trend else None, fit_spatial(sample, assumptions)
-    )
+    return Network(variable, codes, names, first, last, year, fit_spatial(sample, assumptions))
 
 
 def members(sites: Iterable[NetworkSite], variable: str) -> list[NetworkSite] | Notice:

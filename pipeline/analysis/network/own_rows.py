@@ -8,6 +8,8 @@ import pandas as pd
 
 from pipeline.analysis.network.fitting import NetworkSite, YearlyExtreme
 from pipeline.series import SERIES, SeriesSpec
+from pipeline.tabular.own.summaries import missing_codes
+from pipeline.tabular.own.years import stray_year
 
 # The least and the most that each column may hold.
 _RANGES = {
@@ -67,6 +69,16 @@ def _times(table: pd.DataFrame) -> "pd.Series[float]":
     return starts.dt.year + (starts.dt.month - 1) / 12 + 0.5
 
 
+def _stray_notes(column: "pd.Series[Any]", times: "pd.Series[float]") -> list[str]:
+    """Refuse a year that is surely mistyped, which would set the climate year and the trend. Note one that may be."""
+    if (stray := stray_year((times - 0.5).to_numpy(np.int64))) is None:
+        return []
+    found = f"row {column.index[stray[0]]}: {column.name} is {column.iloc[stray[0]]!s}, far from the other years"
+    if stray[1]:
+        raise ValueError(f"{found}; correct it")
+    return [f"{found}; it was used, so check it"]
+
+
 def _censored(table: pd.DataFrame) -> "pd.Series[bool] | bool":
     if "censored" not in table:
         return False
@@ -90,22 +102,28 @@ def checked_rows(table: pd.DataFrame, column: str, variable: SeriesSpec | None) 
         censored=_censored(table),
         share=_numbers(table, "share", 1.0),
     )
+    notes = _stray_notes(table[needed[3]], rows["time"])
     rows = rows.sort_values(["station", "time"], ignore_index=True)
     place = ["latitude", "longitude"]
     by_station = rows.groupby("station")
-    if (again := by_station["time"].diff() < 0.75).any():
+    if (again := by_station["time"].diff().round(3) < 0.75).any():
         first = rows[again].iloc[0]
         raise ValueError(f"station {first.station} has two rows for {first.time // 1:.0f}: give one extreme a year")
     if (moved := (by_station[place].max() - by_station[place].min()).max(axis=1) > _MOVE_DEGREES).any():
         raise ValueError(f"station {moved.idxmax()} has positions far apart: give each place a name of its own")
     rows[[*place, "altitude"]] = by_station[[*place, "altitude"]].transform("median")
     faults = {"have no value": rows["value"].isna(), "have no position": rows[place].isna().any(axis=1)}
+    coded = missing_codes(rows["value"].to_numpy())
+    if not variable:  # With no physical range to catch it, a small river's code may pass for a large one's flow.
+        coded |= by_station["value"].transform(lambda own: missing_codes(own.to_numpy())).to_numpy(bool)
+    faults["hold a code for a missing value, such as -9999"] = pd.Series(coded)
+    rows["value"] = rows["value"].mask(coded)
     if variable:
         low, high = variable.limits
         # A year with no rain or wind at all is a year with no observations.
         too_low = rows["value"] <= low if variable.quantity.true_zero else rows["value"] < low
         faults[f"are impossible for a yearly extreme of {variable.name}"] = too_low | (rows["value"] > high)
-    notes = [f"{wrong.sum()} rows {why}, and were left out" for why, wrong in faults.items() if wrong.any()]
+    notes += [f"{wrong.sum()} rows {why}, and were left out" for why, wrong in faults.items() if wrong.any()]
     return rows[~np.any(list(faults.values()), axis=0)], notes
 
 

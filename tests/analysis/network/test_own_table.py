@@ -80,6 +80,38 @@ def test_levels_follow_the_climate_year(heat):
         fit_network(HEAT.table, climate_year=2054)
 
 
+def test_a_variable_with_no_trend_ignores_a_far_climate_year(rain):
+    far = fit_network(RAIN.table, climate_year=2100)
+    assert (far.climate_year, far.at(-20, -50).return_level(50)) == (None, rain.at(-20, -50).return_level(50))
+
+
+@pytest.mark.parametrize("month", range(1, 13))
+def test_both_blocks_count_where_a_station_moves_the_start_of_its_year(month):
+    table = alike(stats.gumbel_r(80, 20), stations=9)
+    months = np.where(table.station > 0, month, np.where(table.year <= 2011, 9, 6))
+    table["block_start"] = [f"{year}-{start:02}-01" for year, start in zip(table.year, months, strict=True)]
+    assert {one.code: one.years for one in fit_network(table).at(-20, -50).stations}["0"] == 20
+
+
+@pytest.mark.parametrize("largest", [1, 100])
+def test_codes_for_missing_values_are_left_out(largest):
+    table = alike(stats.gumbel_r(80, 20), stations=9)
+    table.loc[table.station == 8, "value"] *= largest
+    table.loc[[3, 25], "value"] = 9999, -9999
+    found, without = fit_network(table), fit_network(table.drop([3, 25]))
+    assert found.at(-20, -50).return_level(50) == without.at(-20, -50).return_level(50)
+    assert found.notes == ("2 rows hold a code for a missing value, such as -9999, and were left out",)
+
+
+def test_a_mistyped_year_does_not_become_the_climate_year():
+    table = HEAT.table.copy()
+    table.loc[7, "year"] = 2091
+    with pytest.raises(ValueError, match="row 7: year is 2091, far from the other years; correct it"):
+        fit_network(table)
+    table.loc[7, "year"] = 1919
+    assert fit_network(table).notes == ("row 7: year is 1919, far from the other years; it was used, so check it",)
+
+
 def test_a_trend_leans_on_its_prior_as_far_as_the_evidence_is_weak():
     tables = (synthetic_network("tmax", 20, years, warming=-0.05).table for years in (6, 80))
     short, long = (fit_network(table).at(-20, -50).trend.per_decade for table in tables)
