@@ -1,16 +1,14 @@
 """From a station's stored pieces to one gapless time axis, without sentinels or repeated stamps."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import xarray as xr
 
 from pipeline.store.descriptions import Source
-from pipeline.store.observations import SENTINEL, Observations, Step
+from pipeline.store.observations import SENTINEL, Format, Observations, Step
 from pipeline.variables import DAILY, HOURLY, cf_unit
-
-_FORMATS_BEST_FIRST = ("portal", "bdmep", "table")
 
 
 def dataset(time: Any, columns: Mapping[str, Any], step: Step) -> xr.Dataset:
@@ -22,10 +20,10 @@ def dataset(time: Any, columns: Mapping[str, Any], step: Step) -> xr.Dataset:
 
 
 def assemble(pieces: list[tuple[Source, Observations]], step: Step) -> xr.Dataset:
-    """Within a format, a later edition replaces an earlier one on its stamps, even with a withdrawn value.
+    """Join a station's hourly or daily pieces into one dataset.
 
-    Between formats, the better one wins wherever it has a value. Of two rows with one stamp in one file,
-    the last with a value wins.
+    Within a format, a later edition replaces an earlier one on its stamps, even with a withdrawn value. Between
+    formats, the better one wins wherever it has a value. Of two rows with one stamp, the last with a value wins.
     """
     unit = "datetime64[h]" if step == "hourly" else "datetime64[D]"
     editions = [rows for source, rows in sorted(pieces, key=lambda piece: piece[0].edition) if source.step == step]
@@ -34,9 +32,9 @@ def assemble(pieces: list[tuple[Source, Observations]], step: Step) -> xr.Datase
     start = min(rows.time.min() for rows in editions).astype(unit)
     time = np.arange(start, max(rows.time.max() for rows in editions).astype(unit) + 1)
     columns: dict[str, Any] = {}
-    for kind in _FORMATS_BEST_FIRST:
+    for form in get_args(Format):
         layer: dict[str, Any] = {}
-        for rows in (rows for rows in editions if rows.format == kind):
+        for rows in (rows for rows in editions if rows.format == form):
             index = (rows.time.astype(unit) - start).astype(np.int64)
             in_order = bool(np.all(np.diff(index) == 1))
             for name, values in rows.columns.items():

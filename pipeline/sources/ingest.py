@@ -11,7 +11,6 @@ from pipeline.files import Workspace
 from pipeline.sources.inmet.archive import latest_members, open_zip, portal_member, read_member
 from pipeline.sources.inmet.reader import read_contents
 from pipeline.sources.inmet.tables import NoStationError
-from pipeline.sources.inmet.usable import is_usable
 from pipeline.store.catalogue import add_listed_sites
 from pipeline.store.filing import Filing
 from pipeline.store.observations import Contents
@@ -82,7 +81,7 @@ def _store(filing: Filing, content: bytes, name: str, origin: str, station: str 
     if contents.sites:
         add_listed_sites(filing.workspace, contents.sites)
         yield Ingested(name, None, len(contents.sites), True, origin, True, unread, notes)
-    usable = {rows.site.code for rows in contents.observations if is_usable(rows)}
+    usable = {rows.site.code for rows in contents.observations if rows.usable}
     for code, rows in contents.rows.items():
         yield Ingested(name, code, rows, code in filed.changed, origin, code in usable, unread, notes)
 

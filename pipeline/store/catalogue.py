@@ -11,9 +11,10 @@ from pipeline.errors import PipelineError
 from pipeline.files import Workspace, write_file
 from pipeline.geography import distance_km, state_at
 from pipeline.serialise import digest, from_json, to_json
-from pipeline.store.descriptions import SYNTHETIC, Move, Source, Station, is_synthetic
+from pipeline.store.descriptions import Move, Source, Station
 from pipeline.store.observations import Site
-from pipeline.store.pieces import FORMAT_VERSION, check_version, piece_paths, read_source
+from pipeline.store.pieces import FORMAT_VERSION, check_version, piece_paths, read_piece, read_source, with_provider
+from pipeline.variables import DAILY
 
 # Smaller changes are roundings and new surveys of the same spot. Five metres shift the pressure by 0.6 hPa.
 _MOVE_KM = 1.0
@@ -31,13 +32,13 @@ def _listed_path(workspace: Workspace) -> Path:
 
 
 def listed_sites(workspace: Workspace) -> dict[str, Site]:
-    """The stations of any INMET catalogue that was ingested."""
+    """The stations of every catalogue that was ingested."""
     path = _listed_path(workspace)
     if not path.exists():
         return {}
     try:
         check_version(record := path.read_bytes(), path)
-        return from_json(_Listed, record).sites
+        return {code: with_provider(site) for code, site in from_json(_Listed, record).sites.items()}
     except (ValueError, KeyError, TypeError):
         raise PipelineError(f"{path} cannot be read; delete it, then ingest the station catalogue again") from None
 
@@ -62,9 +63,20 @@ def _moves(sources: list[Source]) -> tuple[Move, ...]:
     return tuple(moves)
 
 
+def _variables(paths: list[Path]) -> tuple[str, ...]:
+    """The daily variables that these pieces give. Reading stops once all are found, as most often in the first."""
+    found: set[str] = set()
+    for path in reversed(paths):
+        if len(found) < len(DAILY):
+            with suppress(PipelineError):
+                rows = read_piece(path)[1]
+                found |= {name for name in DAILY.keys() - found if rows.gives(DAILY[name])}
+    return tuple(name for name in DAILY if name in found)
+
+
 def _describe(workspace: Workspace, code: str, listed: Site | None) -> Station:
     sources, unreadable = [], []
-    for path in piece_paths(workspace, code):
+    for path in (paths := piece_paths(workspace, code)):
         try:
             sources.append(read_source(path))
         except PipelineError:  # Reported when the station is analysed; the other stations go on.
@@ -72,7 +84,8 @@ def _describe(workspace: Workspace, code: str, listed: Site | None) -> Station:
     sources.sort(key=lambda source: source.edition)
     newest_first = [source.site for source in reversed(sources)] + ([listed] if listed else [])
     placed = next((site for site in newest_first if site.latitude is not None), Site(code))
-    name = next((site.name for site in newest_first if site.name), code)
+    named = max(newest_first, key=lambda site: bool(site.name), default=with_provider(placed))
+    name = named.name or code
     state = next((site.state for site in newest_first if site.state), None)
     if placed.latitude is not None and placed.longitude is not None:
         located = state_at(placed.latitude, placed.longitude, name)
@@ -89,8 +102,9 @@ def _describe(workspace: Workspace, code: str, listed: Site | None) -> Station:
         moves=_moves(sources),
         # With the time of storing, since a corrected reader makes other values of the same bytes.
         fingerprint=digest(sources, unreadable, listed),
-        provider=SYNTHETIC if is_synthetic(name) else "inmet",
-        kind="conventional" if code.isdigit() else "automatic",
+        provider=named.provider,
+        kind=named.kind,
+        variables=_variables(paths),
     )
 
 

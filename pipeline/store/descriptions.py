@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from pipeline.store.observations import Format, Kind, Site, Step
+from pipeline.store.observations import SYNTHETIC, Format, Kind, Site, Step
 from pipeline.variables import DAILY
-
-SYNTHETIC = "synthetic"
 
 
 @dataclass(frozen=True)
 class Source:
+    """The file that a piece was read from, and the first and last stamps of its rows."""
+
     format_version: int
     name: str
     origin: str
@@ -41,6 +41,8 @@ class Move:
 
 @dataclass(frozen=True)
 class Station:
+    """A stored station, as all its files together describe it."""
+
     code: str
     name: str
     state: str | None
@@ -52,7 +54,6 @@ class Station:
     moves: tuple[Move, ...]
     # Changes whenever the station's stored data do.
     fingerprint: str
-    # Who observed it: the name of a package in `pipeline.sources`, or `SYNTHETIC`.
     provider: str = "inmet"
     kind: Kind = "automatic"
     # The daily variables of which it holds any value.
@@ -60,7 +61,7 @@ class Station:
 
     @property
     def synthetic(self) -> bool:
-        """Made-up stations never lend to real ones, nor borrow from them."""
+        """Whether its data were generated. Synthetic and real stations are never analysed together."""
         return self.provider == SYNTHETIC
 
 

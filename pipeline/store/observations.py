@@ -1,4 +1,4 @@
-"""What a reader returns."""
+"""What every provider's reader returns, and the store keeps."""
 
 from dataclasses import dataclass, field
 from typing import Literal
@@ -6,12 +6,17 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-Format = Literal["table", "bdmep", "portal"]
+from pipeline.variables import DAILY, Variable
+
+# In order of precedence where files overlap: a provider's yearly files, its database's exports, and any other table.
+Format = Literal["portal", "bdmep", "table"]
 Step = Literal["hourly", "daily"]
 # A conventional station is read by an observer three times a day, and a gauge only measures rain.
 Kind = Literal["automatic", "conventional", "gauge"]
-# What INMET's older files have for a missing value.
+# Stands for a missing value, as NaN does.
 SENTINEL = -9999.0
+# The provider of generated stations.
+SYNTHETIC = "synthetic"
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,9 @@ class Site:
     latitude: float | None = None
     longitude: float | None = None
     altitude: float | None = None
+    # The name of a provider in `pipeline.sources.registry`. The reader sets it, and the kind.
+    provider: str = ""
+    kind: Kind = "automatic"
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +43,22 @@ class Observations:
     step: Step
     time: NDArray[np.datetime64]
     columns: dict[str, NDArray[np.float64]]
+
+    def gives(self, variable: Variable) -> bool:
+        """Whether these rows give at least one physically possible value of a daily variable."""
+        values = self.columns.get(variable.name if self.step == "daily" else variable.source)
+        # An observer's three readings make no day by the hourly rules.
+        if values is None or (self.step == "hourly" and self.site.kind != "automatic"):
+            return False
+        possible = (values >= variable.limits[0]) & (values <= variable.limits[1])
+        if self.step == "daily" or variable.rule != "mean":  # One hour already bounds a sum or an extreme.
+            return bool(possible.any())
+        hours = np.unique(self.time[possible].astype("datetime64[D]"), return_counts=True)[1]
+        return bool(hours.max(initial=0) >= variable.min_hours)
+
+    @property
+    def usable(self) -> bool:
+        return any(map(self.gives, DAILY.values()))
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""The store's files. Each holds the rows of one source file and describes that source in its own metadata.
+"""The store's files, called pieces. Each holds one station's rows from one source file, which its metadata describe.
 
 A piece is replaced in a single step and needs no other file to be understood, so the store is whole
 at every moment. See docs/data.md for the format.
@@ -8,6 +8,7 @@ import hashlib
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -19,19 +20,26 @@ from pipeline.errors import PipelineError
 from pipeline.files import Workspace, replacing
 from pipeline.serialise import from_json, to_json
 from pipeline.store.descriptions import Source
-from pipeline.store.observations import Observations
+from pipeline.store.observations import SYNTHETIC, Observations, Site
 
 FORMAT_VERSION = 1
 _KEY = b"inmet_extremes"
 
 
 class NewerFormatError(PipelineError):
-    pass
+    """A later release wrote the file, so it must be neither read nor overwritten."""
 
 
 def check_version(record: bytes, path: Path) -> None:
     if json.loads(record)["format_version"] > FORMAT_VERSION:
         raise NewerFormatError(f"{path} was written by a newer inmet-extremes; upgrade to read it")
+
+
+def with_provider(site: Site) -> Site:
+    """The site, with the provider and kind that early releases implied but did not store."""
+    provider = SYNTHETIC if "SYNTHETIC" in site.name.upper() else "inmet"
+    implied = replace(site, provider=provider, kind="conventional" if site.code.isdigit() else "automatic")
+    return site if site.provider else implied
 
 
 def station_folder(workspace: Workspace, code: str) -> Path:
@@ -78,7 +86,8 @@ def _opened(path: Path) -> Iterator[tuple[pq.ParquetFile, Source]]:
         with pq.ParquetFile(path, page_checksum_verification=True) as file:
             record = file.metadata.metadata[_KEY]
             check_version(record, path)
-            yield file, from_json(Source, record)
+            source = from_json(Source, record)
+            yield file, replace(source, site=with_provider(source.site))
     except (pa.ArrowException, OSError, ValueError, KeyError, TypeError):
         raise PipelineError(f"{path} cannot be read; delete it, then refresh or ingest its source again") from None
 

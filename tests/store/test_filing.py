@@ -29,7 +29,7 @@ def stored_by_version_one(workspace, text, rows):
     write_piece(piece, rows, describe_source(rows, content, path.name, str(path.parent)))
     table = pq.read_table(piece)
     record = json.loads(table.schema.metadata[b"inmet_extremes"])
-    del record["revision"]
+    del record["revision"], record["site"]["provider"], record["site"]["kind"]
     pq.write_table(table.replace_schema_metadata({"inmet_extremes": json.dumps(record)}), piece)
     return path
 

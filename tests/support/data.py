@@ -14,7 +14,7 @@ from pipeline.settings import load_settings
 from pipeline.sources.ingest import ingest
 from pipeline.store.catalogue import stored_stations
 from pipeline.store.observations import Site
-from pipeline.store.pieces import read_piece
+from pipeline.store.pieces import read_piece, with_provider
 from pipeline.synthetic.portal_files import member_name, portal_csv, portal_zip
 from pipeline.synthetic.weather import synthetic_year
 
@@ -28,7 +28,7 @@ def quick_settings(**changes):
 
 def site(number=1, **changes):
     plain = Site(f"Z{number:03}", f"SYNTHETIC {number}", "MS", -20 - 0.2 * number, -55 + 0.1 * number, 400.0)
-    return replace(plain, **changes)
+    return with_provider(replace(plain, **changes))
 
 
 def hours(number=1, year=2020, days=None, **changes):

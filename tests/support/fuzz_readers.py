@@ -19,7 +19,6 @@ import numpy as np
 
 from pipeline.errors import PipelineError
 from pipeline.sources.inmet.reader import read_contents
-from pipeline.sources.inmet.usable import is_usable
 from pipeline.synthetic.portal_files import portal_csv
 from tests.support import layouts
 from tests.support.data import hours
@@ -96,7 +95,7 @@ def _fault(data, station):
                 assert all(
                     cells.shape == rows.time.shape and not np.isinf(cells).any() for cells in rows.columns.values()
                 )
-                is_usable(rows)
+                _ = rows.usable
     except Exception as error:
         where = traceback.extract_tb(error.__traceback__)[-1]
         return f"{type(error).__name__}-{Path(where.filename).stem}-{where.lineno}"

@@ -8,7 +8,7 @@ from pathlib import PurePath
 from pipeline.errors import PipelineError
 from pipeline.geography import STATES
 from pipeline.settings import STATION_CODE
-from pipeline.store.observations import Kind, Site
+from pipeline.store.observations import SYNTHETIC, Kind, Site
 from pipeline.tabular.dates import StampError, parse_dates
 from pipeline.tabular.numbers import NumberError, parse_number
 from pipeline.tabular.sheets import Table
@@ -45,6 +45,11 @@ def is_code(text: str) -> bool:
 def kind_of(code: str) -> Kind:
     """INMET numbers its conventional stations (83377), and starts an automatic one's code with a letter (A001)."""
     return "conventional" if code.isdigit() else "automatic"
+
+
+def provider_of(name: str) -> str:
+    """Generated files imitate INMET's, and say so in the station's name, which stays with them when they are copied."""
+    return SYNTHETIC if "SYNTHETIC" in name.upper() else "inmet"
 
 
 def plain_code(cell: str) -> str:
@@ -102,6 +107,8 @@ def site(fields: dict[str, str]) -> Site:
         latitude=latitude if placed else None,
         longitude=longitude if placed else None,
         altitude=_number(fields.get("altitude", ""), -50, 4000),
+        provider=provider_of(name),
+        kind=kind_of(code),
     )
 
 

@@ -40,7 +40,8 @@ def test_each_layout_gives_its_station_and_values(layout):
 def test_the_stations_place_is_read(layout):
     code = code_for(layout)
     site = read(layout(code, RAIN, TMAX)).observations[0].site
-    assert site == Site(code, f"SYNTHETIC {code}", "GO", -16.25, -49.75, 650)
+    kind = {"89001": "conventional", "Z001": "automatic"}[code]
+    assert site == Site(code, f"SYNTHETIC {code}", "GO", -16.25, -49.75, 650, "synthetic", kind)
 
 
 TITLES = {
@@ -154,7 +155,7 @@ def test_the_apis_days_observers_rows_and_catalogue_are_read():
         {"rh": [80, 80]},
         {"rain": [88.4], "tmax": [34.6]},
     ]
-    assert contents.sites == [Site("Z002", "SYNTHETIC", None, -16.25, -49.75)]
+    assert contents.sites == [Site("Z002", "SYNTHETIC", None, -16.25, -49.75, provider="synthetic")]
 
 
 def test_a_fault_in_json_is_placed():
@@ -183,7 +184,8 @@ def test_hours_in_columns_are_read(write):
     ]
     contents = read(write(cells_of(sheet)), name="_GO_Z001_SYNTHETIC.xls")
     (rows,) = contents.observations
-    assert (rows.site, contents.unread) == (Site("Z001", "SYNTHETIC", "GO", -16.25, -49.75, 650), ["BATERIA"])
+    assert rows.site == Site("Z001", "SYNTHETIC", "GO", -16.25, -49.75, 650, "synthetic")
+    assert contents.unread == ["BATERIA"]
     assert_array_equal(rows.time, np.arange("2021-03-13T00", "2021-03-15T00", dtype="datetime64[h]"))
     assert (rows.columns["rain"].tolist(), set(rows.columns["temperature"])) == (list(range(48)), {21.5})
     assert np.flatnonzero(rows.columns["radiation"] == 5).tolist() == [9, 33]
@@ -246,7 +248,7 @@ def test_a_real_observers_table_equals_bdmeps_days(shared):
 
 def test_the_real_old_text_and_conventional_catalogue_are_read(shared):
     (days,) = read((shared / "brought" / "barra.txt").read_bytes()).observations
-    assert days.site == Site("83179", "BARRA", "BA", -11.08, -43.16, 401.58)
+    assert days.site == Site("83179", "BARRA", "BA", -11.08, -43.16, 401.58, "inmet", "conventional")
     assert [np.isfinite(days.columns[name]).sum() for name in ("rain", "tmax", "tmin")] == [11747, 11277, 11487]
     listed = read((shared / "brought" / "CatalogoEstacoesConvencionais.csv").read_bytes()).sites
     assert (len(listed), {site.state for site in listed if site.code == "83179"}) == (148, {"BA"})
