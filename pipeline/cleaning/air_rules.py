@@ -13,13 +13,14 @@ HIGHLAND_METRES = 700
 
 
 def _whole_episodes(data: Inspection, severity: Values) -> Mask:
-    """Severity 1 is the margin. A failing sensor is already wrong well before it gets there."""
+    """Find the episodes in which the severity passes 1, with their onset: a sensor is wrong well before that."""
     if data.hourly:
-        return episodes(severity > 1, severity > 0.4, bridge=24, margin=3)
-    return episodes(severity > 1, severity > 0.5, bridge=2)
+        return episodes(severity > 1, severity > 0.4, max_gap=24, margin=3)
+    return episodes(severity > 1, severity > 0.5, max_gap=2)
 
 
 def check_temperature_climate(data: Inspection) -> None:
+    """Flag temperatures far beyond the station's seasonal quantiles, and the humidities of the same probe."""
     days = Days(data)
     for name, sign in (("tmax", 1), ("tmin", -1)):
         values = np.fmax(sign * data[name], sign * data["temperature"])
@@ -29,7 +30,7 @@ def check_temperature_climate(data: Inspection) -> None:
         latitude = data.degrees_from_equator
         margin = margin + 0.15 * latitude if name == "tmax" else np.maximum(margin, min(22, 8 + 0.9 * latitude))
         severity = (values - usual) / margin
-        data.doubt([name, "temperature"], severity > 0.75, "climate")
+        data.flag_suspect([name, "temperature"], severity > 0.75, "climate")
         data.reject(_TEMPERATURES + _HUMIDITIES, _whole_episodes(data, severity), "climate")
 
 
@@ -39,15 +40,16 @@ def _saturation(celsius: Values) -> Values:
 
 
 def check_humidity_climate(data: Inspection) -> None:
+    """Flag humidities far below the season's dry days, or at odds with the dew point."""
     days, values = Days(data), np.fmin(data["rh_min"], data["rh"])
     (dry,) = days.seasonal(-days.highest(-values), 0.1)
     # As a share of the way from a dry day of the season down to a quarter of it.
     severity = np.log(dry / values) / np.log(4)
     # A day's dew point and highest temperature give its lowest humidity to within a factor of two or so.
     mismatch = 100 * _saturation(data["dewpoint_mean"]) / _saturation(data["tmax"]) / values
-    data.doubt(["rh_min"], mismatch > 2.5, "inconsistent")
-    data.doubt(["rh_min", "rh"], severity > 0.7, "climate")
+    data.flag_suspect(["rh_min"], mismatch > 2.5, "inconsistent")
+    data.flag_suspect(["rh_min", "rh"], severity > 0.7, "climate")
     lowland = data.altitude is not None and data.altitude < HIGHLAND_METRES
     data.reject(["rh_min"], (mismatch > 3.5) & (lowland | (data["rh_mean"] > 85)), "inconsistent")
     if lowland:
-        data.reject(_HUMIDITIES, episodes(severity > 1, severity > 0.3, bridge=7 * data.per_day), "climate")
+        data.reject(_HUMIDITIES, episodes(severity > 1, severity > 0.3, max_gap=7 * data.per_day), "climate")

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from pipeline.cleaning.days import CUT_SHORT, HOLED, WHOLE, Codes, Dates, DayColumn, HourExcerpts, SlidingRain
 from pipeline.cleaning.flags import Inspection, Mask, Values
-from pipeline.cleaning.sequences import laid_out, row_counts, row_extremes
+from pipeline.cleaning.sequences import padded_to, row_counts, row_extremes
 from pipeline.variables import DAILY, HUMIDITY, PRESSURE, TEMPERATURE, Variable
 
 DURATIONS = (1, 2, 3, 6, 12, 24)
@@ -16,7 +16,7 @@ EXCERPT_MARGIN = 12
 # An extreme seldom moves much in a shorter gap.
 _HOLE_HOURS = 3
 # The change over the two hours next to a gap that shows a value still on its way.
-_STILL_MOVING = {TEMPERATURE: 0.5, HUMIDITY: 3.0, PRESSURE: 0.8}
+_STILL_CHANGING = {TEMPERATURE: 0.5, HUMIDITY: 3.0, PRESSURE: 0.8}
 
 
 def _lead(first_stamp: np.datetime64, days: Dates, variable: Variable) -> int:
@@ -26,7 +26,7 @@ def _lead(first_stamp: np.datetime64, days: Dates, variable: Variable) -> int:
 
 def windows(values: Any, first_stamp: np.datetime64, days: Dates, variable: Variable, fill: Any) -> Any:
     """The hourly values of each of these consecutive days, 24 to a row. The days must span all the values."""
-    return laid_out(values, _lead(first_stamp, days, variable), 24 * days.size, fill).reshape(-1, 24)
+    return padded_to(values, _lead(first_stamp, days, variable), 24 * days.size, fill).reshape(-1, 24)
 
 
 def _summarise(hours: NDArray[np.float64], variable: Variable) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -56,7 +56,7 @@ def _cut_short(hours: Values, rows: Values, extreme: Values, lead: int, variable
     found = np.zeros(at.size, bool)
     for side in (1, -1):
         silent = np.isnan(hours[at[:, None] + side * np.arange(1, _HOLE_HOURS + 1)]).all(axis=1)
-        moving = variable.sign * (hours[at] - hours[at - 2 * side]) >= _STILL_MOVING[variable.quantity]
+        moving = variable.sign * (hours[at] - hours[at - 2 * side]) >= _STILL_CHANGING[variable.quantity]
         found |= silent & moving & (hour + side >= 0) & (hour + side < 24)
     return day[found], hour[found]
 
@@ -72,7 +72,7 @@ def _gaps(hours: Values, rows: Values, extreme: Values, lead: int, variable: Var
     """Each day's kind of gap and its shortfall. `rows` are the `hours` a day to a row, after `lead` empty places."""
     missing = row_counts(np.isnan(rows))
     gap, shortfall = np.where(missing >= _HOLE_HOURS, HOLED, WHOLE).astype(np.uint8), np.zeros(len(rows))
-    if variable.rule in ("max", "min") and variable.quantity in _STILL_MOVING:
+    if variable.rule in ("max", "min") and variable.quantity in _STILL_CHANGING:
         day, hour = _cut_short(hours, rows, extreme, lead, variable)
         if day.size:
             gap[day], shortfall[day] = CUT_SHORT, _usual_shortfall(rows, extreme, missing == 0, variable.sign)[hour]
@@ -80,7 +80,7 @@ def _gaps(hours: Values, rows: Values, extreme: Values, lead: int, variable: Var
 
 
 def from_hours(hours: Inspection, days: Dates, variable: Variable) -> DayColumn:
-    """A day takes the mark of the hour that decided its value, or would have."""
+    """Aggregate checked hours to days. A day takes the flag of the hour that decided its value, or would have."""
 
     def by_day(layer: dict[str, Any], fill: Any) -> Any:
         return windows(layer[variable.source], hours.time[0], days, variable, fill)
@@ -119,7 +119,7 @@ def excerpts(hours: Inspection, days: Dates, column: DayColumn, variable: Variab
 
 
 def sliding_rain(hours: Inspection, days: Dates) -> SlidingRain:
-    """A window with missing hours counts as the lower bound that it is."""
+    """Find each day's largest total over each of `DURATIONS`. A window with missing hours is a lower bound."""
     variable, rain = DAILY["rain"], hours.kept["rain"]
     missing = np.isnan(rain)
     total = np.cumsum(np.r_[np.zeros(max(DURATIONS)), np.where(missing, 0, rain)])

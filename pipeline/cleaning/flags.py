@@ -1,4 +1,4 @@
-"""The marks that quality rules leave on values."""
+"""Quality flags: a value's status, and the rule that set it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -40,7 +40,7 @@ RULES = (
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    """The days that one of the neighbours' rules doubts and rejects."""
+    """The days that one rule of the neighbour check flags as suspect, and those that it rejects."""
 
     rule: str
     suspect: Mask
@@ -74,7 +74,7 @@ class Inspection:
     def reject(self, names: Iterable[str], where: Mask, rule: str) -> None:
         self.mark(names, where, REJECTED, rule)
 
-    def doubt(self, names: Iterable[str], where: Mask, rule: str) -> None:
+    def flag_suspect(self, names: Iterable[str], where: Mask, rule: str) -> None:
         self.mark(names, where, SUSPECT, rule)
 
     def mark(self, names: Iterable[str], where: Mask, status: int, rule: str) -> None:
@@ -84,6 +84,6 @@ class Inspection:
             self.decide(name, worsened, status, rule)
 
     def decide(self, name: str, rows: Any, status: int, rule: str) -> None:
-        """Set the mark, whatever it was."""
+        """Set the flag of some rows, even to a better one than they had."""
         self.status[name][rows], self.rule[name][rows] = status, RULES.index(rule)
         self.kept[name][rows] = np.nan if status == REJECTED else self.published[name][rows]

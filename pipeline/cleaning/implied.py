@@ -1,4 +1,4 @@
-"""What the neighbours imply for a station: each one's value, moved by its usual difference in that season."""
+"""Estimating a station's days from its neighbours: each one's value, moved by its usual difference in that season."""
 
 from typing import Any
 
@@ -10,11 +10,11 @@ from pipeline.cleaning.flags import Values
 from pipeline.cleaning.panel import Panel, Table, quantiles
 from pipeline.variables import HUMIDITY, PRESSURE, WIND, Variable
 
-# The most neighbours heard on one day, and the fewest that can outvote a faulty one.
-_HEARD, QUORUM = 8, 3
+# The most neighbours used on one day, and the fewest that can outvote a faulty one.
+_MOST_USED, LEAST_NEIGHBOURS = 8, 3
 _MIN_SHARED_DAYS = 20
 # The interquartile range of a normal distribution, in standard deviations.
-_QUARTILES_APART = 1.349
+_IQR_IN_SDS = 1.349
 # No two instruments agree better than their last digit, whatever their quartiles say.
 _LEAST_ERROR = 0.05
 # A pressure level that holds for most of this many months is a move or a recalibration, not a fault.
@@ -33,10 +33,10 @@ def _with_months_beside(by_season: Any) -> Any:
     return by_season + (np.roll(by_season, 1, axis=-1) + np.roll(by_season, -1, axis=-1)) / 2
 
 
-def _usual(panel: Panel, differences: Any) -> tuple[Any, Any]:
+def _seasonal_median_and_sd(panel: Panel, differences: Any) -> tuple[Any, Any]:
     """The centre and the standard deviation in each month of the year, from quartiles, which faults hardly move."""
     lower, centre, upper = quantiles(panel.by_season(differences), 0.25, 0.5, 0.75, least=_MIN_SHARED_DAYS)
-    spread = (upper - lower) / _QUARTILES_APART
+    spread = (upper - lower) / _IQR_IN_SDS
     weight = np.maximum(_with_months_beside(np.isfinite(spread).astype(np.float32)), 1)
     smooth = np.maximum(_with_months_beside(np.nan_to_num(spread)) / weight, _LEAST_ERROR)
     return centre, np.where(np.isnan(spread), np.nan, smooth)
@@ -73,17 +73,17 @@ def scaled_rain(panel: Panel, own: Values) -> Table:
     return theirs * ratio[:, panel.season]
 
 
-def heard(each: Table) -> Table:
-    """The values of the first neighbours that have one, as many as are heard."""
+def keep_first_neighbours(each: Table) -> Table:
+    """Blank, in place, all but the first `_MOST_USED` neighbours that have a value on each day."""
     count = np.zeros(each.shape[1], np.uint8)
     for row in each:
-        row[count >= _HEARD] = np.nan
+        row[count >= _MOST_USED] = np.nan
         count += row == row
     return each
 
 
 def _summary(panel: Panel, each: Table, order: Any, expected: Any, low: Any, high: Any, error: Any) -> Implied | None:
-    """`order` gives the place in the panel of each row of `each`."""
+    """Record an estimate with the neighbours behind it. `order` gives the place in the panel of each row of `each`."""
     if np.isnan(expected).all():
         return None
     present = sorted(order[~np.isnan(each).all(axis=1)])
@@ -91,24 +91,27 @@ def _summary(panel: Panel, each: Table, order: Any, expected: Any, low: Any, hig
 
 
 def imply_rain(panel: Panel, scaled: Table) -> Implied | None:
-    each = heard(scaled.copy())
-    low, median, high = quantiles(np.ascontiguousarray(each.T), 0, 0.5, 1, least=QUORUM)
+    """Estimate each day's rain as the median of the neighbours' `scaled_rain`."""
+    each = keep_first_neighbours(scaled.copy())
+    low, median, high = quantiles(np.ascontiguousarray(each.T), 0, 0.5, 1, least=LEAST_NEIGHBOURS)
     return _summary(panel, each, np.arange(len(each)), median, low, high, (high - low) / 2)
 
 
 def imply(panel: Panel, values: Values, variable: Variable) -> Implied | None:
-    """None if there is no day with enough neighbours."""
+    """Estimate each day from the neighbours, with its standard error. None if no day has enough neighbours."""
     own, theirs = values.astype(np.float32), panel.table(variable.name)
     if by_ratio(variable):
         own, theirs = np.log(np.maximum(own, 1)), np.log(np.maximum(theirs, 1))
     if variable.quantity == PRESSURE:
         theirs += _levels(panel, own - theirs)
-    offset, spread = _usual(panel, own - theirs)
-    # Those that follow the station most closely are heard first, which need not be the nearest.
+    offset, spread = _seasonal_median_and_sd(panel, own - theirs)
+    # Those that follow the station most closely are used first, which need not be the nearest.
     order = np.argsort(quantiles(spread, 0.5)[0], kind="stable")
-    each = heard(theirs[order] + offset[order][:, panel.season])
-    low, lower, median, upper, high = quantiles(np.ascontiguousarray(each.T), 0, 0.25, 0.5, 0.75, 1, least=QUORUM)
-    # A weighted mean, in which a neighbour loses its say as it strays from the median.
+    each = keep_first_neighbours(theirs[order] + offset[order][:, panel.season])
+    low, lower, median, upper, high = quantiles(
+        np.ascontiguousarray(each.T), 0, 0.25, 0.5, 0.75, 1, least=LEAST_NEIGHBOURS
+    )
+    # A weighted mean, in which a neighbour loses weight as it strays from the median.
     variance, stray = (spread[order] ** 2)[:, panel.season], each - median
     silent = np.isnan(stray)
     stray[silent], variance[silent] = 0, np.inf
@@ -116,7 +119,7 @@ def imply(panel: Panel, values: Values, variable: Variable) -> Implied | None:
     expected = median + np.sum(weight * stray, axis=0) / np.maximum(weight.sum(axis=0), _TINY)
     # The day's error: the station's usual one, that of the neighbours present, and their disagreement on the day.
     # These weights fit the squared departures of INMET's temperatures.
-    usual = _usual(panel, own - expected)[1][panel.season]
+    usual = _seasonal_median_and_sd(panel, own - expected)[1][panel.season]
     present = 1 / np.sqrt(np.maximum(np.sum(1 / variance**2, axis=0), _TINY))
     error = np.sqrt((usual**2 + present) / 2 + (upper - lower) ** 2 / 9)
     if by_ratio(variable):

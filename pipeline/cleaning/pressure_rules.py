@@ -20,7 +20,7 @@ def _reading(data: Inspection) -> Values:
 
 
 def _severity(data: Inspection, departure: Values, slack: float = 0) -> Values:
-    """1 at the limit of real weather. Highs and lows both grow away from the equator, and lows more."""
+    """Scale a departure so that 1 is the limit of real weather, which widens away from the equator, most for lows."""
     return np.maximum(
         departure / (13 + 0.75 * data.degrees_from_equator + slack),
         -departure / (14 + 1.2 * data.degrees_from_equator + slack),
@@ -28,7 +28,7 @@ def _severity(data: Inspection, departure: Values, slack: float = 0) -> Values:
 
 
 def check_swell(data: Inspection) -> None:
-    """A barometer that answers to the sun's heat rises or sinks by day and is back by night."""
+    """Reject the days of a barometer that responds to the sun's heat: it drifts by day and is back by night."""
     days = Days(data, first_hour=7)  # Before dawn everywhere in Brazil.
     reading = _reading(data)
     rows = days.rows(np.where(spikes(reading, _SPIKE_HPA), np.nan, reading))
@@ -39,7 +39,7 @@ def check_swell(data: Inspection) -> None:
     # A passing low can carve one deep day, but not most days of a week. No real high comes and goes in a day.
     in_a_week = np.convolve(bulge > 9, np.ones(7))[3:-3]
     faulty = (hump > 15) | ((bulge > 9) & (in_a_week >= 4))
-    swollen = episodes(faulty, bulge > 6, bridge=5, margin=1, watched=row_counts(held) >= 20)
+    swollen = episodes(faulty, bulge > 6, max_gap=5, margin=1, observed=row_counts(held) >= 20)
     data.reject(_PRESSURES, days.spread(swollen), "swell")
 
 
@@ -50,7 +50,7 @@ def _against_altitude(data: Inspection, values: Values) -> Mask:
     wrong = _severity(data, values - standard, _ALTITUDE_SLACK) > 1
     # Years of disagreement point to a move or a wrong altitude as much as to the barometer.
     if wrong.sum() > min(365 * data.per_day, np.sum(~np.isnan(values)) / 2):
-        data.doubt(_PRESSURES, wrong, "altitude")
+        data.flag_suspect(_PRESSURES, wrong, "altitude")
         return np.zeros(values.size, dtype=bool)
     return wrong
 
@@ -71,15 +71,16 @@ def _against_own_level(data: Inspection, values: Values) -> Values:
 
 
 def check_level(data: Inspection) -> None:
+    """Reject pressures far from the standard atmosphere's at this altitude, or from the station's own median."""
     values = _reading(data)
     wrong, severity = _against_altitude(data, values), _against_own_level(data, values)
-    drifting = episodes(wrong | (severity > 1), severity > 0.4, bridge=2 * data.per_day, watched=~np.isnan(values))
+    drifting = episodes(wrong | (severity > 1), severity > 0.4, max_gap=2 * data.per_day, observed=~np.isnan(values))
     data.reject(_PRESSURES, wrong, "altitude")
     data.reject(_PRESSURES, drifting, "pressure_level")
 
 
 def check_daily_spikes(data: Inspection) -> None:
-    """One day, or two in a row, far from the days on both sides."""
+    """Reject one day, or two in a row, far from the days on both sides."""
     values, limit = data["pressure_mean"], 7 + 0.4 * data.degrees_from_equator
     data.reject(
         _PRESSURES, spikes(values, limit) | spikes(values, limit, ahead=2) | spikes(values, limit, back=2), "spike"

@@ -1,4 +1,4 @@
-"""Running the rules in order, and then the user's own decisions."""
+"""Quality control of one station: its own rules in order, and then the user's overrides."""
 
 from collections.abc import Callable, Sequence
 from datetime import date, datetime

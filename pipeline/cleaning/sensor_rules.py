@@ -18,11 +18,11 @@ class _Sensor:
     low: str
     # A reading beyond both of its neighbours by this much.
     spike: float
-    # A change from one hour to the next. Storms make large ones, so a step is only ever doubted.
+    # A change from one hour to the next. Storms make large ones, so a step is only ever suspect.
     step: float
     # A reading outside its own hour's maximum and minimum.
     slack: float
-    # An hour's extreme beyond the readings at both of its ends: doubted, rejected.
+    # An hour's extreme beyond the readings at both of its ends: suspect, rejected.
     excursion: tuple[float, float]
     stuck_hours: int
 
@@ -72,8 +72,8 @@ def _showery(data: Inspection) -> Mask:
 
 
 def _check_hour_extremes(data: Inspection, sensor: _Sensor, showery: Mask) -> None:
-    doubted, rejected = sensor.excursion
-    odd, faulty = np.zeros(data.time.size, bool), np.zeros(data.time.size, bool)
+    suspect, rejected = sensor.excursion
+    unusual, faulty = np.zeros(data.time.size, bool), np.zeros(data.time.size, bool)
     start, end = shifted(data[sensor.now], -1), data[sensor.now]
     open_ended, blind = np.flatnonzero(np.isnan(start) | np.isnan(end)), np.flatnonzero(np.isnan(start) & np.isnan(end))
     for name, sign in ((sensor.high, 1), (sensor.low, -1)):
@@ -83,11 +83,11 @@ def _check_hour_extremes(data: Inspection, sensor: _Sensor, showery: Mask) -> No
         beyond[blind] = data[sensor.high][blind] - data[sensor.low][blind] - sensor.step - rejected
         if name in ("tmin", "rh_max"):  # A passing shower cools and wets the air for part of an hour.
             beyond[showery] /= 2
-        data.doubt([name], beyond > doubted, "hour_extreme")
+        data.flag_suspect([name], beyond > suspect, "hour_extreme")
         data.reject([name], beyond > rejected, "hour_extreme")
-        odd |= beyond > doubted
+        unusual |= beyond > suspect
         faulty |= beyond > rejected
-    data.reject(sensor.columns, episodes(faulty, odd, bridge=48, least=5), "erratic")
+    data.reject(sensor.columns, episodes(faulty, unusual, max_gap=48, least=5), "erratic")
 
 
 def check_hours(data: Inspection) -> None:
@@ -100,7 +100,7 @@ def check_hours(data: Inspection) -> None:
         high, low = data[sensor.high] + sensor.slack, data[sensor.low] - sensor.slack
         data.reject(sensor.columns, (now > high) | (now < low) | (low > high), "inconsistent")
         _check_hour_extremes(data, sensor, showery)
-        data.doubt(sensor.columns, np.abs(now - shifted(now, -1)) > sensor.step, "step")
+        data.flag_suspect(sensor.columns, np.abs(now - shifted(now, -1)) > sensor.step, "step")
     data.reject(["wind", "gust"], data["wind"] > data["gust"] + 1, "inconsistent")
 
 
@@ -108,7 +108,7 @@ def check_days(data: Inspection) -> None:
     mean = data["tmean"]
     data.reject(["tmax"], data["tmax"] - mean > _FARTHEST_FROM_MEAN, "inconsistent")
     above_both = data["tmax"] - np.fmax(shifted(data["tmax"], -1), shifted(data["tmax"], 1))
-    data.doubt(["tmax"], (data["tmax"] - mean > 13) & (above_both > 7), "spike")
+    data.flag_suspect(["tmax"], (data["tmax"] - mean > 13) & (above_both > 7), "spike")
     data.reject(["tmin"], mean - data["tmin"] > _FARTHEST_FROM_MEAN, "inconsistent")
     data.reject(["tmax", "tmean"], mean > data["tmax"] + 1, "inconsistent")
     # The minimum's day starts eleven hours before the maximum's, so yesterday's maximum bounds it too.

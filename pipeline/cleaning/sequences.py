@@ -13,7 +13,7 @@ _MIN_CLIMATE_DAYS = 20
 def shifted(values: Values, steps: int) -> Values:
     """The value `steps` later, or earlier if negative."""
     moved = values[steps:] if steps >= 0 else values[:steps]
-    return laid_out(moved, max(-steps, 0), values.size, np.nan)
+    return padded_to(moved, max(-steps, 0), values.size, np.nan)
 
 
 def row_extremes(rows: Values, sign: float = 1) -> Values:
@@ -26,7 +26,7 @@ def row_counts(marks: Mask) -> NDArray[np.uint8]:
     return np.einsum("ij->i", marks.view(np.uint8))
 
 
-def laid_out(values: Any, lead: int, size: int, fill: Any) -> Any:
+def padded_to(values: Any, lead: int, size: int, fill: Any) -> Any:
     """The values after `lead` places of `fill`, and filled up to `size`."""
     out = np.empty(size, values.dtype)
     out[:lead], out[lead : lead + values.size], out[lead + values.size :] = fill, values, fill
@@ -59,18 +59,18 @@ def count_around(marks: Any, reach: int) -> Any:
 
 
 def episodes(
-    seeds: Mask, odd: Mask, bridge: int, *, margin: int = 0, least: int = 1, watched: Mask | None = None
+    seeds: Mask, unusual: Mask, max_gap: int, *, margin: int = 0, least: int = 1, observed: Mask | None = None
 ) -> Mask:
-    """Each seed's whole episode: the odd values that chain to it across lulls of up to `bridge` steps.
+    """Extend each flagged seed to its episode: the unusual values that follow on across up to `max_gap` normal steps.
 
-    An episode needs `least` odd values, and takes in `margin` more steps at each end. Only `watched`
-    steps count towards a lull: a gap in the data does not show that a sensor has recovered.
+    An episode needs `least` unusual values, and takes in `margin` more steps at each end. Only `observed`
+    steps count as normal: missing data do not show that a sensor has recovered.
     """
     out = np.zeros(seeds.size, dtype=bool)
     if seeds.any():
-        rows = np.flatnonzero(seeds | odd)
+        rows = np.flatnonzero(seeds | unusual)
         starts = np.flatnonzero(
-            np.r_[True, np.diff(rows if watched is None else np.cumsum(watched)[rows]) > bridge + 1]
+            np.r_[True, np.diff(rows if observed is None else np.cumsum(observed)[rows]) > max_gap + 1]
         )
         ends = np.r_[starts[1:], rows.size]
         chosen = np.logical_or.reduceat(seeds[rows], starts) & (ends - starts >= least)
@@ -90,13 +90,13 @@ class Days:
         self.year, self.month = np.divmod(dates.astype("datetime64[M]").astype(np.int64), 12)
 
     def rows(self, values: Values) -> Values:
-        return laid_out(values, self._lead, self.month.size * self._width, np.nan).reshape(-1, self._width)
+        return padded_to(values, self._lead, self.month.size * self._width, np.nan).reshape(-1, self._width)
 
     def half_observed(self, rows: Values) -> Mask:
         return row_counts(np.isnan(rows)) <= self._width / 2
 
     def highest(self, values: Values) -> Values:
-        """Of days that are at least half observed."""
+        """Each day's maximum, or NaN where under half of the day was observed."""
         rows = self.rows(values)
         return np.where(self.half_observed(rows), row_extremes(rows), np.nan)
 

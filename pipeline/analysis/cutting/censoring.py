@@ -10,7 +10,7 @@ from pipeline.cleaning.days import CUT_SHORT, WHOLE, Dates, DayColumn, Implied
 from pipeline.cleaning.flags import Mask, Values
 from pipeline.variables import Variable
 
-# The neighbours' word is calibrated on the severest days that both saw: this share of them, and at least so many.
+# The neighbours' estimate is calibrated on the severest days that both saw: this share of them, and at least so many.
 _SEVERE_SHARE, _SEVERE_DAYS = 0.01, 20
 # The median absolute deviation of a normal distribution, in standard deviations.
 _MAD = 0.6745
@@ -22,7 +22,7 @@ _LEAST_ERROR = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Unseen:
-    """For each day without a full value, its likely value and the error of that; NaN on other days.
+    """Estimates of the days that a station missed in whole or in part, with their errors; NaN on other days.
 
     Values are multiplied by the variable's sign, so that larger is more severe.
     """
@@ -33,7 +33,10 @@ class Unseen:
 
 
 def _from_neighbours(column: DayColumn, implied: Implied, sign: float) -> tuple[Values, float]:
-    """A frost hollow is colder than usual against its neighbours on just the nights that matter."""
+    """Estimate the days that the station missed from its neighbours, with the estimate's error.
+
+    The bias is learnt on the severest days, since a frost hollow departs most from its neighbours then.
+    """
     own, expected = np.where(column.observed, sign * column.values, np.nan), sign * implied.expected.astype(float)
     seen = np.flatnonzero((column.gap == WHOLE) & ~np.isnan(own + expected))
     if seen.size < _SEVERE_DAYS:
@@ -52,7 +55,7 @@ def _from_neighbours(column: DayColumn, implied: Implied, sign: float) -> tuple[
 
 
 def unseen_days(days: Dates, column: DayColumn, implied: Implied | None, variable: Variable, wanted: Mask) -> Unseen:
-    """The neighbours' word where they have one. Otherwise, on a day cut short, where the hours were heading."""
+    """Estimate the `wanted` days that were missed: from the neighbours, or else by extending a day cut short."""
     likely, error = _from_neighbours(column, implied, variable.sign) if implied else (np.full(days.size, np.nan), 0)
     reached = variable.sign * column.reached
     cut_short = (column.gap == CUT_SHORT) & ~np.isnan(reached)
@@ -63,7 +66,7 @@ def unseen_days(days: Dates, column: DayColumn, implied: Implied | None, variabl
     return Unseen(days, np.where(wanted, likely, np.nan), errors)
 
 
-def _passing(bound: float, likely: Values, error: Values) -> tuple[float, float]:
+def _truncated_maximum(bound: float, likely: Values, error: Values) -> tuple[float, float]:
     """The mean and the standard deviation of the largest of some normal values, given that it passes a bound."""
     edges = np.linspace(bound, np.max(likely + 5 * error), 201)
     chances, values = np.diff(np.prod(ndtr((edges[:, None] - likely) / error), axis=1)), (edges[1:] + edges[:-1]) / 2
@@ -77,7 +80,7 @@ def _rows(blocks: tuple[Block, ...], days: Dates) -> list[slice]:
 
 
 def missed_day(block: Block, unseen: Unseen) -> int:
-    """The place among the days of the severest one that the station did not see in a censored block."""
+    """The index of the severest day that the station missed in a censored block."""
     (rows,) = _rows((block,), unseen.days)
     return int(rows.start + np.nanargmax(unseen.likely[rows]))
 
@@ -86,14 +89,14 @@ def _censored(block: Block, likely: Values, error: Values, variable: Variable) -
     if block.extreme is None or not (likely > (bound := variable.sign * block.extreme.value)).any():
         return block
     # Milder days add nothing but the tails of a normal curve, which does not describe them.
-    rivals = likely > np.nanmax(likely) - 2 * error
-    mean, deviation = _passing(bound, likely[rivals], error[rivals])
+    candidates = likely > np.nanmax(likely) - 2 * error
+    mean, deviation = _truncated_maximum(bound, likely[candidates], error[candidates])
     estimate = float(np.clip(variable.sign * mean, *variable.limits))
     return replace(block, censored=True, estimate=round(estimate, 2), estimate_error=round(deviation, 2))
 
 
 def censor(blocks: tuple[Block, ...], unseen: Unseen, variable: Variable) -> tuple[Block, ...]:
-    """A block is censored if a day that it lacks was probably more severe than its extreme."""
+    """Censor each block that missed a day probably more severe than its extreme, and estimate the true extreme."""
     return tuple(
         _censored(block, unseen.likely[rows], unseen.error[rows], variable)
         for block, rows in zip(blocks, _rows(blocks, unseen.days), strict=True)

@@ -17,26 +17,26 @@ _MOST_EPISODES = 8
 _MOST_POINTS = 60
 
 
-def _one(value: float) -> float | None:
+def _rounded(value: float) -> float | None:
     return None if np.isnan(value) else round(float(value), 1)
 
 
 def _compared(
     record: StationDays, variable: Variable, rule: str, status: str, span: tuple[int, int], day: int
 ) -> Finding:
-    """`span` holds the places of the episode's first and last days, and `day` that of the one to centre on."""
+    """Set the station against its neighbours over an episode. `span` indexes its ends, and `day` its centre."""
     column, implied = record.columns[variable.name], (record.implied or {})[variable.name]
     lines = (column.published, implied.expected, implied.low, implied.high)
     if rule == "dry_gauge":
         part = np.array([line[span[0] : span[1] + 1] for line in lines[:2]])
         totals = np.cumsum(np.where(np.isnan(part).any(axis=0), 0, part), axis=1)
         chosen = np.unique(np.linspace(0, totals.shape[1] - 1, _MOST_POINTS).astype(int))
-        rows, told = span[0] + chosen, totals[:, -1]
+        rows, quoted = span[0] + chosen, totals[:, -1]
         drawn, marked = [*totals[:, chosen], np.zeros(0), np.zeros(0)], np.zeros(rows.size, bool)
     else:
         reach = _MOST_POINTS // 2 - _DAYS_AROUND
         first, last = max(span[0], day - reach) - _DAYS_AROUND, min(span[1], day + reach) + _DAYS_AROUND
-        rows, told = (
+        rows, quoted = (
             np.arange(max(first, 0), min(last + 1, record.days.size)),
             np.array([line[day] for line in lines[:2]]),
         )
@@ -45,7 +45,7 @@ def _compared(
     first_day, last_day, centre = (str(record.days[index]) for index in (*span, day))
     times = tuple(np.datetime_as_string(record.days[rows]).tolist())
     return Finding(
-        rule, status, first_day, last_day, centre, _one(told[0]), _one(told[1]),
+        rule, status, first_day, last_day, centre, _rounded(quoted[0]), _rounded(quoted[1]),
         times, values, tuple(marked.tolist()), expected, low, high,
     )  # fmt: skip
 
@@ -59,7 +59,7 @@ def _censored(record: StationDays, variable: Variable, block: Block, unseen: Uns
         return _compared(record, variable, "missed", "censored", (index, index), index)
     day, times = str(record.days[index]), tuple(np.datetime_as_string(hours.time, "m").tolist())
     marked = tuple((hours.published == column.reached[index]).tolist())
-    value = _one(column.reached[index])
+    value = _rounded(column.reached[index])
     return Finding(
         "cut_short", "censored", day, day, day, value, None, times, listed(hours.published), marked, (), (), ()
     )
@@ -82,7 +82,7 @@ def _episodes(record: StationDays, variable: Variable, rows: slice) -> list[tupl
 def _decisions(
     record: StationDays, variable: Variable, implied: Implied, rows: slice, reviews: tuple[Review, ...]
 ) -> tuple[list[Finding], int]:
-    """A finding for each block extreme that the neighbours changed or doubt, and for the main other episodes."""
+    """A finding for each block extreme that the neighbours changed or flagged, and for the main other episodes."""
     reviewed = np.searchsorted(record.days, np.array([review.event.day for review in reviews], "datetime64[D]"))
     departure = np.nan_to_num(np.abs(record.columns[variable.name].published - implied.expected))
     chosen, others = [], []
@@ -107,7 +107,7 @@ def describe_check(
     reviews: tuple[Review, ...],
     unseen: Unseen,
 ) -> NeighbourCheck:
-    """`rows` are the series' days within the station's."""
+    """Gather the evidence of one series' neighbour check. `rows` are the series' days within the station's."""
     findings = [_censored(record, variable, block, unseen) for block in blocks if block.censored and not block.dropped]
     implied = (record.implied or {}).get(variable.name)
     published = ~np.isnan(record.columns[variable.name].published[rows])
@@ -116,5 +116,5 @@ def describe_check(
         return NeighbourCheck((), 0.0, tuple(findings), 0)
     decisions, unlisted = _decisions(record, variable, implied, rows, reviews)
     ordered = sorted(findings + decisions, key=lambda finding: finding.day)
-    heard = tuple(Neighbour(station.code, station.name) for station in implied.neighbours)
-    return NeighbourCheck(heard, round(share, 3), tuple(ordered), unlisted)
+    used = tuple(Neighbour(station.code, station.name) for station in implied.neighbours)
+    return NeighbourCheck(used, round(share, 3), tuple(ordered), unlisted)

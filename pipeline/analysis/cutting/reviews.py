@@ -1,4 +1,4 @@
-"""The block extremes that the quality rules changed or doubt."""
+"""The block extremes that the quality rules rejected or flagged as suspect, with the data around them."""
 
 from dataclasses import replace
 
@@ -30,7 +30,7 @@ def listed(values: np.ndarray) -> tuple[float | None, ...]:
 def _review(
     record: StationDays, variable: Variable, block: Block, event: Event, mark: tuple[int, int], rest: Event | None
 ) -> Review:
-    """Shown with its hours, or with a week on each side where it has none or was judged as a day."""
+    """Record a flagged extreme with its hours, or with a week on each side if it has none or was judged as a day."""
     day = np.datetime64(event.day)
     if RULES[mark[1]] not in NEIGHBOUR_RULES and (hours := hours_around(record, variable, day)):
         times, values, status = np.datetime_as_string(hours.time, "m"), hours.published, hours.status
@@ -52,11 +52,11 @@ def _review(
 def find_reviews(
     record: StationDays, variable: Variable, series: DailySeries, rows: slice, blocks: tuple[Block, ...]
 ) -> tuple[Review, ...]:
-    """`rows` are the series' days within the station's."""
+    """List the block extremes that were rejected or flagged. `rows` are the series' days within the station's."""
     column = record.columns[variable.name]
     status, rule = column.status[rows], column.rule[rows]
     published = replace(series, reached=column.published[rows])
-    undoubted = replace(series, reached=np.where(status == SUSPECT, np.nan, series.reached))
+    unflagged = replace(series, reached=np.where(status == SUSPECT, np.nan, series.reached))
 
     def mark(event: Event) -> tuple[int, int]:
         day = series.between(event.day, event.day).start
@@ -72,7 +72,7 @@ def find_reviews(
             reviews.append(_review(record, variable, block, raw, mark(raw), kept))
         if kept and not block.dropped and mark(kept)[1] and mark(kept)[0] != REJECTED:
             others = replace(
-                series, reached=np.where(series.days == np.datetime64(kept.day), np.nan, undoubted.reached)
+                series, reached=np.where(series.days == np.datetime64(kept.day), np.nan, unflagged.reached)
             )
             reviews.append(_review(record, variable, block, kept, mark(kept), others.extreme(span)))
     return tuple(reviews)
