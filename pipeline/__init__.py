@@ -21,8 +21,7 @@ from pipeline._version import __version__
 
 if TYPE_CHECKING:
     from pipeline.analysis.network.own_table import NetworkFit, PlaceFit, fit_network
-    from pipeline.notebook.covariates import CovariateFit
-    from pipeline.notebook.fits import Fit, fit
+    from pipeline.notebook.fits import CovariateFit, Fit, fit
     from pipeline.notebook.peaks import PeaksFit, fit_peaks
     from pipeline.notebook.series import analyse_series
     from pipeline.notebook.series_result import SeriesResult
@@ -54,8 +53,7 @@ __all__ = [
 
 _HOMES = {
     "analysis.network.own_table": ("NetworkFit", "PlaceFit", "fit_network"),
-    "notebook.covariates": ("CovariateFit",),
-    "notebook.fits": ("Fit", "fit"),
+    "notebook.fits": ("CovariateFit", "Fit", "fit"),
     "notebook.peaks": ("PeaksFit", "fit_peaks"),
     "notebook.series": ("analyse_series",),
     "notebook.series_result": ("SeriesResult",),

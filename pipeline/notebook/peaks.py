@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pipeline.analysis.own.peaks import gap_caution
-from pipeline.notebook.fits import Showable, recast
+from pipeline.notebook.fits import Showable, recast, summary
 from pipeline.notebook.indexed import Stamped, stamped
 from pipeline.report.language import Language, language
 from pipeline.stats import peaks
@@ -33,25 +33,16 @@ class PeaksFit(Showable, peaks.PeaksFit):
         time = self._data.time[np.searchsorted(self._data.elapsed, self.peak_days)]
         return pd.Series(self.peaks, pd.DatetimeIndex(time), name=self._data.name)
 
-    def _title(self) -> str:
-        return f"fit to {self.n} peaks {'below' if self.minima else 'above'} {self.threshold:g}"
-
-    def _details(self) -> list[str]:
+    def _lines(self) -> list[str]:
         counted = f"{self.rate:.3g} peaks a year in {self.years:.1f} observed years"
         gaps = [language("en").notice(notice) for notice in gap_caution(self, np.ptp(self._data.elapsed))]
         codes = [
             f"values such as {x.values['value']:g} were taken as gaps ({x.values['n']})" for x in self._data.remarks
         ]
-        return [
-            f"{counted}, from {self.exceedances} exceedances with a separation of {self.separation:g} days",
-            *codes,
-            *gaps,
-        ]
+        counted += f", from {self.exceedances} exceedances with a separation of {self.separation:g} days"
+        return summary(self, f"peaks {'below' if self.minima else 'above'} {self.threshold:g}", counted, *codes, *gaps)
 
-    def _observed(self) -> Observed:
-        return self.observed
-
-    def _charts(self, t: Language, model: ModelResult, data: Observed, confidence: float) -> dict[str, "Chart"]:
+    def _charts(self, t: Language, model: ModelResult, data: Observed | None, confidence: float) -> dict[str, "Chart"]:
         from pipeline.report.own.charts import threshold_charts
 
         scan = scan_thresholds(

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
+from numpy.typing import ArrayLike
 from rich.console import Console
 
 from pipeline.analysis.own.requests_and_results import OwnAnalysis
 from pipeline.notebook.drawing import draw
-from pipeline.notebook.showing import level_frame, level_rows, saved, summary_html
+from pipeline.notebook.showing import saved, summary_html
 from pipeline.report.language import Language, language
 from pipeline.report.own import words
 from pipeline.report.own.as_json import block_row
@@ -18,7 +19,7 @@ from pipeline.report.own.charts import own_charts
 from pipeline.report.own.page import own_page
 from pipeline.report.own.text import text_parts
 from pipeline.settings import Settings
-from pipeline.stats.results import ModelResult
+from pipeline.stats.results import ModelResult, level_frame
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,10 +86,23 @@ class SeriesResult:
                 rows.append(("against_gumbel", name, test.statistic, test.p_value))
         return pd.DataFrame(rows, columns=["test", "model", "statistic", "p_value"])
 
+    @property
+    def _advised_curve(self) -> Any:
+        if not self.advised:
+            raise ValueError(self.advice)
+        return self.models[self.advised].return_curve
+
+    def return_level(self, period_years: ArrayLike) -> Any:
+        """The advised model's level for a return period in years, or for an array of them."""
+        return self._advised_curve.return_level(period_years)
+
+    def return_period(self, value: ArrayLike) -> Any:
+        """The advised model's return period in years for a value, or for an array of them."""
+        return self._advised_curve.return_period(value)
+
     def to_frame(self) -> pd.DataFrame:
         """A row for each model and period: `model, period_years, level, lower, upper, advised, truncated`."""
-        rows = (level_rows(name, model.levels, name == self.advised) for name, model in self.models.items())
-        return level_frame([row for some in rows for row in some])
+        return level_frame({name: model.levels for name, model in self.models.items()}, self.advised)
 
     def plot(self, ax: Any = None, *, kind: str = "levels") -> Any:
         """Draw one of the page's charts with matplotlib, on `ax` if it is given, and return the axes.

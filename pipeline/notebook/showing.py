@@ -1,9 +1,9 @@
-"""What every result needs to show itself: a table of levels, as a DataFrame and as HTML."""
+"""What every result needs to show itself: a table of levels as HTML, and a way to save a page."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from markupsafe import Markup
 
@@ -11,24 +11,6 @@ from pipeline.files import write_file
 from pipeline.report.language import Language
 from pipeline.report.own.text import interval_text
 from pipeline.stats.results import ReturnLevel
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-_COLUMNS = ("model", "period_years", "level", "lower", "upper", "advised", "truncated")
-
-
-def level_rows(model: str, levels: Sequence[ReturnLevel], advised: bool, **more: float) -> list[dict[str, Any]]:
-    cells = ((model, x.period_years, x.level, x.lower, x.upper, advised, x.truncated) for x in levels)
-    return [dict(zip(_COLUMNS, row, strict=True)) | more for row in cells]
-
-
-def level_frame(rows: list[dict[str, Any]]) -> "pd.DataFrame":
-    import pandas as pd
-
-    if rows:
-        return pd.DataFrame(rows)
-    return pd.DataFrame(columns=_COLUMNS).astype({"advised": bool, "truncated": bool})
 
 
 def _each(tag: str, texts: Iterable[Any]) -> Markup:

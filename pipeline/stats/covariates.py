@@ -1,9 +1,8 @@
 """A fit whose location moves with covariates, such as the year or a climate index."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,28 +11,29 @@ from scipy import special
 from pipeline.stats.design import Design, design_for
 from pipeline.stats.estimation.estimate import information_criteria
 from pipeline.stats.estimation.regression import Regression, regress, regression_bounds
+from pipeline.stats.fitting import Fit
+from pipeline.stats.inference.diagnostics import Observed
 from pipeline.stats.kernel import Array
 from pipeline.stats.models.gev import GevFamily
 from pipeline.stats.options import AS_FITTED, Interval, Options
-from pipeline.stats.periods import PERIODS, reduced_variates, return_periods
+from pipeline.stats.periods import PERIODS, ReturnCurve, reduced_variates
 from pipeline.stats.results import (
     BlockSample,
+    FittedModel,
     Likelihood,
     ModelResult,
     RatioTest,
     ReturnLevel,
+    error_notes,
     model_result,
     return_levels,
 )
-
-if TYPE_CHECKING:
-    from pipeline.stats.fitting import Fit
 
 At = Mapping[str, float] | None
 
 
 @dataclass(frozen=True, eq=False)
-class CovariateFit:
+class CovariateFit(FittedModel):
     """A Gumbel or GEV with the location `mu + mu_NAME * NAME + ...`.
 
     For minima, `params` and `se` describe the negated values. Levels and `slopes` are on the data's own scale.
@@ -53,7 +53,7 @@ class CovariateFit:
     minima: bool
     blocks_per_year: float
     confidence: float = field(repr=False)
-    stationary: "Fit" = field(repr=False)
+    stationary: Fit = field(repr=False)
     _design: Design = field(repr=False)
     _regression: Regression = field(repr=False)
 
@@ -73,6 +73,10 @@ class CovariateFit:
         return self.stationary.sample
 
     @property
+    def observed(self) -> Observed:
+        return self.sample.observed
+
+    @property
     def at_bound(self) -> bool:
         """Whether the GEV's shape sits on its bound."""
         return self._regression.base.at_bound
@@ -80,10 +84,7 @@ class CovariateFit:
     @property
     def notes(self) -> tuple[str, ...]:
         """Why any standard error is NaN."""
-        notes = ["the shape sits on its bound, so it has no standard error"] if self.at_bound else []
-        if math.isnan(self.se["sigma"]):
-            notes.append("the likelihood is flat at its maximum, so there are no standard errors")
-        return tuple(notes)
+        return tuple(error_notes(self.at_bound, self.se))
 
     def adjusted(self, at: At = None) -> BlockSample:
         """The values as they would have been with the covariates always `at` these. Charts of fit need them so."""
@@ -91,15 +92,16 @@ class CovariateFit:
         values = self.sample.sign * (fit.base.sample + self._design.point(at) @ fit.slopes)
         return BlockSample(values, self.minima, self.blocks_per_year)
 
+    def _curve(self, at: At) -> ReturnCurve:
+        return ReturnCurve(self._regression.at(self._design.point(at)), self.sample.sign, self.blocks_per_year)
+
     def return_level(self, period_years: ArrayLike, at: At = None) -> Any:
         """The level that a year's extreme passes with probability 1/period, in a year with these covariates."""
-        reduced = reduced_variates(period_years, self.blocks_per_year)
-        return (self.sample.sign * self._regression.at(self._design.point(at)).quantile(reduced))[()]
+        return self._curve(at).return_level(period_years)
 
     def return_period(self, value: ArrayLike, at: At = None) -> Any:
         """The return period of a value in years, if the covariates stayed as given."""
-        reduced = self._regression.at(self._design.point(at)).reduced(self.sample.sign * np.asarray(value, float))
-        return return_periods(reduced, self.blocks_per_year)[()]
+        return self._curve(at).return_period(value)
 
     def return_levels(
         self,
@@ -112,8 +114,9 @@ class CovariateFit:
         seed: int = 0,
     ) -> tuple[ReturnLevel, ...]:
         """Levels with intervals that allow for the slopes' errors. The other arguments are `Fit.return_levels`'s."""
-        confidence = self.confidence if confidence is AS_FITTED else confidence
-        options = Options(interval=interval, confidence=confidence, replicates=replicates, seed=seed)
+        return self._levels(periods, self._options(confidence, interval=interval, replicates=replicates, seed=seed), at)
+
+    def _levels(self, periods: Sequence[float], options: Options, at: At = None) -> tuple[ReturnLevel, ...]:
         point, reduced = self._design.point(at), reduced_variates(periods, self.blocks_per_year)
         bounds = regression_bounds(self._regression, point, reduced, options)
         return return_levels(periods, self._regression.at(point).quantile(reduced), bounds, self.minima)
@@ -157,8 +160,8 @@ def _in_own_units(design: Design, fit: Regression) -> tuple[dict[str, float], di
     return dict(zip(names, values, strict=True)), dict(zip(names, errors, strict=True))
 
 
-def with_covariates(stationary: "Fit", covariates: Any, maxima: Any) -> CovariateFit:
-    """The work of `fit(maxima, covariates=...)`, once it has the stationary fit."""
+def with_covariates(stationary: Fit, covariates: Any, maxima: Any) -> CovariateFit:
+    """Refit a model with its location linear in the covariates. If `maxima` is a Series, its index matches the rows."""
     estimator, sample = stationary._estimate.estimator, stationary._estimate.sample
     if not isinstance(estimator.model, GevFamily) or estimator.method != "mle":
         raise ValueError("covariates need the model 'gumbel' or 'gev', fitted by maximum likelihood")

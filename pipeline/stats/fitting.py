@@ -11,18 +11,28 @@ from numpy.typing import ArrayLike
 
 from pipeline.stats.estimation.estimate import Estimate, Estimator, Method, information_criteria
 from pipeline.stats.estimation.screening import REASONS, FitError, screen
+from pipeline.stats.inference.diagnostics import Observed
 from pipeline.stats.inference.intervals import quantile_bounds
 from pipeline.stats.kernel import Array, floats
 from pipeline.stats.models.base import model_named
-from pipeline.stats.options import AS_FITTED, SHAPE_BOUND, Constraints, Interval, Options, check_confidence
-from pipeline.stats.periods import PERIODS, reduced_variates, return_periods
-from pipeline.stats.results import BlockSample, Likelihood, ModelResult, ReturnLevel, model_result, return_levels
+from pipeline.stats.options import SHAPE_BOUND, Constraints, Options, check_confidence
+from pipeline.stats.periods import ReturnCurve, reduced_variates
+from pipeline.stats.results import (
+    BlockSample,
+    FittedModel,
+    Likelihood,
+    ModelResult,
+    ReturnLevel,
+    error_notes,
+    model_result,
+    return_levels,
+)
 
 __all__ = ["Fit", "FitError", "Fits", "ReturnLevel", "fit", "fit_many"]
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class Fit(FittedModel):
     """A fitted model.
 
     For minima, `params`, `se` and `distribution` describe the negated values. Levels, periods and
@@ -55,11 +65,10 @@ class Fit:
     @property
     def notes(self) -> tuple[str, ...]:
         """Why any standard error is NaN, or the likelihood zero."""
-        notes = ["the shape sits on its bound, so it has no standard error"] if self.at_bound else []
-        if self._estimate.estimator.method == "lmoments":
+        by_likelihood = self._estimate.estimator.method == "mle"
+        notes = error_notes(self.at_bound, self.se if by_likelihood else {})
+        if not by_likelihood:
             notes.append("L-moment estimates have no standard errors: use a bootstrap interval")
-        elif all(map(math.isnan, self.se.values())):
-            notes.append("the likelihood is flat at its maximum, so there are no standard errors")
         if math.isinf(self.loglik):
             notes.append("a value lies beyond the end of the fitted distribution")
         return tuple(notes)
@@ -75,53 +84,21 @@ class Fit:
         values = self._estimate.sample
         return BlockSample(-values if self.minima else values, self.minima, self.blocks_per_year)
 
+    @property
+    def observed(self) -> Observed:
+        return self.sample.observed
+
+    @property
+    def _curve(self) -> ReturnCurve:
+        return ReturnCurve(self._estimate.distribution, -1.0 if self.minima else 1.0, self.blocks_per_year)
+
     def return_level(self, period_years: ArrayLike) -> Any:
-        """The level that a year's extreme passes with probability 1/period, for a period or an array of them."""
-        reduced = reduced_variates(period_years, self.blocks_per_year)
-        levels = self._estimate.distribution.quantile(reduced.ravel()).reshape(reduced.shape)
-        return (-levels if self.minima else levels)[()]
+        return self._curve.return_level(period_years)
 
     def return_period(self, value: ArrayLike) -> Any:
-        """The return period of a value, in years; infinite beyond the end of a bounded GEV."""
-        values = np.asarray(value, dtype=float)
-        reduced = self._estimate.distribution.reduced((-values if self.minima else values).ravel())
-        return return_periods(reduced, self.blocks_per_year).reshape(values.shape)[()]
+        return self._curve.return_period(value)
 
-    def return_levels(
-        self,
-        periods: Sequence[float] = PERIODS,
-        *,
-        interval: Interval | None = None,
-        confidence: float = AS_FITTED,
-        replicates: int = 1000,
-        seed: int = 0,
-    ) -> tuple[ReturnLevel, ...]:
-        """Levels with confidence intervals.
-
-        Parameters
-        ----------
-        periods
-            In years, each above 1.
-        interval
-            "delta", "profile" or "bootstrap". By default, the one that covers best for this model.
-        confidence
-            0.95, unless `fit` was given another.
-        replicates, seed
-            For the bootstrap.
-
-        Returns
-        -------
-        tuple of ReturnLevel
-            One for each period. It is `truncated` if the bound on the shape cut its interval short.
-
-        Examples
-        --------
-        >>> (x,) = fit([61, 88, 70, 112, 67, 79, 95, 58, 73, 84, 131, 76]).return_levels([50])  # synthetic
-        >>> round(x.lower), round(x.level), round(x.upper), x.interval
-        (108, 131, 174, 'profile')
-        """
-        confidence = self.confidence if confidence is AS_FITTED else confidence
-        options = Options(interval=interval, confidence=confidence, replicates=replicates, seed=seed)
+    def _levels(self, periods: Sequence[float], options: Options) -> tuple[ReturnLevel, ...]:
         reduced = reduced_variates(periods, self.blocks_per_year)
         levels = self._estimate.distribution.quantile(reduced)
         return return_levels(periods, levels, quantile_bounds(self._estimate, reduced, options), self.minima)
@@ -190,45 +167,8 @@ def fit(
     method: Method = "mle",
     shape_bound: float = SHAPE_BOUND,
     confidence: float = 0.95,
-    covariates: Any = None,
-) -> Any:
-    """Fit a model to block maxima, or to block minima.
-
-    Parameters
-    ----------
-    maxima
-        One extreme for each block.
-    model
-        "gumbel", "bg" or "gev".
-    minima
-        The values are minima. The parameters then describe their negation; levels stay on their scale.
-    blocks_per_year
-        12 for monthly maxima, so that periods are still in years.
-    origin
-        Where the BG counts the values from. By default, their mean.
-    method
-        "mle" for maximum likelihood, or "lmoments" for the Gumbel and the GEV.
-    shape_bound
-        The GEV's shape stays within plus or minus this, at most 3, and above −1.
-    confidence
-        That of the intervals, unless `return_levels` is given another.
-    covariates
-        A DataFrame, or a mapping from names to columns, with a row for each block. The location of the Gumbel or
-        the GEV is then linear in the columns. Rows are matched by index if `maxima` is a Series.
-
-    Returns
-    -------
-    Fit, or CovariateFit if there are covariates
-        A sample that is too small, constant, mostly tied or not finite raises `FitError` with the reason instead.
-
-    Examples
-    --------
-    >>> maxima = [61, 88, 70, 112, 67, 79, 95, 58, 73, 84, 131, 76]  # synthetic
-    >>> round(fit(maxima).return_level(50))
-    131
-    >>> list(fit(maxima, "gev", covariates={"year": range(2010, 2022)}).params)
-    ['mu', 'mu_year', 'sigma', 'xi']
-    """
+) -> Fit:
+    """Fit a model to one sample of block extremes. `pipeline.fit` describes the arguments."""
     sign = -1.0 if minima else 1.0
     estimator = _estimator(model, method, sign, origin, shape_bound, blocks_per_year)
     check_confidence(confidence)
@@ -241,7 +181,7 @@ def fit(
         raise FitError(reason, "or, as here, the mildest value repeats too often for so wide a bound on the shape")
     estimate = Estimate.of(estimator, sample)
     aic, aicc, bic = map(float, information_criteria(estimate.loglik, len(estimator.model.parameters), sample.size))
-    stationary = Fit(
+    return Fit(
         model=model,
         n=sample.size,
         params=estimate.distribution.params,
@@ -255,11 +195,6 @@ def fit(
         confidence=confidence,
         _estimate=estimate,
     )
-    if covariates is None:
-        return stationary
-    from pipeline.stats.covariates import with_covariates  # It loads scipy.optimize, which a plain fit does without.
-
-    return with_covariates(stationary, covariates, maxima)
 
 
 def _padded(samples: Any) -> Array:

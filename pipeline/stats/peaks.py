@@ -15,13 +15,21 @@ from pipeline.stats.inference import diagnostics
 from pipeline.stats.kernel import Array
 from pipeline.stats.models.base import Distribution
 from pipeline.stats.models.gev import GEV, bend, unbend
-from pipeline.stats.options import AS_FITTED, SHAPE_BOUND, Constraints, Interval, Options, check_confidence
-from pipeline.stats.periods import PERIODS, checked_periods
-from pipeline.stats.results import BlockSample, Likelihood, ModelResult, ReturnLevel, return_levels
+from pipeline.stats.options import SHAPE_BOUND, Constraints, Options, check_confidence
+from pipeline.stats.periods import checked_periods
+from pipeline.stats.results import (
+    BlockSample,
+    FittedModel,
+    Likelihood,
+    ModelResult,
+    ReturnLevel,
+    error_notes,
+    return_levels,
+)
 
 
 @dataclass(frozen=True, eq=False)
-class PeaksFit:
+class PeaksFit(FittedModel):
     """A generalised Pareto fitted to the peaks over a threshold.
 
     `n` counts the peaks, `exceedances` the values beyond the threshold, `years` the time observed, and `rate` the
@@ -64,9 +72,7 @@ class PeaksFit:
     @property
     def notes(self) -> tuple[str, ...]:
         """Why any standard error or level is NaN."""
-        notes = ["the shape sits on its bound, so it has no standard error"] if self.at_bound else []
-        if math.isnan(self.se["sigma"]):
-            notes.append("the likelihood is flat at its maximum, so there are no standard errors")
+        notes = error_notes(self.at_bound, self.se)
         if self.rate < 1:
             notes.append(f"the threshold is passed once in {1 / self.rate:.3g} years, so shorter periods have no level")
         return tuple(notes)
@@ -108,20 +114,6 @@ class PeaksFit:
         bounds = replace(found, lower=lower, upper=upper, truncated=known & found.truncated)
         return return_levels(periods, start + self._estimate.excess(log_counts), bounds, self.minima)
 
-    def return_levels(
-        self,
-        periods: Sequence[float] = PERIODS,
-        *,
-        interval: Interval | None = None,
-        confidence: float = AS_FITTED,
-        replicates: int = 1000,
-        seed: int = 0,
-    ) -> tuple[ReturnLevel, ...]:
-        """Levels with intervals that allow for the rate's error too. The arguments are `Fit.return_levels`'s."""
-        confidence = self.confidence if confidence is AS_FITTED else confidence
-        options = Options(interval=interval, confidence=confidence, replicates=replicates, seed=seed)
-        return self._levels(periods, options)
-
     def _block_extreme(self, blocks_per_year: float) -> Distribution:
         """The largest of a Poisson number of Pareto peaks is a GEV."""
         sigma, xi, log_count = self.params["sigma"], self.params["xi"], math.log(self.rate / blocks_per_year)
@@ -146,6 +138,7 @@ class PeaksFit:
             fitted=fitted,
             at_bound=self.at_bound,
             likelihood=Likelihood("peaks", self.loglik, self.se, self.aic, self.aicc, self.bic),
+            return_curve=self,
         )
 
 
@@ -162,30 +155,8 @@ def fit_peaks(
 ) -> PeaksFit:
     """Fit a generalised Pareto to the peaks of a series over a threshold.
 
-    Parameters
-    ----------
-    values, days
-        The series, and each value's time in days, increasing. NaN and absent rows are gaps.
-    threshold
-        Only values above it count, or below it for `minima`.
-    separation
-        Exceedances at most this many days apart are one event, of which only the peak counts. 0 keeps them all.
-    step
-        The days that one value stands for. By default, the usual spacing of the values.
-    shape_bound, confidence
-        As for `fit`.
-
-    Returns
-    -------
-    PeaksFit
-        With `sigma` and `xi` in its `params`. Too few or mostly tied peaks raise `FitError` instead.
-
-    Examples
-    --------
-    >>> rain = np.random.default_rng(0).exponential(10, 7305)  # 20 synthetic years
-    >>> result = fit_peaks(rain, np.arange(7305), threshold=40, separation=1)
-    >>> result.years, list(result.params)
-    (20.0, ['sigma', 'xi'])
+    `days` is each value's time, increasing, and `step` the days that one value stands for: by default their usual
+    spacing. NaN and absent rows are gaps. `pipeline.fit_peaks` describes the other arguments.
     """
     check_confidence(confidence)
     if not math.isfinite(threshold):

@@ -1,34 +1,24 @@
-"""What every model gives, whatever sample it was fitted to.
+"""A fitted model, a return level, and the record of a model that tables and pages read.
 
-A model is an `ExtremeDistribution` and a function that bounds its quantiles. `model_result` turns those two into
-the one record that tables and pages read. Both describe maxima: for minima, the negated values.
+Importing this loads neither numba, scipy nor pandas, so a quick look-up can use it.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from pipeline.stats.inference import diagnostics
-from pipeline.stats.kernel import Array
-from pipeline.stats.options import Options
-from pipeline.stats.periods import reduced_variates, return_periods
+from pipeline.stats.options import AS_FITTED, Interval, Options
+from pipeline.stats.periods import PERIODS, Array, ExtremeDistribution, ReturnCurve, reduced_variates
 
-
-class ExtremeDistribution(Protocol):
-    """The distribution of one block's maximum. Probabilities are reduced variates: see `pipeline.stats.periods`."""
-
-    @property
-    def params(self) -> dict[str, float]: ...
-
-    def quantile(self, reduced: Array) -> Array: ...
-
-    def reduced(self, values: Array) -> Array: ...
-
-    def log_density(self, values: Array) -> Array: ...
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,16 +33,23 @@ class Bounds:
 
 @dataclass(frozen=True)
 class ReturnLevel:
-    """A level, its confidence interval, and the method that gave the interval.
+    """The `level` that is passed once in `period_years` on average, with its interval from `lower` to `upper`.
 
-    `truncated` says that the bound on the shape cut the interval short: the data alone allow a wider one.
+    `interval` names the method, such as "profile". `truncated` says that the bound on the shape cut the interval
+    short: the data alone allow a wider one.
+
+    Examples
+    --------
+    >>> x = ReturnLevel(50, 131.0, 108.0, 174.0, "profile")
+    >>> x.upper - x.level
+    43.0
     """
 
     period_years: float
     level: float
     lower: float
     upper: float
-    interval: str
+    interval: str = ""
     truncated: bool = False
 
 
@@ -126,6 +123,8 @@ class ModelResult:
     # The year whose climate the levels describe, for a model with a trend.
     climate_year: int | None = None
     likelihood: Likelihood | None = None
+    # Has `return_level` and `return_period`, for periods beyond those in `curve`. It is not stored with the record.
+    return_curve: Any = field(default=None, compare=False, repr=False, metadata={"exclude": True})
 
     # Shorthands for the parts of `likelihood` that are read most.
     @property
@@ -173,14 +172,108 @@ def model_result(
     sign, periods = sample.sign, options.curve_periods
     reduced = reduced_variates(periods, sample.blocks_per_year)
     curve = return_levels(periods, distribution.quantile(reduced), bounds(reduced), sample.minima)
-    record = np.max(sign * sample.values) if sample.record is None else sign * sample.record
+    record = sign * np.max(sign * sample.values) if sample.record is None else sample.record
+    return_curve = ReturnCurve(distribution, sign, sample.blocks_per_year)
     fields: dict[str, Any] = {
         "n": sample.values.size,
         "params": distribution.params,
         "loglik": float(distribution.log_density(sign * sample.values).sum()),
         "levels": tuple(level for level in curve if level.period_years in options.periods),
         "curve": curve,
-        "record_period": float(return_periods(distribution.reduced(np.array([record])), sample.blocks_per_year)[0]),
+        "record_period": float(return_curve.return_period(record)),
+        "return_curve": return_curve,
         "fitted": diagnostics.fitted(distribution, sign, sample.observed),
     }
     return ModelResult(name, **fields | details)
+
+
+def level_frame(levels: Mapping[str, Sequence[ReturnLevel]], advised: str | None) -> "pd.DataFrame":
+    """The table that every `to_frame` gives, from each model's levels."""
+    import pandas as pd
+
+    columns = ["model", "period_years", "level", "lower", "upper", "advised", "truncated"]
+    rows = [vars(x) | {"model": name, "advised": name == advised} for name, some in levels.items() for x in some]
+    return pd.DataFrame(rows, columns=columns).astype({"advised": bool, "truncated": bool})
+
+
+def error_notes(at_bound: bool, se: Mapping[str, float]) -> list[str]:
+    """Why any standard error of a maximum-likelihood fit is NaN."""
+    notes = ["the shape sits on its bound, so it has no standard error"] if at_bound else []
+    if se and all(map(math.isnan, se.values())):
+        notes.append("the likelihood is flat at its maximum, so there are no standard errors")
+    return notes
+
+
+class FittedModel(ABC):
+    """A distribution of the yearly extreme, however it was fitted.
+
+    A subclass has a `model` name and `params`, and writes the three abstract methods. To plot and print itself it
+    also inherits `pipeline.notebook.fits.Showable`, since the statistics know nothing of reports.
+    """
+
+    model: str
+    params: dict[str, float]
+    confidence: float = 0.95
+
+    @abstractmethod
+    def return_level(self, period_years: ArrayLike) -> Any:
+        """The level that a year's extreme passes with probability 1/period, for a period or an array of them."""
+
+    @abstractmethod
+    def return_period(self, value: ArrayLike) -> Any:
+        """The return period in years of a value or an array of them; infinite beyond the end of a bounded tail."""
+
+    @abstractmethod
+    def _levels(self, periods: Sequence[float], options: Options) -> tuple[ReturnLevel, ...]:
+        """The work of `return_levels`."""
+
+    def _options(self, confidence: float | None = None, **options: Any) -> Options:
+        given = {name: value for name, value in options.items() if value is not None}
+        stated = self.confidence if confidence is None or confidence is AS_FITTED else confidence
+        return Options(confidence=stated, **given)
+
+    def return_levels(
+        self,
+        periods: Sequence[float] = PERIODS,
+        *,
+        interval: Interval | None = None,
+        confidence: float = AS_FITTED,
+        replicates: int = 1000,
+        seed: int = 0,
+    ) -> tuple[ReturnLevel, ...]:
+        """Return levels with their confidence intervals.
+
+        Parameters
+        ----------
+        periods
+            In years, each above 1.
+        interval
+            "delta", "profile" or "bootstrap". By default, the one that covers best for this model.
+        confidence
+            0.95, unless the fit was given another.
+        replicates, seed
+            For the bootstrap.
+
+        Examples
+        --------
+        >>> from pipeline import fit
+        >>> (x,) = fit([61, 88, 70, 112, 67, 79, 95, 58, 73, 84, 131, 76]).return_levels([50])  # synthetic
+        >>> round(x.lower), round(x.level), round(x.upper), x.interval
+        (108, 131, 174, 'profile')
+        """
+        return self._levels(periods, self._options(confidence, interval=interval, replicates=replicates, seed=seed))
+
+    def to_frame(self, periods: Sequence[float] = PERIODS, **options: Any) -> "pd.DataFrame":
+        """`return_levels` as a table: `model, period_years, level, lower, upper, advised, truncated`."""
+        return level_frame({self.model: self.return_levels(periods, **options)}, self.model)
+
+    @property
+    def observed(self) -> diagnostics.Observed | None:
+        """The values that charts set against the model, if it has any of its own."""
+        return None
+
+    def result(self, options: Options) -> ModelResult:
+        """The record that tables and charts read."""
+        curve = self._levels(options.curve_periods, options)
+        levels = tuple(level for level in curve if level.period_years in options.periods)
+        return ModelResult(self.model, 0, self.params, None, levels, curve, math.nan, diagnostics.Fitted((), (), ()))

@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
-from pipeline.stats.fitting import fit
+from pipeline import fit
 from pipeline.stats.options import Options
 
 RNG = np.random.default_rng(0)

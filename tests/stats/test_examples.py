@@ -6,7 +6,7 @@ from importlib import import_module
 import pytest
 
 
-@pytest.mark.parametrize("name", ["fitting", "labelled", "peaks", "thresholds", "distributions.bgumbel"])
+@pytest.mark.parametrize("name", ["fitting", "labelled", "results", "thresholds", "distributions.bgumbel"])
 def test_the_examples_give_what_they_show(name):
     failed, attempted = doctest.testmod(import_module(f"pipeline.stats.{name}"))
     assert (failed, bool(attempted)) == (0, True)

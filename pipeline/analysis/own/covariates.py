@@ -8,6 +8,7 @@ from pipeline.analysis.results import Analysis
 from pipeline.analysis.samples import Notice
 from pipeline.analysis.series.at_site import options
 from pipeline.settings import Settings
+from pipeline.stats.covariates import with_covariates
 from pipeline.stats.fitting import fit
 from pipeline.stats.kernel import Array
 
@@ -35,14 +36,14 @@ def fit_covariates(
         return (), []
     chosen, scenarios, models = options(settings.fit), _scenarios(columns, question), []
     for name in (name for name in _MODELS if name in comparison.models):
-        fitted = fit(
+        stationary = fit(
             values,
             name,
             minima=question.minima,
             blocks_per_year=question.blocks_per_year,
-            covariates=columns,
             shape_bound=chosen.shape_bound,
         )
+        fitted = with_covariates(stationary, columns, values)
         results = tuple(fitted.result(chosen, at) for at in scenarios)
         models.append(CovariateModel(name, fitted.slopes, fitted.against_stationary, scenarios, results))
     notices = list(_beyond_the_data(columns, question))

@@ -23,6 +23,7 @@ from pipeline.series import SERIES
 from pipeline.settings import Settings
 from pipeline.stats.estimation.screening import screen
 from pipeline.stats.inference import diagnostics
+from pipeline.stats.periods import ReturnCurve
 from pipeline.stats.results import ModelResult, ReturnLevel
 from pipeline.stats.spatial import checking
 from pipeline.stats.spatial.fitting import fit_spatial
@@ -76,7 +77,10 @@ def _model(
     if not screen(values[None])[0]:
         fitted = diagnostics.fitted(distribution, sign, diagnostics.observed(values, sign, per_year))
     levels = tuple(level for level in curve if level.period_years in chosen.periods)
-    return ModelResult(name, n, distribution.params, None, levels, curve, abs(record_period), fitted, climate_year=year)
+    model = ModelResult(
+        name, n, distribution.params, None, levels, curve, abs(record_period), fitted, climate_year=year
+    )
+    return replace(model, return_curve=ReturnCurve(distribution, sign, per_year))
 
 
 def _warming(estimates: Estimates, series: Series) -> Warming | None:

@@ -1,7 +1,6 @@
 """The chart records of a user's own values, by the names that `plot` takes."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -33,10 +32,12 @@ def threshold_charts(t: Language, scan: "ThresholdScan", threshold: float) -> di
     return {name: chart(name, band) for name, band in bands.items() if scan.thresholds}
 
 
-def fit_charts(t: Language, data: Observed, models: Mapping[str, ModelResult], confidence: float) -> dict[str, Chart]:
-    """For one fit, with no analysis around it."""
-    axis = t("maxima.level")
-    levels = return_level_chart(t, data, models, next(iter(models)), axis, confidence)
+def fit_charts(t: Language, data: Observed | None, model: ModelResult, confidence: float) -> dict[str, Chart]:
+    """For one fit, with no analysis around it. Without observations of its own it has only the chart of levels."""
+    axis, models = t("maxima.level"), {model.name: model}
+    levels = return_level_chart(t, data or Observed(*[()] * 7), models, model.name, axis, confidence)
+    if not data:
+        return {"levels": replace(levels, traces=levels.traces[:-1])}
     return {"levels": levels} | diagnostic_charts(t, data, models, axis)
 
 

@@ -9,7 +9,6 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import optimize
 
 from pipeline.stats.estimation.estimate import MAX_SIMULATED, Estimate, Estimator, covariance_from, rescaled
 from pipeline.stats.inference.intervals import bootstrap_bounds, check_replicates, delta_bounds, normal_limit
@@ -54,6 +53,8 @@ class Regression:
 
 def regress(estimator: Estimator, sample: Array, design: Array, start: Array | None = None) -> Regression:
     """Climbs from least squares and from no slopes at all, so the fit is never less likely than a stationary one."""
+    from scipy import optimize  # On first use: a fit without covariates does not wait for it.
+
     least_squares = design.T @ (sample - sample.mean()) / sample.size
     unit = float(np.std(sample - design @ least_squares))
 
@@ -83,6 +84,8 @@ def _delta(fit: Regression, point: Array, reduced: Array, confidence: float) -> 
 
 def _farthest(fit: Regression, point: Array, reduced: Array, floor: float, side: int) -> tuple[float, bool]:
     """One end of one quantile's profile interval, and whether the shape's bound set it."""
+    from scipy import optimize
+
     estimator, scale = fit.base.estimator, fit.base.scale
     # Counted in these steps, which are about a standard error, the slopes stay within a few of their estimates.
     step, level = scale / np.sqrt(fit.sample.size), fit.at(point).quantile(reduced)[0]

@@ -1,15 +1,10 @@
 """The numbers behind the diagnostic charts, on the data's own scale for minima too."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pipeline.stats.kernel import Array
-from pipeline.stats.periods import return_periods
-
-if TYPE_CHECKING:
-    from pipeline.stats.results import ExtremeDistribution
+from pipeline.stats.periods import Array, ExtremeDistribution, return_periods
 
 Numbers = tuple[float, ...]
 
@@ -61,7 +56,7 @@ def observed(values: Array, sign: float, blocks_per_year: float) -> Observed:
     return Observed(*(tuple(part.tolist()) for part in parts))
 
 
-def fitted(distribution: "ExtremeDistribution", sign: float, data: Observed) -> Fitted:
+def fitted(distribution: ExtremeDistribution, sign: float, data: Observed) -> Fitted:
     x = sign * np.array(data.grid)
     with np.errstate(over="ignore"):
         below = np.exp(-np.exp(-distribution.reduced(x)))
