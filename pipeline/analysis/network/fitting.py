@@ -17,7 +17,7 @@ from pipeline.stats.spatial.places import Places
 from pipeline.stats.spatial.sample import Assumptions, Sample
 from pipeline.stats.spatial.scale import Scale
 
-# A network needs this many stations with this many years' worth of data each.
+# A network needs this many stations with this many years' lengths of data each.
 LEAST_STATIONS, LEAST_YEARS = 8, 3
 # A climate year more than this many years outside the data is refused.
 FARTHEST_CLIMATE = 30
@@ -78,7 +78,7 @@ def middle_of(start: str) -> float:
 
 
 def _yearly_extreme(block: Block, observed: float) -> YearlyExtreme:
-    """One correction for the block's gaps. A part year has its share, and its `censored` would count them twice."""
+    """A block's extreme with one correction for its gaps: its share, an estimate, or censoring, but never two."""
     time = middle_of(block.start)
     if block.dropped:
         return YearlyExtreme(time, observed, share=round(block.seen_share, 3))
@@ -88,7 +88,7 @@ def _yearly_extreme(block: Block, observed: float) -> YearlyExtreme:
 
 
 def yearly_extremes(blocks: Iterable[Block]) -> tuple[YearlyExtreme, ...]:
-    """Blocks that do not count at the station itself are used too, for as much as they saw."""
+    """The blocks as the spatial model takes them. Those too short for at-site fits count by their share."""
     return tuple(_yearly_extreme(block, block.extreme.value) for block in blocks if block.extreme)
 
 
@@ -142,7 +142,7 @@ def checked_climate_year(wanted: int | None, first: int, last: int) -> int:
 
 
 def fit_sites(sites: Sequence[NetworkSite], variable: str, assumptions: Assumptions, year: int | None) -> Network:
-    """Every site has a position and a usable year. Raises ValueError if no site's values vary."""
+    """Fit a network to sites that each have a position and a usable year. Raises ValueError if no values vary."""
     sample = _sample(sites, variable)
     first = math.floor(np.nanmin(sample.times))
     last = max(site.last_years.get(variable, first) for site in sites)
@@ -161,8 +161,8 @@ def members(sites: Iterable[NetworkSite], variable: str) -> list[NetworkSite] | 
     places = _places(placed)
     within_reach = np.sum(places.distances(places) <= REACH_KM, axis=1) > 1
     placed = [site for site, near in zip(placed, within_reach, strict=True) if near]
-    worth = (sum(x.share for x in usable(site.extremes[variable]) if not x.censored) for site in placed)
-    if (n := sum(years >= LEAST_YEARS for years in worth)) < LEAST_STATIONS:
+    lengths = (sum(x.share for x in usable(site.extremes[variable]) if not x.censored) for site in placed)
+    if (n := sum(years >= LEAST_YEARS for years in lengths)) < LEAST_STATIONS:
         return Notice("small_network", {"n": n, "needed": LEAST_STATIONS, "years": LEAST_YEARS})
     return placed
 

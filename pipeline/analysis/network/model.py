@@ -6,16 +6,14 @@ from statistics import NormalDist
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from pipeline.stats.spatial.model import Local, SpatialModel
+from pipeline.stats.spatial.model import LocalParameters, SpatialModel
 from pipeline.stats.spatial.places import Places
 from pipeline.stats.spatial.predictive import Posterior
 from pipeline.stats.spatial.scale import Array
 from pipeline.stats.spatial.storage import pack, unpack
 
-# From this `ignorance` on, less than one year of nearby data speaks for a place: maps hatch it.
-LITTLE_KNOWN = 0.5
 # A climate year more than this many years outside the data is warned of.
 FAR_CLIMATE = 5
 # The dispersion and the shape come from many sites, so the mean's precision is what limits a level: periods of up to
@@ -38,25 +36,16 @@ class Contributor:
     code: str
     name: str
     distance_km: float
-    # Its share in the place's mean, and its data in whole years' worth.
+    # Its kriging weight in the place's mean, and its effective years of data.
     weight: float
     years: float
-
-
-@dataclass(frozen=True, eq=False)
-class Levels:
-    """A row for each place and a column for each period."""
-
-    level: Array
-    lower: Array
-    upper: Array
 
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
     """What a network says of some places. Each array has an entry or a row for each place."""
 
-    local: Local
+    local: LocalParameters
     # The year whose climate is described unless another is asked for. It matters only where there is a trend.
     year: int
 
@@ -70,15 +59,15 @@ class Estimates:
         return self.local.nearest_km
 
     @property
-    def ignorance(self) -> Array:
-        """How little the stations say: near 0 among long records, and 1 far from any. See `LITTLE_KNOWN`."""
-        return 1 / (1 + self.local.support)
+    def little_known(self) -> NDArray[np.bool_]:
+        """Whether the data nearby, discounted by their distance, come to no more than one year."""
+        return self.local.support <= 1
 
     @property
     def trusted_years(self) -> Array:
         """The longest return period that the data behind each place support."""
-        belief = self.posterior()
-        equal_record = self.local.year_variance * np.exp(2 * belief.means[1]) / belief.sds[0] ** 2
+        posterior = self.posterior()
+        equal_record = self.local.year_variance * np.exp(2 * posterior.means[1]) / posterior.sds[0] ** 2
         return np.clip(_REACH * equal_record, *_TRUSTED_YEARS)
 
     def parameters(self, place: int = 0) -> dict[str, float]:
@@ -86,29 +75,32 @@ class Estimates:
         gev = self.posterior().gev(np.zeros((3, 1)), slice(place, place + 1))
         return {"mu": gev.location.item(), "sigma": gev.sigma.item(), "xi": gev.shape.item()}
 
-    def posterior(self, year: float | None = None, *, doubting_altitude: bool = False) -> Posterior:
-        return self.local.posterior((self.year if year is None else year) + 0.5, doubting_altitude=doubting_altitude)
+    def posterior(self, year: float | None = None, *, with_altitude_error: bool = False) -> Posterior:
+        return self.local.posterior(
+            (self.year if year is None else year) + 0.5, with_altitude_error=with_altitude_error
+        )
 
     def level(self, periods: ArrayLike, year: float | None = None) -> Array:
         """The levels without their intervals, in half the time."""
         return self.posterior(year).levels(_checked(periods))
 
-    def levels(self, periods: ArrayLike, year: float | None = None, confidence: float = 0.95) -> Levels:
+    def levels(self, periods: ArrayLike, year: float | None = None, confidence: float = 0.95) -> Array:
+        """The levels with their intervals, by [place, period, (level, lower, upper)]."""
         if not 0 < confidence < 1:
             raise ValueError("the confidence must lie between 0 and 1")
         level = self.level(periods, year)
         # A level is that of the altitude stated beside it. The altitude's error widens only the interval.
-        lower, upper = self.posterior(year, doubting_altitude=True).intervals(_checked(periods), confidence)
+        lower, upper = self.posterior(year, with_altitude_error=True).intervals(_checked(periods), confidence)
         # Where next to nothing is known, the allowance for that can carry a rare level past the interval's end.
-        return Levels(level, np.minimum(lower, level), np.maximum(upper, level))
+        return np.stack([level, np.minimum(lower, level), np.maximum(upper, level)], axis=-1)
 
     def return_period(self, values: ArrayLike, year: float | None = None) -> Any:
-        """In years, at the first place; infinite for a value beyond the model's reach."""
+        """The return period of values at the first place, in years; infinite beyond the model's reach."""
         chance, _ = self.posterior(year).tail(np.asarray(values, dtype=float))
         return np.where(chance < 1e-300, np.inf, 1 / np.maximum(chance, 1e-300))[()]
 
     def change(self, place: int = 0) -> Change | None:
-        """None for a variable without a trend."""
+        """The trend at one place, or None for a variable without a trend."""
         if not self.local.assumptions.trend:
             return None
         per_decade = 10 * (np.exp(self.local.means[0, place]) if self.local.assumptions.by_ratio else 1.0)
@@ -151,22 +143,17 @@ class Network:
     def at(
         self, latitude: Any, longitude: Any, altitude: Any = None, code: str | None = None, altitude_error: Any = 0
     ) -> Estimates:
-        """Numbers or arrays, which are flattened. A missing altitude is None or NaN; its error is in metres.
+        """Predict at places given as numbers or arrays. A missing altitude is None or NaN; its error is in metres.
 
         A place within 100 m of a station is that station. `code` says outright which station a single place is.
         """
         local = self.model.at(_places(latitude, longitude, altitude, altitude_error), self._site(code))
         return Estimates(local, self.climate_year or self.last_year)
 
-    def at_station(self, code: str) -> Estimates:
-        """For one of `codes`."""
-        site = self.model.sites[np.array([self.codes.index(code)])]
-        return self.at(site.latitude, site.longitude, site.altitude, code)
-
-    def is_odd(self, code: str) -> bool:
-        """Whether the station's mean lies so far from what the others imply that its own part was more than doubled."""
+    def is_outlier(self, code: str) -> bool:
+        """Whether the station's mean lies so far from the others' that its nugget exceeds the field's variance."""
         field = self.model.mean
-        return code in self.codes and bool(field.oddness[self.codes.index(code)] > field.variances.sum())
+        return code in self.codes and bool(field.outlier_nugget[self.codes.index(code)] > field.variances.sum())
 
     def cautions(self, estimates: Estimates) -> dict[str, dict[str, int | float | str]]:
         """What the reader of the first place's levels must be told: the values of each notice, by its code."""
@@ -174,7 +161,7 @@ class Network:
         year, limit = self.climate_year, self.model.assumptions.screened_at
         if year and not self.first_year - FAR_CLIMATE <= year <= self.last_year + FAR_CLIMATE:
             found["far_climate"] = {"year": str(year), "first": str(self.first_year), "last": str(self.last_year)}
-        if estimates.ignorance[0] >= LITTLE_KNOWN:
+        if estimates.little_known[0]:
             found["little_known"] = {}
         if limit is not None and self.model.published_share < 1 and estimates.return_period(limit) <= _TRUSTED_YEARS[1]:
             found["screening_allowed"] = {"limit": limit, "percent": round(100 * self.model.published_share)}
@@ -196,7 +183,7 @@ class Network:
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Network":
-        """Raises ValueError for damaged bytes."""
+        """Restore a network from `to_bytes`. Raises ValueError for damaged bytes."""
         try:
             return cls(**unpack(data))
         except TypeError as error:

@@ -60,9 +60,8 @@ class PlaceFit:
 
     def return_levels(self, periods: Sequence[float] = PERIODS, *, confidence: float = 0.95) -> tuple[ReturnLevel, ...]:
         """Levels with their intervals."""
-        found = self._estimates.levels(periods, confidence=confidence)
-        rows = zip(periods, *(end[0].tolist() for end in (found.level, found.lower, found.upper)), strict=True)
-        return tuple(ReturnLevel(period, level, low, high, "posterior") for period, level, low, high in rows)
+        rows = zip(periods, self._estimates.levels(periods, confidence=confidence)[0].tolist(), strict=True)
+        return tuple(ReturnLevel(period, level, low, high, "posterior") for period, (level, low, high) in rows)
 
     def to_frame(self, periods: Sequence[float] = PERIODS, *, confidence: float = 0.95) -> pd.DataFrame:
         """A row for each period: model, period_years, level, lower, upper, advised and climate_year."""
@@ -121,9 +120,7 @@ def _assumptions(rows: pd.DataFrame, variable: str, minima: bool | None, trend: 
     by_station = rows.groupby("station")["value"]
     spread, variation = by_station.std().median(), (by_station.std() / by_station.mean()).median()
     if variable in SERIES:
-        known = assumptions_of(SERIES[variable])
-        if minima is not None and minima != (known.sign < 0):
-            known = replace(known, sign=-known.sign, trend=None, screened_at=None)
+        known = assumptions_of(SERIES[variable] if minima is None else SERIES[variable].with_tail(minima))
     elif not minima and rows["value"].min() >= 0 and variation > _RATIO_VARIATION:
         known = Assumptions(by_ratio=True, scale=Scale(0.0, width=0.01 * float(by_station.mean().min()) or 1.0))
     else:

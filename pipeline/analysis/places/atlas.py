@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pipeline.analysis.network.model import LITTLE_KNOWN, Estimates, Network
+from pipeline.analysis.network.model import Estimates, Network
 from pipeline.analysis.rainfall.ratios import GaugeNetwork
 from pipeline.analysis.samples import Notice
 from pipeline.geography.distance import nearest
 from pipeline.geography.relief import Relief, relief
+from pipeline.stats.spatial.model import SAME_SITE_KM
 from pipeline.store.descriptions import Station
 
 # Farther than this from every station with data, a place gets no estimate and the map is blank. Levels have been
@@ -17,8 +18,6 @@ from pipeline.store.descriptions import Station
 FARTHEST_KM = 300.0
 # Nineteen in twenty of those stations have another within this distance. Beyond it the map is hatched.
 _NEAR_KM = 150.0
-# As in the spatial model: this close to a station, a place is that station.
-_AT_STATION_KM = 0.1
 
 
 @dataclass(frozen=True)
@@ -37,6 +36,21 @@ class AtlasBasis:
 
 
 @dataclass(frozen=True, eq=False)
+class Ground:
+    """Places, each with the altitude that is assumed for it, in metres."""
+
+    latitude: NDArray[np.float64]
+    longitude: NDArray[np.float64]
+    altitude: NDArray[np.float64]
+    altitude_error: NDArray[np.float64]
+    at_station: NDArray[np.bool_]
+    relief: Relief
+
+    def estimates(self, network: Network, code: str | None = None) -> Estimates:
+        return network.at(self.latitude, self.longitude, self.altitude, code, self.altitude_error)
+
+
+@dataclass(frozen=True, eq=False)
 class Atlas:
     basis: AtlasBasis
     networks: dict[str, Network]
@@ -48,35 +62,18 @@ class Atlas:
         positions = np.array([(station.latitude, station.longitude) for station in self.basis.stations], dtype=float)
         return nearest(latitudes, longitudes, (positions[:, 0], positions[:, 1]))
 
-
-@dataclass(frozen=True, eq=False)
-class Ground:
-    """Places, each with the altitude that is assumed for it, in metres."""
-
-    latitude: NDArray[np.float64]
-    longitude: NDArray[np.float64]
-    altitude: NDArray[np.float64]
-    altitude_error: NDArray[np.float64]
-    at_station: NDArray[np.bool_]
-    relief: Relief
-
-
-def ground_at(atlas: Atlas, latitudes: NDArray[np.float64], longitudes: NDArray[np.float64]) -> Ground:
-    """The one rule for `at`, the grid and the map: the relief map's altitude, or at a station the station's own."""
-    around, (index, km) = relief(latitudes, longitudes), atlas.nearest_station(latitudes, longitudes)
-    surveyed = np.array([station.altitude for station in atlas.basis.stations], dtype=float)[index]
-    at_station = (km <= _AT_STATION_KM) & ~np.isnan(surveyed)
-    altitude, error = np.where(at_station, surveyed, around.altitude), np.where(at_station, 0, around.error)
-    return Ground(latitudes, longitudes, altitude, error, at_station, around)
-
-
-def estimates_on(network: Network, ground: Ground, code: str | None = None) -> Estimates:
-    return network.at(ground.latitude, ground.longitude, ground.altitude, code, ground.altitude_error)
+    def ground_at(self, latitudes: NDArray[np.float64], longitudes: NDArray[np.float64]) -> Ground:
+        """Choose the altitudes for `at`, the grid and the map alike: the relief map's, or at a station its own."""
+        around, (index, km) = relief(latitudes, longitudes), self.nearest_station(latitudes, longitudes)
+        surveyed = np.array([station.altitude for station in self.basis.stations], dtype=float)[index]
+        at_station = (km <= SAME_SITE_KM) & ~np.isnan(surveyed)
+        altitude, error = np.where(at_station, surveyed, around.altitude), np.where(at_station, 0, around.error)
+        return Ground(latitudes, longitudes, altitude, error, at_station, around)
 
 
 def little_known(estimates: Estimates) -> NDArray[np.bool_]:
     """Where maps hatch and `at` warns: far from the stations, or with only scraps of data near."""
-    return (estimates.nearest_km > _NEAR_KM) | (estimates.ignorance >= LITTLE_KNOWN)
+    return (estimates.nearest_km > _NEAR_KM) | estimates.little_known
 
 
 def cautions(network: Network, estimates: Estimates) -> tuple[Notice, ...]:
@@ -85,7 +82,5 @@ def cautions(network: Network, estimates: Estimates) -> tuple[Notice, ...]:
 
 
 def level_table(estimates: Estimates, periods: tuple[float, ...]) -> NDArray[np.float64]:
-    """By [place, period, (level, lower, upper)]; NaN beyond the stations' reach."""
-    found = estimates.levels(periods)
-    table = np.stack([found.level, found.lower, found.upper], axis=-1)
-    return np.where((estimates.nearest_km <= FARTHEST_KM)[:, None, None], table, np.nan)
+    """The levels by [place, period, (level, lower, upper)]; NaN beyond the stations' reach."""
+    return np.where((estimates.nearest_km <= FARTHEST_KM)[:, None, None], estimates.levels(periods), np.nan)

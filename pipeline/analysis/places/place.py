@@ -6,16 +6,7 @@ from typing import Literal
 import numpy as np
 
 from pipeline.analysis.network.model import Change, Contributor, Network
-from pipeline.analysis.places.atlas import (
-    FARTHEST_KM,
-    Atlas,
-    Ground,
-    cautions,
-    estimates_on,
-    ground_at,
-    level_table,
-    little_known,
-)
+from pipeline.analysis.places.atlas import FARTHEST_KM, Atlas, Ground, cautions, level_table, little_known
 from pipeline.analysis.rainfall.curves import Curves, curves_at
 from pipeline.analysis.samples import Notice
 from pipeline.errors import PipelineError
@@ -27,9 +18,9 @@ from pipeline.store.descriptions import Station
 
 # Where the relief map spans this much around a place, its altitude is typically 100 m out.
 RUGGED_METRES = 300.0
-# A given altitude this far from a station's is another site, and this far outside the relief map's range is doubted.
-_SAME_ALTITUDE_METRES, _DOUBTED_METRES = 10.0, 500.0
-# A station vouches for the islet that it stands on, which the outlines and the towns may both lack.
+# A given altitude this far from a station's is another site, and this far outside the relief map's range is suspect.
+_SAME_ALTITUDE_METRES, _SUSPECT_METRES = 10.0, 500.0
+# This near a station, a place counts as Brazil: the outlines and the towns may both lack an islet.
 _ISLET_KM = 10.0
 # Coordinates that are given for a town fall this close to its centre.
 _IN_TOWN_KM = 15.0
@@ -113,7 +104,7 @@ def _check_reach(atlas: Atlas, place: Place) -> None:
 
 
 def _ground(atlas: Atlas, place: Place) -> Ground:
-    ground = ground_at(atlas, np.array([place.latitude]), np.array([place.longitude]))
+    ground = atlas.ground_at(np.array([place.latitude]), np.array([place.longitude]))
     if place.altitude is None:
         return ground
     at_station = ground.at_station & (abs(ground.altitude - place.altitude) < _SAME_ALTITUDE_METRES)
@@ -121,7 +112,7 @@ def _ground(atlas: Atlas, place: Place) -> Ground:
 
 
 def _variable(network: Network, ground: Ground, code: str | None, periods: tuple[float, ...]) -> PlaceVariable | Notice:
-    estimates = estimates_on(network, ground, code)
+    estimates = ground.estimates(network, code)
     if estimates.nearest_km[0] > FARTHEST_KM:
         return Notice("too_far")
     rows = level_table(estimates, periods)[0].tolist()
@@ -144,12 +135,12 @@ def _altitude_warnings(place: Place, ground: Ground) -> tuple[Notice, ...]:
     if place.altitude is None:
         rugged = high - low >= RUGGED_METRES and not ground.at_station[0]
         return (Notice("rugged", {"low": low, "high": high}),) if rugged else ()
-    doubted = not low - _DOUBTED_METRES <= place.altitude <= high + _DOUBTED_METRES
-    return (Notice("odd_altitude", {"low": low, "high": high}),) if doubted else ()
+    suspect = not low - _SUSPECT_METRES <= place.altitude <= high + _SUSPECT_METRES
+    return (Notice("odd_altitude", {"low": low, "high": high}),) if suspect else ()
 
 
 def analyse_place(atlas: Atlas, place: Place) -> PlaceAnalysis:
-    """Raises `PipelineError` for a place outside Brazil or far from every station. The atlas has some network."""
+    """Estimate every variable at a place. Raises `PipelineError` outside Brazil or far from every station."""
     _check_reach(atlas, place)
     basis, ground = atlas.basis, _ground(atlas, place)
     # With no station's code, a place at a station's position but at another altitude is a site of its own.

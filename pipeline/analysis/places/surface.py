@@ -7,16 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.analysis.network.model import Network
-from pipeline.analysis.places.atlas import (
-    FARTHEST_KM,
-    Atlas,
-    Ground,
-    cautions,
-    estimates_on,
-    ground_at,
-    level_table,
-    little_known,
-)
+from pipeline.analysis.places.atlas import FARTHEST_KM, Atlas, Ground, cautions, level_table, little_known
 from pipeline.analysis.places.place import RUGGED_METRES
 from pipeline.analysis.rainfall.curves import SHORT_RATIOS, depth_tables
 from pipeline.analysis.rainfall.ratios import HOURS, ratios_at
@@ -76,11 +67,11 @@ def surface_places(atlas: Atlas) -> SurfacePlaces:
     cells = cells[:, near_states(STATES, *cells)]
     named = np.flatnonzero(atlas.nearest_station(*town_positions())[1] <= FARTHEST_KM)
     latitudes, longitudes = np.hstack([cells, np.array(town_positions())[:, named]])
-    return SurfacePlaces(ground_at(atlas, latitudes, longitudes), np.r_[np.full(cells.shape[1], -1), named])
+    return SurfacePlaces(atlas.ground_at(latitudes, longitudes), np.r_[np.full(cells.shape[1], -1), named])
 
 
 def layer_of(network: Network, places: SurfacePlaces, periods: tuple[float, ...]) -> Layer:
-    estimates = estimates_on(network, places.ground)
+    estimates = places.ground.estimates(network)
     levels, ground = level_table(estimates, periods), places.ground
     # A caution that holds anywhere holds where the levels are most severe.
     worst = np.nan_to_num(SERIES[network.variable].sign * levels[:, -1, 0], nan=-np.inf).argmax()

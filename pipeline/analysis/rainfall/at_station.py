@@ -12,7 +12,7 @@ from pipeline.settings import Settings
 def station_curves(
     extremes: StationExtremes, analyses: Sequence[Analysis], gauges: GaugeNetwork | None, settings: Settings
 ) -> Curves | None:
-    """Built on the levels advised for daily rain, so that the two agree. None where there are no such levels."""
+    """Build a station's curves on its advised daily levels, so that the two agree. None without such levels."""
     station = extremes.station
     rain = next((one for series, one in zip(extremes.series, analyses, strict=True) if series.variable == "rain"), None)
     if rain is None or rain.advice is None:

@@ -130,7 +130,7 @@ def curves_at(
     true_maxima: bool = False,
     confidence: float = 0.95,
 ) -> Curves:
-    """`daily` are the levels advised for a fixed day's rain in mm, and `confidence` is that of their intervals."""
+    """Build a place's curves from the levels of a fixed day's rain in mm, whose intervals have this `confidence`."""
     if latitude is None or longitude is None:
         network, latitude, longitude = GaugeNetwork(), 0.0, 0.0
     return _curves(ratios_at(network, latitude, longitude), daily, trusted_years, true_maxima, confidence)

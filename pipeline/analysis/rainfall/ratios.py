@@ -52,7 +52,7 @@ class Gauge:
 
 @dataclass(frozen=True)
 class GaugeNetwork:
-    """With no gauges, it falls back on the customary ratios everywhere."""
+    """The hourly gauges that correct the customary ratios. With none, those hold everywhere."""
 
     gauges: tuple[Gauge, ...] = ()
 
@@ -70,7 +70,7 @@ class Ratios:
 
 
 def gauge_of(extremes: "StationExtremes") -> Gauge | None:
-    """None for a station with no position, or with no usable hourly rain."""
+    """Measure a station's ratios. None if it has no position, or no usable hourly rain."""
     station = extremes.station
     if not extremes.durations or station.latitude is None or station.longitude is None:
         return None
@@ -88,7 +88,7 @@ def gauge_of(extremes: "StationExtremes") -> Gauge | None:
 
 
 def gauge_network(gauges: Iterable[Gauge | None]) -> GaugeNetwork:
-    """Of real gauges, or of synthetic ones."""
+    """Join gauges into a network. They must be all real or all synthetic."""
     held = tuple(sorted(filter(None, gauges), key=lambda gauge: gauge.code))
     if len({gauge.synthetic for gauge in held}) > 1:
         raise ValueError("real and synthetic gauges cannot share a network")
@@ -96,7 +96,7 @@ def gauge_network(gauges: Iterable[Gauge | None]) -> GaugeNetwork:
 
 
 def _correlation(km: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Two spherical models. They end at zero, so the ratios turn into the default ones with no step."""
+    """The correlogram: two spherical models. They end at zero, so the ratios meet the customary ones smoothly."""
 
     def spherical(reach: float) -> NDArray[np.float64]:
         rest = np.maximum(1 - km / reach, 0)
@@ -123,7 +123,7 @@ def customary_ratios() -> Ratios:
 
 
 def ratios_at(network: GaugeNetwork, latitudes: ArrayLike, longitudes: ArrayLike) -> Ratios:
-    """Raised to allow for their own error. A place's result is the same whichever others are asked for with it."""
+    """Krige the ratios at some places, raised to allow for their own error. No place affects another's result."""
     latitude, longitude, years, inverse, departures = _solved(network)
     km = distance_km(np.reshape(latitudes, (-1, 1)), np.reshape(longitudes, (-1, 1)), latitude, longitude)
     correlation, near = _correlation(km), km < REACH_KM

@@ -45,7 +45,7 @@ class RegionEvent:
 
 
 def rare_readings(station: Station, variable: SeriesSpec, series: Series, model: ModelResult) -> Iterator[Reading]:
-    """Blocks with too many gaps to fit count too: what was observed in them did happen."""
+    """Find a station's block extremes that pass `REACHED_YEARS`, those of blocks too short to fit included."""
     curve = model.curve or model.levels
     points = [(variable.sign * x.level, np.log(x.period_years)) for x in curve if x.period_years <= _RAREST_YEARS]
     if not points:
@@ -54,10 +54,10 @@ def rare_readings(station: Station, variable: SeriesSpec, series: Series, model:
     events = [block.extreme for block in series.blocks if block.extreme]
     severity = variable.sign * np.array([event.value for event in events])
     periods = np.exp(np.interp(severity, levels, log_periods, left=0)).round(6).tolist()
-    doubted = {review.event for review in series.reviews if review.status == "suspect"}
+    suspect = {review.event for review in series.reviews if review.status == "suspect"}
     for event, period, beyond in zip(events, periods, (severity > levels[-1]).tolist(), strict=True):
         if period >= REACHED_YEARS:
-            yield Reading(station, event.day, event.value, period, beyond, event in doubted)
+            yield Reading(station, event.day, event.value, period, beyond, event in suspect)
 
 
 def _groups(readings: Sequence[Reading], days: int, km: float) -> list[list[Reading]]:
@@ -84,7 +84,7 @@ def _event(group: list[Reading], sign: float) -> RegionEvent:
 
 
 def remarkable_events(variable: SeriesSpec, readings: Sequence[Reading], stations: int) -> tuple[RegionEvent, ...]:
-    """The weightiest first. A suspect value is shown with its event, but neither makes one nor adds to it."""
+    """Group readings into events, the greatest first. A suspect value is shown, but adds nothing to its event."""
     if not readings:
         return ()
     groups = _groups(readings, *(_STORM if variable.quantity.true_zero else _AIR_MASS))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from pipeline.analysis.network.model import Change
 from pipeline.analysis.samples import Series
 from pipeline.series import SeriesSpec
 from pipeline.stats.shared_trend import YearEffects, connected, shared_trend, year_effects
@@ -38,12 +39,9 @@ class Year:
 
 
 @dataclass(frozen=True)
-class RegionTrend:
-    """In the variable's unit a decade at a typical station, with a 95% interval."""
+class RegionTrend(Change):
+    """The trend at a typical station, with its test."""
 
-    per_decade: float
-    lower: float
-    upper: float
     p_value: float
     # The trend line's value in each year.
     line: tuple[float, ...]
@@ -60,14 +58,14 @@ class History:
 
 
 def yearly_sample(series: Series) -> YearlySample | None:
-    """None without yearly blocks, or with too few of them."""
+    """A station's yearly extremes, or None without enough yearly blocks."""
     if series.start_month and len(sample := series.sample) >= _LEAST_STATION_YEARS:
         return YearlySample(series.start_month, sample)
     return None
 
 
 def _table(series: Sequence[YearlySample]) -> tuple[int, NDArray[np.int64], NDArray[np.float64]]:
-    """Stations start their years in different months. A block goes to the region's year that it overlaps most."""
+    """Align the stations' years in one table. A block goes to the region's year that it overlaps most."""
     turns = np.exp(2j * np.pi * (np.array([one.start_month for one in series]) - 1) / 12)
     start_month = round(float(np.angle(turns.sum())) * 6 / np.pi) % 12 + 1
     cells = [
@@ -92,7 +90,7 @@ def _trend(years: NDArray[np.int64], found: YearEffects, usual: float, by_ratio:
 
 
 def history(variable: SeriesSpec, yearly: Sequence[YearlySample]) -> History | None:
-    """None where too few years speak for the region."""
+    """Estimate each year's extreme at a typical station, and their trend. None with too few years."""
     if not yearly:
         return None
     start_month, years, table = _table(yearly)

@@ -36,7 +36,7 @@ class StationLevel:
 
 @dataclass(frozen=True)
 class LevelRange:
-    """Everything "typical" is the median over the stations that have a level."""
+    """One period's levels across a region. "Typical" is the median over the stations that have a level."""
 
     period_years: float
     # The most severe first.
@@ -61,7 +61,7 @@ def _severest_state(ranked: Sequence[StationLevel], sign: float) -> tuple[str, f
 
 
 def station_advice(station: Station, series: Series, analysis: Analysis) -> StationAdvice | None:
-    """None where there is no level, or the station never observed the variable."""
+    """A station's advised levels, or None if it has none or never observed the variable."""
     if not ((model := analysis.advised) and series.record):
         return None
     warming = analysis.spatial.warming if analysis.spatial else None
@@ -70,7 +70,7 @@ def station_advice(station: Station, series: Series, analysis: Analysis) -> Stat
 
 
 def level_range(variable: SeriesSpec, advised: Sequence[StationAdvice]) -> LevelRange | None:
-    """None if no station has a level. One outside the physical range is left out."""
+    """Summarise the stations' levels, leaving out any outside the physical range. None if there are none."""
     periods = sorted({x.period_years for one in advised for x in one.levels})
     period = min(periods, key=lambda years: abs(math.log(years / _QUOTED_YEARS)), default=0.0)
     low, high = variable.limits

@@ -134,7 +134,7 @@ def _variable(name: str, members: list[_Member], rate: float) -> RegionVariable:
 
 
 def analyse_region(stations: Iterable[StationAnalysis], rate: float) -> RegionAnalysis:
-    """`rate` is the false discovery rate that the tests across the stations hold."""
+    """Compare a region's stations, variable by variable. The tests across them hold the false discovery `rate`."""
     places, blocks = [], set()
     members: dict[str, list[_Member]] = defaultdict(list)
     for station in stations:

@@ -66,9 +66,8 @@ def _model(
     chosen, values, sign = options(settings.fit), used_values(series), SERIES[series.variable].sign
     per_year, distribution = series.blocks_per_year, _BlockDistribution(estimates, sign)
     in_blocks = -1 / np.expm1(np.log1p(-1 / np.array(chosen.curve_periods)) / per_year)
-    found = estimates.levels(in_blocks, confidence=chosen.confidence)
-    rows = zip(chosen.curve_periods, *(end[0].tolist() for end in (found.level, found.lower, found.upper)), strict=True)
-    curve = tuple(ReturnLevel(period, level, low, high, "posterior") for period, level, low, high in rows)
+    rows = zip(chosen.curve_periods, estimates.levels(in_blocks, confidence=chosen.confidence)[0].tolist(), strict=True)
+    curve = tuple(ReturnLevel(period, level, low, high, "posterior") for period, (level, low, high) in rows)
     record_period = math.nan
     if series.record:
         with np.errstate(divide="ignore"):
@@ -115,8 +114,8 @@ def from_network(series: Series, station: Station, network: Network, settings: S
     if estimates.nearest_km[0] > REACH_KM:
         return Notice("beyond_network", {"km": round(float(estimates.nearest_km[0]))})
     result = _result("spatial", network, estimates, series, settings)
-    odd = (Notice("odd_site"),) if network.is_odd(station.code) else ()
-    return replace(result, contributors=network.contributors(*place), notices=result.notices + odd)
+    outlier = (Notice("odd_site"),) if network.is_outlier(station.code) else ()
+    return replace(result, contributors=network.contributors(*place), notices=result.notices + outlier)
 
 
 def with_own_trend(series: Series, settings: Settings) -> Spatial | None:
@@ -130,7 +129,7 @@ def with_own_trend(series: Series, settings: Settings) -> Spatial | None:
         network = fit_sites([site], series.variable, assumptions, settings.spatial.climate_year)
     except ValueError:
         return None
-    return _result("trend", network, network.at_station(""), series, settings)
+    return _result("trend", network, network.at(0.0, 0.0), series, settings)
 
 
 def within_range(series: Series, settings: Settings) -> ModelResult | None:

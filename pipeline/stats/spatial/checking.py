@@ -1,8 +1,8 @@
-"""Whether one site's record contradicts what the model says of that site."""
+"""A Monte Carlo goodness-of-fit test of one site's record against the spatial model."""
 
 import numpy as np
 
-from pipeline.stats.spatial.model import Local
+from pipeline.stats.spatial.model import LocalParameters
 from pipeline.stats.spatial.scale import Array
 
 LEAST_VALUES = 5
@@ -15,13 +15,13 @@ def _statistics(records: Array) -> Array:
     return np.stack([ordered.mean(axis=1), np.mean(ordered * np.linspace(-1, 1, n), axis=1), ordered[:, -1]])
 
 
-def fit_p_value(local: Local, times: Array, values: Array, seed: int) -> float:
+def fit_p_value(local: LocalParameters, times: Array, values: Array, seed: int) -> float:
     """How often records simulated for the first place are as unusual as this one, in any of three ways.
 
     The model has seen the record, so the test rejects less often than its level says.
     """
     rng, assumptions, middle = np.random.default_rng([seed, 3]), local.assumptions, float(times.mean())
-    working, drift = assumptions.scale.stretch(values), local.trend[0] * (times - middle)
+    working, drift = assumptions.scale.forward(values), local.trend[0] * (times - middle)
     steady = assumptions.sign * (working * np.exp(-drift) if assumptions.by_ratio else working - drift)
     gev = local.posterior(middle).gev(rng.standard_normal((3, _RECORDS)), slice(1))
     simulated, observed = (

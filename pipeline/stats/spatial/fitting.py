@@ -9,15 +9,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pipeline.stats.spatial.completion import Completed, complete
 from pipeline.stats.spatial.field import Field, Targets, kernels
 from pipeline.stats.spatial.growth import influences
+from pipeline.stats.spatial.imputation import impute
 from pipeline.stats.spatial.model import SpatialModel, covariates
 from pipeline.stats.spatial.places import guess_altitudes
 from pipeline.stats.spatial.sample import Assumptions, Sample
 from pipeline.stats.spatial.scale import Array
 from pipeline.stats.spatial.shared_weather import weather_correlation
-from pipeline.stats.spatial.smoothing import Belief, Layout, compact_groups, smooth
+from pipeline.stats.spatial.smoothing import FieldPrior, compact_groups, smooth
 from pipeline.stats.spatial.thinning import published_shares
 
 _PASSES = 4
@@ -28,7 +28,7 @@ _NO_YEARS = 1e-6
 # The corrections are linear, and overshoot where a site lies far from the current fields. In L-scales.
 _LONGEST_STEP = 2.0
 # The three estimates' errors are correlated at a site, but what is borrowed from other sites dilutes that.
-_DILUTION = 0.5
+_CORRELATION_KEPT = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +41,9 @@ class _State:
     trend: Array
 
 
-def _l_moments(versions: Array) -> tuple[Array, Array]:
-    """Each site's unbiased λ₂ and λ₃, averaged over the versions. Meaningless with fewer than 2 and 3 values."""
-    ordered = np.sort(versions, axis=-1)
+def _l_moments(imputations: Array) -> tuple[Array, Array]:
+    """Each site's unbiased λ₂ and λ₃, averaged over the imputations. Meaningless with fewer than 2 and 3 values."""
+    ordered = np.sort(imputations, axis=-1)
     n, rank = np.sum(~np.isnan(ordered[0]), axis=-1, keepdims=True), np.arange(ordered.shape[-1])
     first = rank / np.maximum(n - 1, 1)
     second = first * (rank - 1) / np.maximum(n - 2, 1)
@@ -52,50 +52,46 @@ def _l_moments(versions: Array) -> tuple[Array, Array]:
 
 
 def _start(working: Array, assumptions: Assumptions) -> _State:
-    """Each site's own median, and one dispersion for all."""
+    """Starting values: each site's own median, and one dispersion for all."""
     mean, n = np.nanmedian(working, axis=1), np.sum(~np.isnan(working), axis=1)
     if assumptions.by_ratio:
         mean = np.maximum(mean, 0.05 * np.abs(mean).mean())
-    spreads = (_l_moments(working[None])[0] / (mean if assumptions.by_ratio else 1))[n > 1]
-    if not np.any(spreads > 1e-12 * np.abs(working[~np.isnan(working)]).max()):
+    l_scales = (_l_moments(working[None])[0] / (mean if assumptions.by_ratio else 1))[n > 1]
+    if not np.any(l_scales > 1e-12 * np.abs(working[~np.isnan(working)]).max()):
         raise ValueError("no station's values vary from year to year")
-    dispersion, ones = np.log(np.median(spreads[spreads > 0])), np.ones(n.size)
+    dispersion, ones = np.log(np.median(l_scales[l_scales > 0])), np.ones(n.size)
     trend = assumptions.trend.mean if assumptions.trend else 0.0
     return _State(
         np.log(mean) if assumptions.by_ratio else mean, dispersion * ones, _USUAL_SKEWNESS * ones, trend * ones
     )
 
 
-def _beliefs(start: _State, assumptions: Assumptions) -> dict[str, Belief]:
-    """Weak enough for a few dozen sites to overrule. The mean's are in units of the yearly dispersion."""
+def _priors(start: _State, assumptions: Assumptions) -> dict[str, FieldPrior]:
+    """Each field's prior, weak enough for a few dozen sites to overrule. The mean's scales with the dispersion."""
     unit = float(np.exp(start.dispersion[0]))
     vague = 10 * unit + float(start.mean.std())
     lapse_sd = abs(assumptions.lapse) / 4 or 2 * unit
-    beliefs = {
-        "mean": Belief(
+    priors = {
+        "mean": FieldPrior(
             np.array([np.median(start.mean), assumptions.lapse, 0]),
             np.array([vague, lapse_sd, 3 * unit]),
             unit * np.array([0.5, 1.0, 0.5]),
-            doubt=2.0,
-            has_odd_sites=True,
+            log_variance_sd=2.0,
+            allows_outliers=True,
         ),
-        "dispersion": Belief(
-            np.array([start.dispersion[0], 0, 0]), np.array([1, 0.15, 0.15]), np.array([0.08, 0.15, 0.08]), doubt=1.5
-        ),
-        "skewness": Belief(
-            np.array([_USUAL_SKEWNESS, 0, 0]), np.array([0.1, 0.005, 0.005]), np.array([0.01, 0.01, 0.02]), doubt=0.5
-        ),
+        "dispersion": FieldPrior(np.r_[start.dispersion[0], 0, 0], np.r_[1, 0.15, 0.15], np.r_[0.08, 0.15, 0.08], 1.5),
+        "skewness": FieldPrior(np.r_[_USUAL_SKEWNESS, 0, 0], np.r_[0.1, 0.005, 0.005], np.r_[0.01, 0.01, 0.02], 0.5),
     }
     if prior := assumptions.trend:
         # A trend has as many independent data as there are years: too few to estimate its variances as well.
-        beliefs["trend"] = Belief(
+        priors["trend"] = FieldPrior(
             np.array([prior.mean, 0, 0]),
             prior.network_sd * np.array([1, 1e-3, 1e-3]),
             prior.regional_sd * np.array([0.25, 1, 0.25]),
-            doubt=0.0,
+            log_variance_sd=0.0,
             informative=True,
         )
-    return beliefs
+    return priors
 
 
 def _standardised(working: Array | float, state: _State, elapsed: Array, assumptions: Assumptions) -> Array:
@@ -116,7 +112,7 @@ def _noise(loadings: Array, correlation: Array, variances: Array) -> Array:
 class _Fitter:
     def __init__(self, sample: Sample, assumptions: Assumptions) -> None:
         self.sample, self.assumptions, sites = sample, assumptions, sample.places
-        self.working = assumptions.scale.stretch(sample.values)
+        self.working = assumptions.scale.forward(sample.values)
         self.held = ~np.isnan(sample.values)
         self.reference_time = float(sample.times[self.held].mean())
         self.elapsed = np.where(self.held, sample.times - self.reference_time, 0)
@@ -126,32 +122,32 @@ class _Fitter:
         self.targets = Targets(
             kernels(self.distances), covariates(sites.latitude, altitude, self.origin), rows, np.empty(0)
         )
-        self.layout = Layout(self.targets.kernels, self.targets.covariates, list(compact_groups(sites.vectors, rows)))
+        self.groups = list(compact_groups(sites.vectors, rows))
         self.state = _start(self.working, assumptions)
-        self.beliefs = _beliefs(self.state, assumptions)
+        self.priors = _priors(self.state, assumptions)
         self.fields: dict[str, Field] = {}
         self.passes = 0
         self.published = np.ones(sample.values.shape[1])
         if (cut := assumptions.screened_at) is not None:
             self.published = published_shares(assumptions.sign * (sample.values - cut))
 
-    def completed(self) -> Completed:
+    def imputed(self) -> tuple[Array, Array]:
         def scores(working: Array) -> Array:
             return _standardised(working, self.state, self.elapsed, self.assumptions)
 
         cut = self.assumptions.screened_at
-        cut_scores = None if cut is None else scores(self.assumptions.scale.stretch(np.array(float(cut))))
+        cut_scores = None if cut is None else scores(self.assumptions.scale.forward(np.array(float(cut))))
         observed = scores(self.working)
         errors = np.nan_to_num(np.abs(scores(self.working + self.sample.errors) - observed))
-        return complete(observed, errors, self.state.skewness, self.sample, cut_scores, self.published)
+        return impute(observed, errors, self.state.skewness, self.sample, cut_scores, self.published)
 
     def update(self, name: str, estimates: Array, noise: Array) -> None:
-        final = self.passes == _PASSES
-        self.fields[name] = smooth(estimates, noise, self.layout, self.beliefs[name], self.fields.get(name), final)
+        prior, start, final = self.priors[name], self.fields.get(name), self.passes == _PASSES
+        self.fields[name] = smooth(estimates, noise, self.targets, self.groups, prior, start, final)
         self.state = replace(self.state, **{name: self.fields[name].mean(self.targets)})
 
     def covariance(self) -> Array:
-        """Of one year's contributions to the three corrections, at the network's typical shape."""
+        """The covariance of one year's contributions to the three corrections, at the network's typical shape."""
         rows = influences(float(np.median(self.state.skewness)))
         if self.assumptions.by_ratio:
             rows[1] -= self.assumptions.sign * np.exp(np.median(self.state.dispersion)) * rows[0]
@@ -159,11 +155,11 @@ class _Fitter:
 
     def improve(self) -> None:
         self.passes += 1
-        completed, state, sign = self.completed(), self.state, self.assumptions.sign
-        weights, per_year = completed.information, np.diag(self.covariance())
+        imputations, weights = self.imputed()
+        state, sign, per_year = self.state, self.assumptions.sign, np.diag(self.covariance())
         years, count = weights.sum(axis=1), self.held.sum(axis=1)
-        scores, unit = np.nan_to_num(completed.versions.mean(axis=0)), np.exp(state.dispersion)
-        # Completed years partly repeat the current fields, so each correction is scaled up to the real information.
+        scores, unit = np.nan_to_num(imputations.mean(axis=0)), np.exp(state.dispersion)
+        # Imputed years partly repeat the current fields, so each correction is scaled up to the real information.
         gain, average = count / years, scores.sum(axis=1) / count
         shift = average + np.clip((gain - 1) * average, -_LONGEST_STEP, _LONGEST_STEP)
         anomalies = self.held * (scores - average[:, None]) / np.maximum(weights, 1e-9)
@@ -180,25 +176,26 @@ class _Fitter:
         mean = state.mean + sign * move - (self.state.trend - state.trend) * middle
         self.update("mean", mean, _noise(weights, shared, per_year[0] * unit**2 / years))
 
-        spread, third = _l_moments(completed.versions)
+        l_scale, third = _l_moments(imputations)
         if self.assumptions.by_ratio:
             rescale = np.exp(state.mean - self.state.mean)
-            spread, third = spread * rescale, third * rescale
+            l_scale, third = l_scale * rescale, third * rescale
         # An estimate of order r needs r values, and its errors are correlated as the r-th power of the weather.
-        for name, order, step in (("dispersion", 2, spread - 1), ("skewness", 3, third - state.skewness * spread)):
+        for name, order, step in (("dispersion", 2, l_scale - 1), ("skewness", 3, third - state.skewness * l_scale)):
             enough = count >= order
-            worth = np.where(enough, (count - order + 1) / gain, _NO_YEARS)
+            effective_years = np.where(enough, (count - order + 1) / gain, _NO_YEARS)
             estimates = getattr(state, name) + enough * np.clip(gain * step, -_LONGEST_STEP, _LONGEST_STEP)
-            self.update(name, estimates, _noise(weights * enough[:, None], shared**order, per_year[order - 1] / worth))
+            variances = per_year[order - 1] / effective_years
+            self.update(name, estimates, _noise(weights * enough[:, None], shared**order, variances))
         self.years, self.times = years, self.reference_time + middle
 
 
 def fit_spatial(sample: Sample, assumptions: Assumptions) -> SpatialModel:
-    """Raises ValueError if no site's values vary, or if the result would not be finite."""
+    """Fit the model to a network's yearly extremes. Raises ValueError if none vary, or the fit is not finite."""
     fitter = _Fitter(sample, assumptions)
     for _ in range(_PASSES):
         fitter.improve()
-    if not all(np.isfinite(field.pulls).all() for field in fitter.fields.values()):
+    if not all(np.isfinite(field.dual_weights).all() for field in fitter.fields.values()):
         raise ValueError("the fit broke down")
     covariance = fitter.covariance()
     correlation = covariance / np.sqrt(np.outer(np.diag(covariance), np.diag(covariance)))
@@ -214,7 +211,7 @@ def fit_spatial(sample: Sample, assumptions: Assumptions) -> SpatialModel:
         dispersion=fitter.fields["dispersion"],
         skewness=fitter.fields["skewness"],
         trend=fitter.fields.get("trend"),
-        correlation=_DILUTION * correlation * np.outer(signs, signs) + (1 - _DILUTION) * np.eye(3),
+        correlation=_CORRELATION_KEPT * correlation * np.outer(signs, signs) + (1 - _CORRELATION_KEPT) * np.eye(3),
         year_variance=float(covariance[0, 0]),
         published_share=float(fitter.published[-1]),
     )

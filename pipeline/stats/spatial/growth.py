@@ -1,4 +1,4 @@
-"""The GEV with mean 0 and L-scale 1, indexed by its L-skewness."""
+"""The growth curve: a GEV given by its L-moments, for many places at once and with numpy alone."""
 
 import math
 from dataclasses import dataclass
@@ -36,17 +36,17 @@ class Gev:
     shape: Array
 
     @classmethod
-    def of(cls, mean: Array | float, spread: Array | float, skewness: Array) -> "Gev":
-        """From λ₁, λ₂ and τ₃."""
+    def of(cls, mean: Array | float, l_scale: Array | float, skewness: Array) -> "Gev":
+        """The GEVs with the mean λ₁, the L-scale λ₂ and the L-skewness τ₃."""
         # As numpy.interp, without its search, which would be most of the cost of a map.
         position = np.clip((skewness - _LEAST_SKEWNESS) / (_MOST_SKEWNESS - _LEAST_SKEWNESS), 0, 1) * _STEPS
         below = position.astype(np.intp)
         beyond = position - below
         location, sigma, shape = (row[below] + beyond * rise[below] for row, rise in zip(_TABLES, _RISES, strict=True))
-        return cls(mean + spread * location, spread * sigma, shape)
+        return cls(mean + l_scale * location, l_scale * sigma, shape)
 
     def centred(self) -> tuple["Gev", Array]:
-        """In single precision, about the first location of each row; and those locations."""
+        """Speed up a mixture: the GEVs in single precision about each row's first location, and those locations."""
         centre = self.location[..., :1]
         parts = self.location - centre, self.sigma, self.shape
         return _QuickGev(*(part.astype(np.float32) for part in parts)), centre
@@ -96,7 +96,7 @@ def reduced_variate(probability: Array) -> Array:
 
 
 def influences(skewness: float) -> Array:
-    """How one value moves λ₁, λ₂ and λ₃ − τ₃λ₂, for values at evenly spaced probabilities.
+    """The influence functions of λ₁, λ₂ and λ₃ − τ₃λ₂, at evenly spaced probabilities.
 
     The covariance of these rows, over n, is that of the estimates from n years.
     """

@@ -1,4 +1,4 @@
-"""The fitted spatial model, and what it believes at any place."""
+"""The fitted spatial model, and its predictions at any place."""
 
 from dataclasses import dataclass
 
@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.stats.spatial.field import Field, Targets, kernels
-from pipeline.stats.spatial.places import Places, guess_altitudes, nearness
+from pipeline.stats.spatial.places import Places, guess_altitudes, idw_weights
 from pipeline.stats.spatial.predictive import Posterior
 from pipeline.stats.spatial.sample import Assumptions
 from pipeline.stats.spatial.scale import Array
 
-# A place this near a site is that site, and shares what is peculiar to it.
-_SAME_SITE_KM = 0.1
+# A place this near a site is that site, and shares its nugget.
+SAME_SITE_KM = 0.1
 # A site's years count for a place with a weight that falls by e over this distance.
 _SUPPORT_KM = 100.0
 _PLACES_AT_A_TIME = 128
@@ -24,10 +24,10 @@ def covariates(latitude: Array, altitude: Array, origin: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Local:
-    """What the model says of some places, in the climate of any year."""
+class LocalParameters:
+    """The kriged parameters of some places with their variances, which give the posterior for any year."""
 
-    # As in `Posterior`, at `times`: the middle of the years that speak for each place.
+    # As in `Posterior`, at `times`: the middle of the years that inform each place.
     means: Array
     variances: Array
     times: Array
@@ -44,9 +44,9 @@ class Local:
     year_variance: float
     assumptions: Assumptions
 
-    def posterior(self, time: float, *, doubting_altitude: bool = False) -> Posterior:
+    def posterior(self, time: float, *, with_altitude_error: bool = False) -> Posterior:
         means, variances = self.means.copy(), self.variances.copy()
-        variances[0] += doubting_altitude * self.altitude_variance
+        variances[0] += with_altitude_error * self.altitude_variance
         means[0] += self.trend * (time - self.times)
         variances[0] += self.trend_variance * (time - self.times) ** 2
         return Posterior(means, np.sqrt(variances), self.correlation, self.assumptions)
@@ -75,20 +75,20 @@ class SpatialModel:
     def _targets(self, places: Places, site: NDArray[np.int64] | None) -> tuple[Targets, Array, Array, Array]:
         distances = places.distances(self.sites)
         if site is None:
-            site = np.where(distances.min(axis=1) <= _SAME_SITE_KM, distances.argmin(axis=1), -1)
+            site = np.where(distances.min(axis=1) <= SAME_SITE_KM, distances.argmin(axis=1), -1)
         # A site's own record has shown what its altitude does, so the altitude that it was fitted with stands.
         is_site = site >= 0
         given = np.where(is_site, self.sites.altitude[site], places.altitude)
         altitude, error = guess_altitudes(given, distances, self.sites.altitude)
         error = np.where(is_site, 0, error)
         columns = covariates(places.latitude, altitude, self.origin)
-        return Targets(kernels(distances), columns, site, nearness(distances)), distances, altitude, error
+        return Targets(kernels(distances), columns, site, idw_weights(distances)), distances, altitude, error
 
     def _rows(self, places: Places, site: NDArray[np.int64] | None) -> list[Array]:
-        """The arrays of `Local`, in its order."""
+        """The arrays of `LocalParameters`, in its order."""
         targets, distances, altitude, error = self._targets(places, site)
         means, variances, weights = zip(
-            self.mean.predict(targets, weighed=bool(self.trend)),
+            self.mean.predict(targets, with_weights=bool(self.trend)),
             self.dispersion.predict(targets),
             self.skewness.predict(targets),
             strict=True,
@@ -105,12 +105,12 @@ class SpatialModel:
         from_map = (self.mean.coefficients[1] * np.where(targets.site < 0, places.altitude_error, 0) / 1000) ** 2
         return [mean, *means[1:], variance, *variances[1:], times, trend, trend_variance, *about, from_map]
 
-    def at(self, places: Places, site: NDArray[np.int64] | None = None) -> Local:
-        """`site` says which site each place is, or −1 for none. Without it, the positions decide."""
+    def at(self, places: Places, site: NDArray[np.int64] | None = None) -> LocalParameters:
+        """Predict at some places. `site` says which site each is, or −1 for none; by default the positions decide."""
         chunks = (slice(i, i + _PLACES_AT_A_TIME) for i in range(0, max(len(places), 1), _PLACES_AT_A_TIME))
         rows = np.hstack([self._rows(places[chunk], None if site is None else site[chunk]) for chunk in chunks])
         times, trend, trend_variance, altitude, nearest, support, from_map = rows[6:]
-        return Local(
+        return LocalParameters(
             *(rows[:3], rows[3:6], times, trend, trend_variance, altitude, nearest, support, from_map),
             correlation=self.correlation,
             year_variance=self.year_variance,
@@ -118,6 +118,6 @@ class SpatialModel:
         )
 
     def weights(self, place: Places, site: NDArray[np.int64] | None = None) -> tuple[Array, Array]:
-        """For one place: each site's weight in its mean, and each site's distance."""
+        """For one place: each site's kriging weight in its mean, and each site's distance."""
         targets, distances, _, _ = self._targets(place, site)
-        return self.mean.predict(targets, weighed=True)[2][0], distances[0]
+        return self.mean.predict(targets, with_weights=True)[2][0], distances[0]

@@ -13,7 +13,7 @@ _ALTITUDE_ERROR_M = 200.0
 
 @dataclass(frozen=True, eq=False)
 class Places:
-    """Degrees, and metres or NaN."""
+    """Positions in degrees, with altitudes in metres or NaN."""
 
     latitude: Array
     longitude: Array
@@ -39,8 +39,8 @@ class Places:
         return 2 * _EARTH_RADIUS_KM * np.arcsin(np.minimum(np.sqrt(squares) / 2, 1))
 
 
-def nearness(distances: Array) -> Array:
-    """Rows of weights that add up to 1. The cube makes the nearest few sites decide."""
+def idw_weights(distances: Array) -> Array:
+    """Inverse-distance weights, in rows that add up to 1. The cube makes the nearest few sites decide."""
     weights = 1 / ((distances + 1) * (distances + 1) * (distances + 1))
     return weights / weights.sum(axis=1, keepdims=True)
 
@@ -50,5 +50,5 @@ def guess_altitudes(altitude: Array, distances: Array, known: Array) -> tuple[Ar
     missing, held = np.isnan(altitude), ~np.isnan(known)
     filled = np.where(missing, 0.0, altitude)
     if held.any():
-        filled[missing] = nearness(distances[missing][:, held]) @ known[held]
+        filled[missing] = idw_weights(distances[missing][:, held]) @ known[held]
     return filled, np.where(missing & held.any(), _ALTITUDE_ERROR_M, 0.0)

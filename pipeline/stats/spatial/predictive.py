@@ -29,7 +29,7 @@ def _normal_points(size: int, generator: tuple[int, ...]) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """Normal beliefs on the (log) mean, log dispersion and L-skewness, in rows, with a column for each place."""
+    """The normal posterior of the (log) mean, log dispersion and L-skewness: a row each, a column for each place."""
 
     means: Array
     sds: Array
@@ -38,7 +38,7 @@ class Posterior:
     assumptions: Assumptions
 
     def gev(self, normal: Array, rows: slice = slice(None)) -> Gev:
-        """The GEVs of the stretched and signed extreme, by place and by column of standard `normal` points."""
+        """The GEVs of the transformed and signed extreme, by place and by column of standard `normal` points."""
         points = np.linalg.cholesky(self.correlation) @ normal
         centre, dispersion, skewness = self.means[:, rows, None] + self.sds[:, rows, None] * points[:, None]
         if self.assumptions.by_ratio:
@@ -48,14 +48,14 @@ class Posterior:
     def _chunks(self) -> list[slice]:
         return [slice(start, start + _CHUNK) for start in range(0, max(self.means.shape[1], 1), _CHUNK)]
 
-    def _published(self, values: Array) -> Array:
-        return self.assumptions.scale.squeeze(self.assumptions.sign * values)
+    def _on_data_scale(self, values: Array) -> Array:
+        return self.assumptions.scale.inverse(self.assumptions.sign * values)
 
     def levels(self, periods: Array) -> Array:
         """By place and period: what is passed with probability 1/period, the parameters' uncertainty included."""
         points, chance = _normal_points(*_FOR_LEVELS), 1 / periods[:, None, None]
         parts = [_mixture_quantile(self.gev(points, rows), chance) for rows in self._chunks()]
-        return self._published(np.concatenate(parts, axis=1).T)
+        return self._on_data_scale(np.concatenate(parts, axis=1).T)
 
     def intervals(self, periods: Array, confidence: float) -> Array:
         """The lower and the upper ends for the true level, by place and period."""
@@ -67,12 +67,12 @@ class Posterior:
             ordered = np.sort(gev.quantile(reduced.astype(np.float32)), axis=-1)
             outer, inner = ordered[..., [below, -1 - below]], ordered[..., [below + 1, -2 - below]]
             parts.append(centre + outer + beyond * (inner - outer))
-        return np.sort(self._published(np.concatenate(parts, axis=1).T), axis=0)
+        return np.sort(self._on_data_scale(np.concatenate(parts, axis=1).T), axis=0)
 
     def tail(self, values: Array) -> tuple[Array, Array]:
         """At the first place: the chance that a year passes each value, and the density there."""
         sign, scale = self.assumptions.sign, self.assumptions.scale
-        parts = self.gev(_normal_points(*_FOR_LEVELS), slice(1)).tail(sign * scale.stretch(values).reshape(-1, 1))
+        parts = self.gev(_normal_points(*_FOR_LEVELS), slice(1)).tail(sign * scale.forward(values).reshape(-1, 1))
         chance, density = (part.mean(axis=-1).reshape(values.shape) for part in parts)
         mildest, severest = sorted(sign * limit for limit in scale.limits)
         chance = np.select([sign * values <= mildest, sign * values >= severest], [1.0, 0.0], chance)
@@ -80,7 +80,7 @@ class Posterior:
 
 
 def _mixture_quantile(gev: Gev, chance: Array) -> Array:
-    """Newton's method on the log of the chance, kept inside a bracket. A fixed count keeps places independent."""
+    """The level that a mixture of GEVs passes with this chance. A fixed count of steps keeps places independent."""
     gev, centre = gev.centred()
     each, chance = gev.quantile(reduced_variate(1 - chance).astype(np.float32)), chance.astype(np.float32)
     low, high, level = (reduce(each, axis=-1, keepdims=True) for reduce in (np.min, np.max, np.mean))

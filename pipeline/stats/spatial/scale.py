@@ -21,19 +21,19 @@ class Scale:
     high: float = np.inf
     width: float = 1.0
 
-    def stretch(self, values: Array) -> Array:
+    def forward(self, values: Array) -> Array:
         """From the range to the whole line."""
         inside = np.clip(values, self.low + _LEAST_GAP * self.width, self.high - _LEAST_GAP * self.width)
         return inside + self._bend(inside - self.low) - self._bend(self.high - inside)
 
-    def squeeze(self, values: Array) -> Array:
-        """The inverse of `stretch`. Rounding aside, it never reaches a limit."""
+    def inverse(self, values: Array) -> Array:
+        """The inverse of `forward`. Rounding aside, it never reaches a limit."""
         below, above = (self.width * np.log1p(np.exp(-np.abs(values - end) / self.width)) for end in self.limits)
         # A softplus at each end, written so that nothing overflows or cancels.
         return np.clip(values, *self.limits) + below - above
 
     def slope(self, values: Array) -> Array:
-        """The derivative of `stretch`, and 0 outside the range."""
+        """The derivative of `forward`, and 0 outside the range."""
         inside = (values > self.low) & (values < self.high)
         gaps = (np.where(inside, gap, np.inf) / self.width for gap in (values - self.low, self.high - values))
         return inside * (1 + sum(np.exp(-gap) / -np.expm1(-gap) for gap in gaps))

@@ -1,4 +1,4 @@
-"""How alike two sites' extremes of the same year are, by their distance."""
+"""The correlogram of two sites' extremes of the same year."""
 
 import numpy as np
 from scipy import optimize
@@ -13,7 +13,7 @@ _MOST_SHARED = 0.95
 
 
 def weather_correlation(scores: Array, information: Array, distances: Array) -> Array:
-    """The matrix between sites. `scores` are by site and year, with 0 wherever `information` is."""
+    """Fit the correlation matrix between sites. `scores` are by site and year, with 0 wherever `information` is."""
     weights = information * (information.sum(axis=1, keepdims=True) >= 3)
     # Faulty values must not decide the correlation: 5 L-scales are nearly 3 standard deviations.
     weighted = np.clip(scores, -5, 5) * np.sqrt(weights)
@@ -24,9 +24,9 @@ def weather_correlation(scores: Array, information: Array, distances: Array) -> 
     used, mixture = count > 0, np.zeros(_RANGES_KM.size)
     if used.any() and (variance := np.sum(weighted**2) / weights.sum()) > 0:
         # Pairs in a bin share their years, so its error falls far more slowly than its count grows.
-        trust = count[used] ** 0.25
+        bin_weights = count[used] ** 0.25
         curves = np.exp(-(distance[used] / count[used])[:, None] / _RANGES_KM)
-        mixture = optimize.nnls(curves * trust[:, None], product[used] / count[used] / variance * trust)[0]
+        mixture = optimize.nnls(curves * bin_weights[:, None], product[used] / count[used] / variance * bin_weights)[0]
         mixture *= _MOST_SHARED / max(mixture.sum(), _MOST_SHARED)
     correlation = np.zeros_like(distances)
     for share, reach in zip(mixture, _RANGES_KM, strict=True):

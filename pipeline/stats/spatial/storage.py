@@ -15,10 +15,12 @@ from pipeline.stats.spatial.sample import Assumptions, TrendPrior
 from pipeline.stats.spatial.scale import Scale
 
 _RECORDS = {kind.__name__: kind for kind in (SpatialModel, Field, Places, Assumptions, TrendPrior, Scale)}
+# The names under which earlier versions stored some of the records' fields.
+_RENAMED = {"oddness": "outlier_nugget", "pulls": "dual_weights"}
 
 
 def pack(content: dict[str, Any]) -> bytes:
-    """`content` holds JSON's own types, arrays and models."""
+    """Serialise a dictionary of JSON's own types, arrays and models."""
     arrays: dict[str, Any] = {}
 
     def describe(value: Any) -> dict[str, Any]:
@@ -33,11 +35,11 @@ def pack(content: dict[str, Any]) -> bytes:
 
 
 def unpack(data: bytes) -> dict[str, Any]:
-    """Raises ValueError for bytes that `pack` did not make."""
+    """Restore what `pack` serialised. Raises ValueError for any other bytes."""
 
     def restore(parts: dict[str, Any]) -> Any:
         if "record" in parts:
-            return _RECORDS[parts.pop("record")](**parts)
+            return _RECORDS[parts.pop("record")](**{_RENAMED.get(name, name): part for name, part in parts.items()})
         return arrays[parts["array"]] if "array" in parts else parts
 
     try:

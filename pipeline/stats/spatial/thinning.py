@@ -15,7 +15,7 @@ _DUE = 5.0
 
 
 def _step(excess: Array) -> float:
-    """A Poisson regression of the counts on a smooth curve and a step. 1 unless the step is clear."""
+    """Estimate the step in density at the limit by a Poisson regression of the counts. 1 unless it is significant."""
     # The last bin inside the limit is left out: a removed value's next-worst hour lands there, and swells it.
     bins = np.r_[-_BINS:0, 1 : _BINS + 1]
     counts = np.sum(np.ceil(excess.round(6))[:, None] == bins, axis=0)

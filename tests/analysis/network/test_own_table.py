@@ -1,3 +1,4 @@
+import io
 import subprocess
 import sys
 
@@ -7,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
-from pipeline.analysis.network.model import LITTLE_KNOWN, Network
+from pipeline.analysis.network.model import Network
 from pipeline.analysis.network.own_table import fit_network
 from tests.support.networks import synthetic_network
 
@@ -15,7 +16,7 @@ RAIN, HEAT = synthetic_network("rain", 30, ungauged=10), synthetic_network("tmax
 
 
 def levels(network, truth, period=50):
-    return network._network.at(*truth.places.iloc[:, :3].to_numpy().T).levels([period])
+    return network._network.at(*truth.places.iloc[:, :3].to_numpy().T).levels([period])[:, 0]
 
 
 def alike(law, stations=25, years=20, seed=0):
@@ -39,7 +40,7 @@ def heat():
 def test_borrowing_beats_each_stations_own_gumbel(rain):
     own = [stats.gumbel_r(*stats.gumbel_r.fit(years)).isf(1 / 50) for _, years in RAIN.table.groupby("station").rain]
     truth = RAIN.true_level(50)[:30]
-    assert np.mean(np.log(levels(rain, RAIN).level[:30, 0] / truth) ** 2) < 0.8 * np.mean(np.log(own / truth) ** 2)
+    assert np.mean(np.log(levels(rain, RAIN)[:30, 0] / truth) ** 2) < 0.8 * np.mean(np.log(own / truth) ** 2)
 
 
 def test_a_place_answers_like_any_other_model(rain):
@@ -66,7 +67,7 @@ def test_a_station_is_known_better_than_its_surroundings(heat):
     widths = [x.upper - x.lower for place in places for x in heat.at(*place).return_levels([2])]
     assert widths == sorted(widths)
     assert (heat.at(*places[0]).stations[0].code, heat.at(*places[0]).stations[0].distance_km) == ("S0000", 0)
-    assert heat._network.at([-20, -32], -50).ignorance.tolist() == pytest.approx([0, 1], abs=LITTLE_KNOWN)
+    assert heat._network.at([-20, -32], -50).little_known.tolist() == [False, True]
     assert heat.at(-20, -50, 0).return_level(2) - heat.at(-20, -50, 1000).return_level(2) == pytest.approx(6, abs=1)
 
 
@@ -181,14 +182,21 @@ def test_wrong_altitudes_and_broken_barometers_do_not_derail_a_fit():
 
 def test_neither_order_nor_batch_nor_storage_changes_a_result(heat):
     shuffled = fit_network(HEAT.table.sample(frac=1, random_state=0))
-    assert_array_equal(levels(shuffled, HEAT).upper, levels(heat, HEAT).upper)
+    assert_array_equal(levels(shuffled, HEAT), levels(heat, HEAT))
     network, latitudes = Network.from_bytes(heat._network.to_bytes()), np.linspace(-25, -15, 200)
     together = network.at(latitudes, -50).levels([50])
-    assert_array_equal(together.upper, heat._network.at(latitudes, -50).levels([50]).upper)
-    assert_allclose(network.at(latitudes[150], -50).levels([50]).level, together.level[[150]], rtol=1e-9)
+    assert_array_equal(together, heat._network.at(latitudes, -50).levels([50]))
+    assert_allclose(network.at(latitudes[150], -50).levels([50])[0, 0, 0], together[150, 0, 0], rtol=1e-9)
     for damaged in (b"", network.to_bytes()[:-100], b"\x80\x04K\x01."):
         with pytest.raises(ValueError, match="not a stored"):
             Network.from_bytes(damaged)
+
+
+def test_a_network_stored_with_the_released_field_names_still_opens(heat):
+    with np.load(io.BytesIO(heat._network.to_bytes())) as stored:
+        text = stored["content"].tobytes().replace(b"outlier_nugget", b"oddness").replace(b"dual_weights", b"pulls")
+        np.savez(old := io.BytesIO(), **{**stored, "content": np.frombuffer(text, np.uint8)})
+    assert_array_equal(*(x.at(-20, -50).levels([50]) for x in (Network.from_bytes(old.getvalue()), heat._network)))
 
 
 def test_rows_that_cannot_be_used_are_counted():
@@ -228,7 +236,7 @@ def test_intervals_cover_the_true_level(variable):
     for seed in range(40):
         truth = synthetic_network(variable, 40, seed=1000 + seed, ungauged=20)
         found, level = levels(fit_network(truth.table), truth), truth.true_level(50)
-        covered.append((found.lower[:, 0] <= level) & (level <= found.upper[:, 0]))
+        covered.append((found[:, 1] <= level) & (level <= found[:, 2]))
     assert 0.92 <= np.mean(covered) <= 0.98
 
 

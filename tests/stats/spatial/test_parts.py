@@ -32,10 +32,10 @@ def test_the_sampling_variances_are_those_of_simulated_l_moments():
 
 def test_the_scale_is_one_to_one_and_stays_in_range():
     scale, inside = Scale(1, 100, 2), np.linspace(1.1, 99.9, 200)
-    assert_allclose(scale.squeeze(scale.stretch(inside)), inside)
-    assert scale.stretch(np.array(50.0)) == pytest.approx(50)
-    assert_allclose(scale.slope(inside), (scale.stretch(inside + 1e-6) - scale.stretch(inside)) / 1e-6, rtol=1e-4)
-    squeezed = scale.squeeze(np.linspace(-20, 120, 500))
+    assert_allclose(scale.inverse(scale.forward(inside)), inside)
+    assert scale.forward(np.array(50.0)) == pytest.approx(50)
+    assert_allclose(scale.slope(inside), (scale.forward(inside + 1e-6) - scale.forward(inside)) / 1e-6, rtol=1e-4)
+    squeezed = scale.inverse(np.linspace(-20, 120, 500))
     assert (np.diff(squeezed) > 0).all()
     assert 1 < squeezed[0] < squeezed[-1] < 100
 
@@ -48,12 +48,12 @@ def test_distances_are_great_circles():
 @pytest.mark.parametrize("sign", [1.0, -1.0])
 def test_levels_and_intervals_agree_with_plain_simulation(sign):
     means, sds = np.array([[30.0], [0.0], [0.1]]), np.array([[0.6], [0.15], [0.04]])
-    belief, periods = Posterior(means, sds, np.eye(3), Assumptions(sign=sign)), np.array([2.0, 100.0])
+    posterior, periods = Posterior(means, sds, np.eye(3), Assumptions(sign=sign)), np.array([2.0, 100.0])
     mean, dispersion, skewness = np.random.default_rng(0).normal(means, sds, (3, 40_000))
     laws = frozen(Gev.of(sign * mean, np.exp(dispersion), skewness))
-    assert_allclose([laws.sf(sign * level).mean() for level in belief.levels(periods)[0]], 1 / periods, rtol=0.04)
+    assert_allclose([laws.sf(sign * level).mean() for level in posterior.levels(periods)[0]], 1 / periods, rtol=0.04)
     assert_allclose(
-        belief.intervals(periods, 0.95)[:, 0, 1], np.quantile(sign * laws.isf(0.01), [0.025, 0.975]), atol=0.15
+        posterior.intervals(periods, 0.95)[:, 0, 1], np.quantile(sign * laws.isf(0.01), [0.025, 0.975]), atol=0.15
     )
 
 

@@ -1,6 +1,4 @@
-"""The true extremes of years that were censored, partly seen or screened, as far as the model can tell them."""
-
-from dataclasses import dataclass
+"""Multiple imputation of the true extremes of years that were censored, partly observed or screened."""
 
 import numpy as np
 from scipy import special
@@ -9,33 +7,28 @@ from pipeline.stats.spatial.growth import Gev, reduced_variate
 from pipeline.stats.spatial.sample import Sample
 from pipeline.stats.spatial.scale import Array
 
-_VERSIONS = 16
+_IMPUTATIONS = 16
 # In squared L-scales: π for a normal, and 3.4 for a Gumbel.
 _YEAR_VARIANCE = 3.3
 # In L-scales below the mean: for a normal, 2.8 standard deviations, and far more for a skewed extreme.
 _IMPLAUSIBLY_MILD = -5.0
-# What a bound is worth at least, in years. It keeps a site with nothing but bounds from dividing by zero.
+# The least information in a censored year. It keeps a site with nothing but bounds from dividing by zero.
 _LEAST_INFORMATION = 0.05
-
-
-@dataclass(frozen=True, eq=False)
-class Completed:
-    # Equally likely versions of the standardised extremes: by version, site and year.
-    versions: Array
-    # What each year is worth, from 0 to 1.
-    information: Array
 
 
 def _chances(shape: tuple[int, ...]) -> Array:
     """For each year, evenly spaced probabilities, in an order that differs between years."""
-    order = np.random.default_rng(0).permuted(np.tile(np.arange(_VERSIONS)[:, None], shape[1]), axis=0)
-    return ((order + 0.5) / _VERSIONS)[:, None, :]
+    order = np.random.default_rng(0).permuted(np.tile(np.arange(_IMPUTATIONS)[:, None], shape[1]), axis=0)
+    return ((order + 0.5) / _IMPUTATIONS)[:, None, :]
 
 
-def complete(
+def impute(
     scores: Array, errors: Array, skewness: Array, sample: Sample, cut: Array | None, published: Array
-) -> Completed:
-    """`scores`, `errors` and `cut` are standardised. `published` is each year's share of the values beyond the cut."""
+) -> tuple[Array, Array]:
+    """Return equally likely extremes by [imputation, site, year], and each year's information, from 0 to 1.
+
+    `scores`, `errors` and `cut` are standardised. `published` is each year's share of the values beyond the cut.
+    """
     growth, chances = Gev.of(0.0, 1.0, skewness[:, None]), _chances(scores.shape)
     held = ~np.isnan(scores)
     below = np.exp(-np.exp(-growth.reduced(scores)))
@@ -50,6 +43,6 @@ def complete(
             removed = reduced_variate(np.roll(chances, 1, axis=2)) + np.log(sample.shares * (1 - published))
             unseen = np.where(removed > growth.reduced(cut), np.maximum(unseen, removed), unseen)
     reduced = np.where(censored, beyond, unseen)
-    rival = np.where(np.isfinite(reduced), growth.quantile(np.where(np.isfinite(reduced), reduced, 0)), -np.inf)
+    hidden = np.where(np.isfinite(reduced), growth.quantile(np.where(np.isfinite(reduced), reduced, 0)), -np.inf)
     information = np.maximum(np.where(censored, below, sample.shares) - errors**2 / _YEAR_VARIANCE, _LEAST_INFORMATION)
-    return Completed(np.maximum(scores + errors * special.ndtri(chances), rival), np.where(held, information, 0))
+    return np.maximum(scores + errors * special.ndtri(chances), hidden), np.where(held, information, 0)
