@@ -8,9 +8,11 @@ import json
 import pkgutil
 import typing
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import typer
 import xarray as xr
 
@@ -20,8 +22,34 @@ import pipeline
 from pipeline.settings import load_settings
 
 # Synthetic: the quantiles of a Gumbel, shuffled.
-_VALUES = np.random.default_rng(0).permutation(80 - 20 * np.log(-np.log(np.arange(1, 31) / 31)))
-MAXIMA = "year,rain\n" + "".join(f"{year},{value:.1f}\n" for year, value in enumerate(_VALUES, 1991))
+MAXIMA_VALUES = np.random.default_rng(0).permutation(80 - 20 * np.log(-np.log(np.arange(1, 31) / 31)))
+MAXIMA = "year,rain\n" + "".join(f"{year},{value:.1f}\n" for year, value in enumerate(MAXIMA_VALUES, 1991))
+_DAYS = pd.date_range("2001-01-01", "2015-12-31", name="date")
+RAIN = pd.Series(np.random.default_rng(0).gamma(0.3, 15, _DAYS.size).round(1), _DAYS, name="rain")  # Synthetic.
+QUICK = Path(__file__).with_name("quick.toml")
+FITS = {
+    "fit_json": ("maxima.csv",),
+    "fit_series_json": ("rain.csv", "--threshold", "30", "--config", QUICK),
+    "fit_covariates_json": ("maxima.csv", "--covariate", "year", "--config", QUICK),
+}
+AT = ("at", "Campo Grande, MS", "--json")
+EXPORTS = {
+    "days.csv": ("Z001", "--daily", "--flags"),
+    "days.nc": ("Z001", "--daily", "--flags"),
+    "hours.csv": ("Z001", "--hourly", "--flags"),
+    "conventional.csv": ("83999", "--daily"),
+}
+# What the results hold for the reports' sake. No page of the docs describes these.
+_UNDOCUMENTED = {"adjusted", "curve", "fitted", "likelihood", "observed", "result", "sample"}
+
+
+def is_public(member):
+    return not member.startswith("_") and member not in _UNDOCUMENTED
+
+
+def write_own_files(folder):
+    (folder / "maxima.csv").write_text(MAXIMA, encoding="utf-8")
+    RAIN.to_csv(folder / "rain.csv")
 
 
 def signature(function):
@@ -40,24 +68,28 @@ def _members(name, kind):
     """The public fields, properties and methods that the project itself gives a class."""
     found = {}
     if dataclasses.is_dataclass(kind):
-        found[name] = {"fields": [field.name for field in dataclasses.fields(kind) if not field.name.startswith("_")]}
+        found[name] = {"fields": [field.name for field in dataclasses.fields(kind) if is_public(field.name)]}
     for base in reversed(kind.__mro__):
         for member, value in vars(base).items() if base.__module__.startswith(("pipeline", "flows")) else ():
-            if inspect.isfunction(value) and not member.startswith("_"):
+            if inspect.isfunction(value) and is_public(member):
                 found[f"{name}.{member}"] = {"parameters": signature(value)}
-            elif isinstance(value, property | cached_property) and not member.startswith("_"):
+            elif isinstance(value, property | cached_property) and is_public(member):
                 found[f"{name}.{member}"] = {}
     return found
 
 
-def _outcome_records():
-    """The records that a caller reaches through an Outcome, wherever they live."""
-    module, names = inspect.getmodule(flows.Outcome), {}
+def _held_records(path, kind):
+    """The members of the records in a record's fields, and of those in theirs, wherever they live."""
+    module, names, found = inspect.getmodule(kind), {}, {}
     for node in ast.walk(ast.parse(inspect.getsource(module))):  # Also what it imports only for type checkers.
         if isinstance(node, ast.ImportFrom):
             names |= {alias.name: pkgutil.resolve_name(f"{node.module}:{alias.name}") for alias in node.names}
-    hints = typing.get_type_hints(flows.Outcome, vars(module) | names)
-    return {field: typing.get_args(hints[field])[0] for field in ("changes", "records", "failures")}
+    for field, hint in typing.get_type_hints(kind, localns=names).items():
+        held = next(iter(typing.get_args(hint)), hint)
+        name = f"{path}.{field}" + ("[0]" if typing.get_origin(hint) is tuple else "")
+        if dataclasses.is_dataclass(held):
+            found |= _members(name, held) | _held_records(name, held)
+    return found
 
 
 def python():
@@ -71,8 +103,7 @@ def python():
                 found[path] = {"parameters": signature(value)} | ({"flow": value.name} if hasattr(value, "fn") else {})
             else:
                 found |= {path: {}} | _members(path, type(value))
-    for field, kind in _outcome_records().items():
-        found |= _members(f"flows.Outcome.{field}[0]", kind)
+    found |= _held_records("flows.Outcome", flows.Outcome)
     return found | _members("pipeline.bgumbel()", type(pipeline.bgumbel(0, 1, 0)))
 
 
@@ -109,7 +140,10 @@ def key_paths(value, path=""):
     else:
         children = [key_paths(item, f"{path}[]") for item in value] if isinstance(value, list) else []
     kinds = {dict: "object", list: "array", str: "string", bool: "boolean", int: "number", float: "number"}
-    return {path or ".": kinds.get(type(value))} | {key: kind for child in children for key, kind in child.items()}
+    found = {path or ".": kinds.get(type(value))}
+    for child in children:
+        found |= {key: kind or found.get(key) for key, kind in child.items()}
+    return found
 
 
 def tables(folder):
@@ -118,10 +152,25 @@ def tables(folder):
     for path in sorted(folder.glob("*.csv")):
         with path.open(encoding="utf-8-sig", newline="") as file:
             found[path.name] = next(csv.reader(file))
-    for sheet in openpyxl.load_workbook(folder / "results.xlsx"):
-        found[f"results.xlsx {sheet.title}"] = list(next(sheet.values))
-    variables = xr.load_dataset(folder / "return_levels.nc").variables
-    found["return_levels.nc"] = sorted(f"{name}({', '.join(values.dims)})" for name, values in variables.items())
-    features = json.loads((folder / "return_levels.geojson").read_bytes())["features"]
-    found["return_levels.geojson"] = sorted({name for feature in features for name in feature["properties"]})
+    for path in folder.glob("*.xlsx"):
+        found |= {f"{path.name} {sheet.title}": list(next(sheet.values)) for sheet in openpyxl.load_workbook(path)}
+    for path in sorted(folder.glob("*.nc")):
+        variables = xr.load_dataset(path).variables
+        found[path.name] = sorted(f"{name}({', '.join(values.dims)})" for name, values in variables.items())
+    for path in folder.glob("*.geojson"):
+        features = json.loads(path.read_bytes())["features"]
+        found[path.name] = sorted({name for feature in features for name in feature["properties"]})
     return found
+
+
+def exports(command, folder):
+    """The columns that `export` writes, and the variables that `load_station` gives."""
+    (out := folder / "exports").mkdir()
+    for name, arguments in EXPORTS.items():
+        command("export", *arguments, "-o", out / name)
+    station = pipeline.load_station("Z001", workspace=folder)
+    return tables(out) | {
+        "load_station()": sorted(station.variables),
+        "load_station().attrs": sorted(station.attrs),
+        "load_station(hourly=True)": sorted(pipeline.load_station("Z001", folder, hourly=True).variables),
+    }

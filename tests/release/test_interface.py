@@ -1,5 +1,6 @@
-"""Whatever the release offered is still offered. See README.md."""
+"""Whatever a release offered is still offered. See README.md."""
 
+import dataclasses
 import json
 import pkgutil
 import tomllib
@@ -8,8 +9,10 @@ from pathlib import Path
 import pytest
 
 import flows
+import pipeline
 from pipeline.settings import load_settings
-from tests.release import interface
+from tests.release import interface, results
+from tests.release.promises import broken_tables, lost_keys, since_143b3de
 
 
 def accepts_the_same_calls(old, new):
@@ -43,19 +46,75 @@ def test_the_comparison_of_signatures_tells_an_addition_from_a_break(new, accept
     assert accepts_the_same_calls(old, interface.signature(new)) == accepted
 
 
+def test_the_comparisons_of_keys_and_columns_tell_an_addition_from_a_break():
+    old = {"same": "number", "null": None, "changed": "number", "gone": None}
+    assert lost_keys(old, {"same": "number", "null": "array", "changed": "string", "new": None}) == ["changed", "gone"]
+    old = {name: ["a", "b"] for name in ("longer.csv", "moved.csv", "gone.csv", "moved.nc", "shorter.nc")}
+    new = {"longer.csv": ["a", "b", "c"], "moved.csv": ["a", "c", "b"], "moved.nc": ["b", "a"], "shorter.nc": ["a"]}
+    assert list(broken_tables(old, new)) == ["moved.csv", "gone.csv", "shorter.nc"]
+
+
+def is_of_a_result(name):
+    package, kind, *_ = name.split(".")
+    return package == "pipeline" and kind in results.examples()
+
+
 @pytest.mark.slow
 def test_python_names_keep_their_arguments_and_fields(released):
     current = interface.python()
     for name, old in released["python"].items():
         owner, _, member = name.rpartition(".")
-        if not old and member in current.get(owner, {}).get("fields", ()):
-            continue  # A property may become a field.
+        if is_of_a_result(name) or (not old and member in current.get(owner, {}).get("fields", ())):
+            continue  # Results have the next test, and a property may become a field.
         new = current[name]
         assert new.get("flow") == old.get("flow"), name
         if "parameters" in old:
             assert accepts_the_same_calls(old["parameters"], new["parameters"]), name
         if "fields" in old:
             assert new["fields"][: len(old["fields"])] == old["fields"], name
+
+
+@pytest.mark.slow
+def test_results_keep_their_classes_members_and_arguments(released):
+    for name in filter(is_of_a_result, released["python"]):
+        old, path = released["python"][name], name.removeprefix("pipeline.")
+        value = results.reach(path)
+        if path in results.examples():
+            assert path in pipeline.__all__
+            assert isinstance(value, getattr(pipeline, path)), name
+        assert [field for field in old.get("fields", ()) if not hasattr(value, field)] == [], name
+        if "parameters" in old:
+            # Without `self`. What `**options` took may be spelt out: the tests of frames and charts pass it.
+            named = [parameter for parameter in old["parameters"][1:] if parameter[1] != "VAR_KEYWORD"]
+            assert accepts_the_same_calls(named, interface.signature(value)), name
+
+
+@pytest.mark.slow
+@since_143b3de
+def test_results_hold_the_same_kinds_of_value(released):
+    current = {path: results.kind_of(results.reach(path)) for path in released["attributes"]}
+    assert lost_keys(released["attributes"], current) == []
+
+
+@pytest.mark.slow
+@since_143b3de
+def test_frames_keep_their_columns_and_mappings_their_keys(released):
+    assert broken_tables(released["columns"], results.columns()) == {}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "at"), [("Fit", {}), ("PeaksFit", {}), ("CovariateFit", {"at": {"year": 2030}})])
+def test_charts_and_pages_take_the_options_of_the_levels(name, at):
+    axes = pytest.importorskip("matplotlib.figure").Figure().subplots()
+    fitted, options = results.reach(name), results.OPTIONS | at
+    assert fitted.plot(axes, periods=[10, 100], lang="pt", **options) is axes
+    assert "<html" in fitted.to_html(periods=[10, 100], **options)
+
+
+def test_a_level_is_still_built_and_unpacked_by_position():
+    level = pipeline.ReturnLevel(10, 2.0, 1.0, 3.0, "delta")
+    assert (level.period_years, level.level, level.lower, level.upper, level.interval) == (10, 2, 1, 3, "delta")
+    assert dataclasses.astuple(level)[:6] == (10, 2, 1, 3, "delta", False)
 
 
 @pytest.mark.slow
@@ -96,8 +155,11 @@ def test_the_settings_stored_in_a_deployment_of_the_release_are_accepted(release
 
 
 @pytest.mark.slow
-def test_fit_keeps_its_json_keys(released, command, tmp_path):
-    (tmp_path / "maxima.csv").write_text(interface.MAXIMA, encoding="utf-8")
-    current = interface.key_paths(json.loads(command("fit", "maxima.csv", "--json").out))
-    for path, kind in released["fit_json"].items():
-        assert kind in (None, current[path]), path
+@pytest.mark.parametrize(
+    ("release", "part"), [("70385c5", "fit_json"), *(("143b3de", part) for part in interface.FITS)]
+)
+def test_fit_keeps_its_json_keys(released, part, command, tmp_path):
+    interface.write_own_files(tmp_path)
+    result = command("fit", *interface.FITS[part], "--json")
+    assert result.code == 0, result.text
+    assert lost_keys(released[part], interface.key_paths(json.loads(result.out))) == []
