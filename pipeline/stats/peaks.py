@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pipeline.stats.declustering import find_peaks, observations
+from pipeline.stats.distributions.gev import gev_quantile, gev_reduced
 from pipeline.stats.estimation.estimate import information_criteria
 from pipeline.stats.estimation.pareto import ParetoEstimate, excess_bounds
 from pipeline.stats.inference import diagnostics
 from pipeline.stats.kernel import Array
 from pipeline.stats.models.base import Distribution
-from pipeline.stats.models.gev import GEV, bend, unbend
+from pipeline.stats.models.gev import GEV
 from pipeline.stats.options import SHAPE_BOUND, Constraints, Options, check_confidence
 from pipeline.stats.periods import checked_periods
 from pipeline.stats.results import (
@@ -103,7 +104,7 @@ class PeaksFit(FittedModel):
         """The mean years between peaks beyond a value. NaN short of the threshold; infinite beyond a bounded tail."""
         excess = self._sign * (np.asarray(value, dtype=float) - self.threshold)
         with np.errstate(over="ignore"):
-            counts = np.exp(unbend(excess / self.params["sigma"], self.params["xi"]))
+            counts = np.exp(gev_reduced(excess / self.params["sigma"], self.params["xi"]))
         return np.where(excess >= 0, counts / self.rate, np.nan)[()]
 
     def _levels(self, periods: Sequence[float], options: Options) -> tuple[ReturnLevel, ...]:
@@ -117,7 +118,7 @@ class PeaksFit(FittedModel):
     def _block_extreme(self, blocks_per_year: float) -> Distribution:
         """The largest of a Poisson number of Pareto peaks is a GEV."""
         sigma, xi, log_count = self.params["sigma"], self.params["xi"], math.log(self.rate / blocks_per_year)
-        mu = self._sign * self.threshold + sigma * float(bend(log_count, xi))
+        mu = self._sign * self.threshold + sigma * float(gev_quantile(log_count, xi))
         return Distribution(GEV, {"mu": mu, "sigma": sigma * math.exp(xi * log_count), "xi": xi})
 
     def result(self, options: Options, sample: BlockSample | None = None) -> ModelResult:

@@ -12,13 +12,14 @@ from typing import Any
 import numpy as np
 from scipy import linalg
 
+from pipeline.stats.distributions.gev import gev_quantile, gev_reduced
 from pipeline.stats.estimation import pareto_search
 from pipeline.stats.estimation.estimate import MAX_SIMULATED, covariance_from, rescaled
 from pipeline.stats.estimation.screening import MIN_PEAKS, FitError, screen
 from pipeline.stats.inference.intervals import bootstrap_bounds, check_replicates, delta_bounds, normal_limit
 from pipeline.stats.kernel import Array
 from pipeline.stats.models.base import Params, observed_information
-from pipeline.stats.models.gev import bend, shape_on_bound, unbend
+from pipeline.stats.models.gev import shape_on_bound
 from pipeline.stats.options import Constraints, Options
 from pipeline.stats.results import Bounds
 
@@ -27,7 +28,7 @@ _NEAR_BOUND = 1e-3
 
 
 def _log_density(excesses: Array, params: Params) -> Array:
-    y = unbend(excesses / params["sigma"], params["xi"])
+    y = gev_reduced(excesses / params["sigma"], params["xi"])
     return np.where((excesses < 0) | np.isinf(y), -np.inf, -(1 + params["xi"]) * y - np.log(params["sigma"]))
 
 
@@ -39,10 +40,12 @@ class Peak:
     params: dict[str, float]
 
     def quantile(self, reduced: Array) -> Array:
-        return self.threshold + self.params["sigma"] * bend(-np.log(-np.expm1(-np.exp(-reduced))), self.params["xi"])
+        return self.threshold + self.params["sigma"] * gev_quantile(
+            -np.log(-np.expm1(-np.exp(-reduced))), self.params["xi"]
+        )
 
     def reduced(self, values: Array) -> Array:
-        y = unbend(np.maximum(values - self.threshold, 0) / self.params["sigma"], self.params["xi"])
+        y = gev_reduced(np.maximum(values - self.threshold, 0) / self.params["sigma"], self.params["xi"])
         with np.errstate(divide="ignore"):
             return -np.log(-np.log1p(-np.exp(-y)))
 
@@ -82,7 +85,7 @@ class ParetoEstimate:
         return {"sigma": sigma * self.params["sigma"], "xi": xi}
 
     def excess(self, log_counts: Array) -> Array:
-        return self.params["sigma"] * bend(log_counts, self.params["xi"])
+        return self.params["sigma"] * gev_quantile(log_counts, self.params["xi"])
 
     def above(self, threshold: float) -> Peak:
         return Peak(threshold, self.params)
@@ -93,7 +96,7 @@ def _delta(estimate: ParetoEstimate, log_counts: Array, confidence: float) -> Bo
 
     def moved(shifts: Array) -> Array:
         scale, shape, log_rate = shifts.T[..., None]
-        return sigma * (1 + scale) * bend(log_counts + log_rate, xi + shape)
+        return sigma * (1 + scale) * gev_quantile(log_counts + log_rate, xi + shape)
 
     covariance = linalg.block_diag(estimate.scaled_covariance, 1 / estimate.excesses.size)
     return delta_bounds(moved, covariance, sigma, confidence)
@@ -115,7 +118,7 @@ def _bootstrap(estimate: ParetoEstimate, log_counts: Array, options: Options) ->
 
     def refit(rows: Any, constraints: Constraints) -> tuple[Array, Array]:
         sigma, xi, _ = pareto_search.fit_rows(samples[rows], constraints.shapes)
-        return rescaled(sigma[:, None] * bend(counts[rows], xi[:, None]), estimate.excess(log_counts), n), xi
+        return rescaled(sigma[:, None] * gev_quantile(counts[rows], xi[:, None]), estimate.excess(log_counts), n), xi
 
     levels, shapes = refit(slice(None), estimate.constraints)
     held = shape_on_bound(shapes, estimate.constraints)

@@ -6,25 +6,13 @@ from typing import Any
 import numpy as np
 
 from pipeline.stats.distributions import bg_likelihood
+from pipeline.stats.distributions.gev import gev_log_density, gev_quantile, gev_reduced
 from pipeline.stats.estimation import gev_search, lmoments
 from pipeline.stats.inference import profile
 from pipeline.stats.kernel import Array, dense
 from pipeline.stats.models.base import Estimates, Model, Params
 from pipeline.stats.options import Constraints, Interval
 from pipeline.stats.results import Bounds
-
-
-def bend(reduced: Any, shape: Any) -> Array:
-    """(e^(ξy) − 1)/ξ: the standard GEV's quantile at the reduced variate y."""
-    # So small a shape gives the Gumbel's y to the last digit, and spares a special case.
-    shape = np.where(np.abs(shape) < 1e-100, 1e-100, shape)
-    return np.expm1(shape * reduced) / shape
-
-
-def unbend(z: Any, shape: Any) -> Array:
-    """The inverse of `bend`; infinite beyond the distribution's end."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(shape == 0, z, np.log1p(np.maximum(shape * z, -1)) / shape)
 
 
 def shape_on_bound(shape: Any, constraints: Constraints) -> Any:
@@ -44,15 +32,13 @@ class GevFamily(Model):
         return stats.genextreme(-params["xi"], *place) if params.get("xi") else stats.gumbel_r(*place)
 
     def reduced(self, values: Array, params: Params) -> Array:
-        return unbend((values - params["mu"]) / params["sigma"], params.get("xi", 0.0))
+        return gev_reduced((values - params["mu"]) / params["sigma"], params.get("xi", 0.0))
 
     def quantile(self, reduced: Array, params: Params) -> Array:
-        return params["mu"] + params["sigma"] * bend(reduced, params.get("xi", 0.0))
+        return params["mu"] + params["sigma"] * gev_quantile(reduced, params.get("xi", 0.0))
 
     def log_density(self, values: Array, params: Params) -> Array:
-        y, shape = self.reduced(values, params), params.get("xi", 0.0)
-        with np.errstate(over="ignore", invalid="ignore"):
-            return np.where(np.isinf(y), -np.inf, -(1 + shape) * y - np.exp(-y) - np.log(params["sigma"]))
+        return gev_log_density(self.reduced(values, params), params.get("xi", 0.0)) - np.log(params["sigma"])
 
     def scale(self, sample: Array, params: Params) -> float:
         return params["sigma"]

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pipeline.stats.estimation.lmoments import rank_weights
 from pipeline.stats.spatial.field import Field, Targets, kernels
 from pipeline.stats.spatial.growth import influences
 from pipeline.stats.spatial.imputation import impute
@@ -45,10 +46,9 @@ def _l_moments(imputations: Array) -> tuple[Array, Array]:
     """Each site's unbiased λ₂ and λ₃, averaged over the imputations. Meaningless with fewer than 2 and 3 values."""
     ordered = np.sort(imputations, axis=-1)
     n, rank = np.sum(~np.isnan(ordered[0]), axis=-1, keepdims=True), np.arange(ordered.shape[-1])
-    first = rank / np.maximum(n - 1, 1)
-    second = first * (rank - 1) / np.maximum(n - 2, 1)
     typical = np.nan_to_num(ordered.mean(axis=0)) / n
-    return np.sum(typical * (2 * first - 1), axis=1), np.sum(typical * (6 * second - 6 * first + 1), axis=1)
+    second, third = np.sum(typical * rank_weights(rank, n)[1:3], axis=-1)
+    return second, third
 
 
 def _start(working: Array, assumptions: Assumptions) -> _State:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pipeline.stats.distributions.gev import gev_log_density, gev_quantile, gev_reduced
 from pipeline.stats.spatial.scale import Array
 
 _LEAST_SKEWNESS, _MOST_SKEWNESS, _STEPS = -0.15, 0.53, 2000
@@ -15,7 +16,7 @@ _LEAST_REDUCED, _MOST_REDUCED = -6.0, 700.0
 
 def _tables() -> Array:
     """Rows of μ, σ and ξ at evenly spaced L-skewnesses, which span ξ from about −0.6 to 0.5."""
-    # An even count leaves out ξ = 0, where the formulas are 0/0.
+    # `lmoments.gev_parameters` would load scipy. An even count leaves out ξ = 0, where these formulas are 0/0.
     shapes = np.linspace(-0.6, 0.6, 4000)
     gammas = np.array([math.gamma(1 - shape) for shape in shapes])
     skewnesses, sigmas = 2 * (3**shapes - 1) / (2**shapes - 1) - 3, shapes / (gammas * (2**shapes - 1))
@@ -51,23 +52,16 @@ class Gev:
         parts = self.location - centre, self.sigma, self.shape
         return _QuickGev(*(part.astype(np.float32) for part in parts)), centre
 
-    @cached_property
-    def _shape(self) -> Array:
-        return np.where(np.abs(self.shape) < 1e-12, 1e-12, self.shape)
-
     def quantile(self, reduced: Array | float) -> Array:
-        return self.location + self.sigma / self._shape * np.expm1(self._shape * reduced)
+        return self.location + self.sigma * gev_quantile(reduced, self.shape)
 
     def reduced(self, values: Array) -> Array:
-        inner = self._shape / self.sigma * (values - self.location)
-        with np.errstate(divide="ignore"):
-            return np.clip(np.log1p(np.maximum(inner, -1)) / self._shape, _LEAST_REDUCED, _MOST_REDUCED)
+        return np.clip(gev_reduced((values - self.location) / self.sigma, self.shape), _LEAST_REDUCED, _MOST_REDUCED)
 
     def tail(self, values: Array) -> tuple[Array, Array]:
         """The probability of passing the values, and the density there."""
         reduced = self.reduced(values)
-        rate = np.exp(-reduced)
-        return -np.expm1(-rate), np.exp(-rate - (1 + self._shape) * reduced) / self.sigma
+        return -np.expm1(-np.exp(-reduced)), np.exp(gev_log_density(reduced, self.shape)) / self.sigma
 
 
 class _QuickGev(Gev):
