@@ -12,7 +12,7 @@ import pandas as pd
 from benchmarks.measure import SHARED, heading, row
 from benchmarks.scores import PERIODS, passed_cells
 from pipeline import FitError, fit
-from pipeline.analysis.network.own_table import fit_network
+from pipeline.notebook.network import fit_network
 from tests.support.networks import synthetic_network
 
 GAUGES, KEPT_YEARS, DRAWS, NETWORKS = 500, 12, 4, 100

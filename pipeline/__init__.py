@@ -20,8 +20,8 @@ from typing import TYPE_CHECKING, Any
 from pipeline._version import __version__
 
 if TYPE_CHECKING:
-    from pipeline.analysis.network.own_table import NetworkFit, PlaceFit, fit_network
     from pipeline.notebook.fits import CovariateFit, Fit, fit
+    from pipeline.notebook.network import NetworkFit, PlaceFit, fit_network
     from pipeline.notebook.peaks import PeaksFit, fit_peaks
     from pipeline.notebook.series import analyse_series
     from pipeline.notebook.series_result import SeriesResult
@@ -52,7 +52,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "analysis.network.own_table": ("NetworkFit", "PlaceFit", "fit_network"),
+    "notebook.network": ("NetworkFit", "PlaceFit", "fit_network"),
     "notebook.fits": ("CovariateFit", "Fit", "fit"),
     "notebook.peaks": ("PeaksFit", "fit_peaks"),
     "notebook.series": ("analyse_series",),

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from pipeline.analysis.network.model import Network
-from pipeline.analysis.rainfall.at_station import station_curves
 from pipeline.analysis.rainfall.ratios import GaugeNetwork
 from pipeline.analysis.remembering import Remember, always_compute
 from pipeline.analysis.results import Analysis, AtSite, Pooled, Spatial, StationAnalysis
 from pipeline.analysis.samples import Notice, Series, StationExtremes
 from pipeline.analysis.series.advice import conclude
 from pipeline.analysis.series.at_site import fit_series, used_values
+from pipeline.analysis.series.rainfall_curves import station_curves
 from pipeline.analysis.series.regional_pool import Maxima, maxima_of, pool_series
 from pipeline.analysis.series.spatial_estimate import from_network, with_own_trend, within_range
 from pipeline.series import SERIES

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from pipeline.analysis.rainfall.curves import Curves, Depth
+from pipeline.analysis.rainfall.curves import Curves
+from pipeline.stats.results import ReturnLevel
 
 if TYPE_CHECKING:
     from pipeline.report.charts import Chart
@@ -36,7 +37,7 @@ def rain_charts(t: "Language", curves: Curves) -> dict[str, "Chart"]:
     }
 
 
-def _rows(table: dict[int, tuple[Depth, ...]], scale: int = 1) -> Iterator[tuple[float, ...]]:
+def _rows(table: dict[int, tuple[ReturnLevel, ...]], scale: int = 1) -> Iterator[tuple[float, ...]]:
     return ((scale * key, x.period_years, x.level, x.lower, x.upper) for key, row in table.items() for x in row)
 
 
@@ -55,7 +56,7 @@ def convention_rows(curves: Curves | None) -> Iterator[tuple[Any, ...]]:
 
 
 def curves_json(curves: Curves) -> dict[str, Any]:
-    def listed(duration: str, table: dict[int, tuple[Depth, ...]]) -> list[dict[str, float | None]]:
+    def listed(duration: str, table: dict[int, tuple[ReturnLevel, ...]]) -> list[dict[str, float | None]]:
         keys = (duration, "period_years", "depth_mm", "lower", "upper")
         return [{k: v if math.isfinite(v) else None for k, v in zip(keys, row, strict=True)} for row in _rows(table)]
 

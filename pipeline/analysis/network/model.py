@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from pipeline.stats.periods import checked_periods
+from pipeline.stats.results import ReturnLevel
 from pipeline.stats.spatial.model import LocalParameters, SpatialModel
 from pipeline.stats.spatial.places import Places
 from pipeline.stats.spatial.predictive import Posterior
@@ -82,15 +84,13 @@ class Estimates:
 
     def level(self, periods: ArrayLike, year: float | None = None) -> Array:
         """The levels without their intervals, in half the time."""
-        return self.posterior(year).levels(_checked(periods))
+        return self.posterior(year).levels(checked_periods(periods).ravel())
 
     def levels(self, periods: ArrayLike, year: float | None = None, confidence: float = 0.95) -> Array:
         """The levels with their intervals, by [place, period, (level, lower, upper)]."""
-        if not 0 < confidence < 1:
-            raise ValueError("the confidence must lie between 0 and 1")
-        level = self.level(periods, year)
+        level, years = self.level(periods, year), checked_periods(periods).ravel()
         # A level is that of the altitude stated beside it. The altitude's error widens only the interval.
-        lower, upper = self.posterior(year, with_altitude_error=True).intervals(_checked(periods), confidence)
+        lower, upper = self.posterior(year, with_altitude_error=True).intervals(years, confidence)
         # Where next to nothing is known, the allowance for that can carry a rare level past the interval's end.
         return np.stack([level, np.minimum(lower, level), np.maximum(upper, level)], axis=-1)
 
@@ -108,11 +108,10 @@ class Estimates:
         return Change(*(float(per_decade * value) for value in (trend, trend - reach, trend + reach)))
 
 
-def _checked(periods: ArrayLike) -> Array:
-    years = np.asarray(periods, dtype=float).ravel()
-    if not np.all((years > 1) & np.isfinite(years)):
-        raise ValueError("a return period must be a finite number of years above 1")
-    return years
+def as_levels(periods: Sequence[float], table: Array, interval: str = "") -> tuple[ReturnLevel, ...]:
+    """Turn a table by [period, (level, lower, upper)] into records."""
+    rows = zip(periods, table.tolist(), strict=True)
+    return tuple(ReturnLevel(period, level, lower, upper, interval) for period, (level, lower, upper) in rows)
 
 
 def _places(latitude: Any, longitude: Any, altitude: Any, error: Any = 0) -> Places:

@@ -1,13 +1,16 @@
 """Checking a user's table of yearly extremes, and turning it into the sites of a network."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pipeline.analysis.network.fitting import NetworkSite, YearlyExtreme
+from pipeline.analysis.network.fitting import NetworkSite, YearlyExtreme, assumptions_of
 from pipeline.series import SERIES, SeriesSpec
+from pipeline.stats.spatial.sample import Assumptions, TrendPrior
+from pipeline.stats.spatial.scale import Scale
 from pipeline.tabular.own.summaries import missing_codes
 from pipeline.tabular.own.years import stray_year
 
@@ -21,6 +24,10 @@ _RANGES = {
 }
 # Positions that differ by more than this, about 50 km, are not one station's.
 _MOVE_DEGREES = 0.5
+# Positive maxima that vary by more than this share of their mean, as rain and floods do, differ by factors.
+_RATIO_VARIATION = 0.1
+# The prior of a trend that nothing is known of, in standard deviations a year: a quarter of one in a decade.
+_UNKNOWN_TREND = 0.025
 _TRUTHS = {"true": True, "1": True, "1.0": True, "false": False, "0": False, "0.0": False, "": False}
 
 
@@ -136,3 +143,19 @@ def sites_of(rows: pd.DataFrame, variable: str) -> list[NetworkSite]:
         last = {variable: math.floor(extremes[-1].time)}
         sites.append(NetworkSite(str(station), str(station), latitude, longitude, altitude, {variable: extremes}, last))
     return sites
+
+
+def assumptions_for(rows: pd.DataFrame, variable: str, minima: bool | None, trend: bool | None) -> Assumptions:
+    """Choose the tail, the scale and the trend: the variable's, or else by how the values vary."""
+    by_station = rows.groupby("station")["value"]
+    spread, variation = by_station.std().median(), (by_station.std() / by_station.mean()).median()
+    if variable in SERIES:
+        known = assumptions_of(SERIES[variable] if minima is None else SERIES[variable].with_tail(minima))
+    elif not minima and rows["value"].min() >= 0 and variation > _RATIO_VARIATION:
+        known = Assumptions(by_ratio=True, scale=Scale(0.0, width=0.01 * float(by_station.mean().min()) or 1.0))
+    else:
+        known = Assumptions(sign=-1.0 if minima else 1.0)
+    if trend is None or trend == bool(known.trend):
+        return known
+    sd = _UNKNOWN_TREND * float(variation if known.by_ratio else spread)
+    return replace(known, trend=TrendPrior(0.0, sd, sd) if trend else None)

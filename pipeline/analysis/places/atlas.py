@@ -79,8 +79,3 @@ def little_known(estimates: Estimates) -> NDArray[np.bool_]:
 def cautions(network: Network, estimates: Estimates) -> tuple[Notice, ...]:
     """What a station's page would say of the first place's levels, `little_known` apart."""
     return tuple(Notice(code, values) for code, values in network.cautions(estimates).items() if code != "little_known")
-
-
-def level_table(estimates: Estimates, periods: tuple[float, ...]) -> NDArray[np.float64]:
-    """The levels by [place, period, (level, lower, upper)]; NaN beyond the stations' reach."""
-    return np.where((estimates.nearest_km <= FARTHEST_KM)[:, None, None], estimates.levels(periods), np.nan)

@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from pipeline.analysis.network.model import Change, Contributor, Network
-from pipeline.analysis.places.atlas import FARTHEST_KM, Atlas, Ground, cautions, level_table, little_known
+from pipeline.analysis.network.model import Change, Contributor, Network, as_levels
+from pipeline.analysis.places.atlas import FARTHEST_KM, Atlas, Ground, cautions, little_known
 from pipeline.analysis.rainfall.curves import Curves, curves_at
 from pipeline.analysis.samples import Notice
 from pipeline.errors import PipelineError
@@ -14,6 +14,7 @@ from pipeline.geography import state_at
 from pipeline.geography.borders import in_brazil
 from pipeline.geography.coordinates import outside_brazil
 from pipeline.geography.towns import Town, nearest_town
+from pipeline.stats.results import ReturnLevel
 from pipeline.store.descriptions import Station
 
 # Where the relief map spans this much around a place, its altitude is typically 100 m out.
@@ -40,17 +41,9 @@ class Place:
 
 
 @dataclass(frozen=True)
-class PlaceLevel:
-    period_years: float
-    level: float
-    lower: float
-    upper: float
-
-
-@dataclass(frozen=True)
 class PlaceVariable:
     variable: str
-    levels: tuple[PlaceLevel, ...]
+    levels: tuple[ReturnLevel, ...]
     first_year: int
     last_year: int
     climate_year: int | None
@@ -115,10 +108,9 @@ def _variable(network: Network, ground: Ground, code: str | None, periods: tuple
     estimates = ground.estimates(network, code)
     if estimates.nearest_km[0] > FARTHEST_KM:
         return Notice("too_far")
-    rows = level_table(estimates, periods)[0].tolist()
     return PlaceVariable(
         variable=network.variable,
-        levels=tuple(PlaceLevel(period, *row) for period, row in zip(periods, rows, strict=True)),
+        levels=as_levels(periods, estimates.levels(periods)[0], "posterior"),
         first_year=network.first_year,
         last_year=network.last_year,
         climate_year=network.climate_year,

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.analysis.network.model import Network
-from pipeline.analysis.places.atlas import FARTHEST_KM, Atlas, Ground, cautions, level_table, little_known
+from pipeline.analysis.places.atlas import FARTHEST_KM, Atlas, Ground, cautions, little_known
 from pipeline.analysis.places.place import RUGGED_METRES
 from pipeline.analysis.rainfall.curves import SHORT_RATIOS, depth_tables
 from pipeline.analysis.rainfall.ratios import HOURS, ratios_at
@@ -71,8 +71,8 @@ def surface_places(atlas: Atlas) -> SurfacePlaces:
 
 
 def layer_of(network: Network, places: SurfacePlaces, periods: tuple[float, ...]) -> Layer:
-    estimates = places.ground.estimates(network)
-    levels, ground = level_table(estimates, periods), places.ground
+    ground, estimates = places.ground, places.ground.estimates(network)
+    levels = np.where((estimates.nearest_km <= FARTHEST_KM)[:, None, None], estimates.levels(periods), np.nan)
     # A caution that holds anywhere holds where the levels are most severe.
     worst = np.nan_to_num(SERIES[network.variable].sign * levels[:, -1, 0], nan=-np.inf).argmax()
     notices = cautions(network, network.at(ground.latitude[worst], ground.longitude[worst], ground.altitude[worst]))

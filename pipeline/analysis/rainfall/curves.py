@@ -5,14 +5,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from statistics import NormalDist
-from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from pipeline.analysis.network.model import as_levels
 from pipeline.analysis.rainfall.ratios import HOURS, GaugeNetwork, Ratios, customary_ratios, ratios_at
 from pipeline.stats.idf import Equation, fit_equation
+from pipeline.stats.results import ReturnLevel
 
 # The wettest 24 hours in a row over the wettest fixed day: DAEE/CETESB's figure, which INMET's gauges bear out.
 DAY_TO_24_HOURS = 1.14
@@ -27,37 +29,16 @@ SHORT_RATIOS = {
 _TO_TRUE_MAXIMA = np.array([hours / (hours - 1 / 8) for hours in HOURS])
 
 
-class DailyLevel(Protocol):
-    @property
-    def period_years(self) -> float: ...
-    @property
-    def level(self) -> float: ...
-    @property
-    def lower(self) -> float: ...
-    @property
-    def upper(self) -> float: ...
-
-
-@dataclass(frozen=True)
-class Depth:
-    """In mm."""
-
-    period_years: float
-    level: float
-    lower: float
-    upper: float
-
-
 @dataclass(frozen=True)
 class Curves:
-    """The curves of one place. The equation takes minutes and gives mm/h."""
+    """The depths in mm at one place. The equation takes minutes and gives mm/h."""
 
     # By hours. With `true_maxima` they are corrected; `clock_depths` never are.
-    depths: dict[int, tuple[Depth, ...]]
-    clock_depths: dict[int, tuple[Depth, ...]]
+    depths: dict[int, tuple[ReturnLevel, ...]]
+    clock_depths: dict[int, tuple[ReturnLevel, ...]]
     true_maxima: bool
     # By minutes, from the depth for one hour. These are convention everywhere.
-    short_depths: dict[int, tuple[Depth, ...]]
+    short_depths: dict[int, tuple[ReturnLevel, ...]]
     equation: Equation | None
     # The hourly gauges within reach, their years together, and the distance to the nearest of them.
     gauges: int
@@ -93,7 +74,7 @@ def depth_tables(
 
 
 def _curves(
-    ratios: Ratios, daily: Sequence[DailyLevel], trusted_years: float | None, true_maxima: bool, confidence: float
+    ratios: Ratios, daily: Sequence[ReturnLevel], trusted_years: float | None, true_maxima: bool, confidence: float
 ) -> Curves:
     rising = sorted(daily, key=lambda x: x.period_years)
     periods, levels = [x.period_years for x in rising], [[(x.level, x.lower, x.upper) for x in rising]]
@@ -101,10 +82,7 @@ def _curves(
         depth_tables(ratios, levels, true_maxima=on, confidence=confidence)[0] for on in (False, true_maxima)
     )
 
-    def row(cells: NDArray[np.float64]) -> tuple[Depth, ...]:
-        return tuple(Depth(period, *ends) for period, ends in zip(periods, cells.tolist(), strict=True))
-
-    hours, gauges = np.array(HOURS, dtype=float), int(ratios.gauges[0])
+    hours, gauges, row = np.array(HOURS, dtype=float), int(ratios.gauges[0]), partial(as_levels, periods)
     intensities = shown[..., 0] / hours[:, None]
     solvable = len(set(periods)) > 1 and bool(np.all(np.isfinite(intensities) & (intensities > 0)))
     return Curves(
@@ -124,7 +102,7 @@ def curves_at(
     network: GaugeNetwork,
     latitude: float | None,
     longitude: float | None,
-    daily: Sequence[DailyLevel],
+    daily: Sequence[ReturnLevel],
     *,
     trusted_years: float | None = None,
     true_maxima: bool = False,
@@ -137,7 +115,7 @@ def curves_at(
 
 
 def customary_curves(
-    daily: Sequence[DailyLevel], *, trusted_years: float | None = None, confidence: float = 0.95
+    daily: Sequence[ReturnLevel], *, trusted_years: float | None = None, confidence: float = 0.95
 ) -> Curves:
     """For a user's own daily rain: the customary ratios as they stand, which an engineer can check by hand."""
     return replace(_curves(customary_ratios(), daily, trusted_years, False, confidence), allowance=False)

@@ -8,7 +8,7 @@ from statistics import median
 from pipeline.analysis.results import Analysis
 from pipeline.analysis.samples import Series
 from pipeline.series import SeriesSpec
-from pipeline.stats.fitting import ReturnLevel
+from pipeline.stats.results import ReturnLevel
 from pipeline.store.descriptions import Station
 
 # The findings quote the configured period nearest to this: rare enough to plan for, yet within reach of the data.

@@ -10,8 +10,8 @@ from pipeline.analysis.region.levels import LevelRange, StationAdvice, level_ran
 from pipeline.analysis.results import Analysis, StationAnalysis
 from pipeline.analysis.samples import Event, Notice, Series
 from pipeline.series import SERIES
-from pipeline.stats.fitting import ReturnLevel
 from pipeline.stats.inference.classical_tests import false_discovery_rates
+from pipeline.stats.results import ReturnLevel
 from pipeline.store.descriptions import Station
 
 TESTS = ("bg", "dependence", "trend")

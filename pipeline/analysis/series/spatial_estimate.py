@@ -15,7 +15,7 @@ from pipeline.analysis.network.fitting import (
     usable,
     yearly_extremes,
 )
-from pipeline.analysis.network.model import Estimates, Network
+from pipeline.analysis.network.model import Estimates, Network, as_levels
 from pipeline.analysis.results import BASE_YEAR, REVIEW_PERIOD, Spatial, Warming
 from pipeline.analysis.samples import Notice, Series
 from pipeline.analysis.series.at_site import options, used_values
@@ -24,7 +24,7 @@ from pipeline.settings import Settings
 from pipeline.stats.estimation.screening import screen
 from pipeline.stats.inference import diagnostics
 from pipeline.stats.periods import ReturnCurve
-from pipeline.stats.results import ModelResult, ReturnLevel
+from pipeline.stats.results import ModelResult
 from pipeline.stats.spatial import checking
 from pipeline.stats.spatial.fitting import fit_spatial
 from pipeline.stats.spatial.growth import reduced_variate
@@ -66,8 +66,7 @@ def _model(
     chosen, values, sign = options(settings.fit), used_values(series), SERIES[series.variable].sign
     per_year, distribution = series.blocks_per_year, _BlockDistribution(estimates, sign)
     in_blocks = -1 / np.expm1(np.log1p(-1 / np.array(chosen.curve_periods)) / per_year)
-    rows = zip(chosen.curve_periods, estimates.levels(in_blocks, confidence=chosen.confidence)[0].tolist(), strict=True)
-    curve = tuple(ReturnLevel(period, level, low, high, "posterior") for period, (level, low, high) in rows)
+    curve = as_levels(chosen.curve_periods, estimates.levels(in_blocks, confidence=chosen.confidence)[0], "posterior")
     record_period = math.nan
     if series.record:
         with np.errstate(divide="ignore"):

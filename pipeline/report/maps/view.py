@@ -28,7 +28,7 @@ _RADII = (2.8, 7.0)
 
 @dataclass(frozen=True)
 class Advised:
-    # Rows of (period, level, lower, upper).
+    # Rows of (period, level, lower, upper), as the stored index has held them since the release.
     levels: tuple[tuple[float, float, float, float], ...]
     trusted_years: float
 

@@ -60,10 +60,11 @@ def method_words(t: "Language", result: PlaceAnalysis) -> list[str]:
 
 
 def _variable_json(one: PlaceVariable) -> dict[str, Any]:
+    levels = ({key: getattr(x, key) for key in ("period_years", "level", "lower", "upper")} for x in one.levels)
     return {
         "unit": SERIES[one.variable].unit,
         "climate_year": one.climate_year,
-        "return_levels": [{k: v if math.isfinite(v) else None for k, v in asdict(x).items()} for x in one.levels],
+        "return_levels": [{k: v if math.isfinite(v) else None for k, v in x.items()} for x in levels],
         "tail": SERIES[one.variable].tail,
         "years": [one.first_year, one.last_year],
         "trend": asdict(one.change) if one.change else None,

@@ -3,12 +3,13 @@
 import textwrap
 from collections.abc import Iterable, Iterator
 
-from pipeline.analysis.places.place import PlaceAnalysis, PlaceLevel, PlaceVariable
-from pipeline.analysis.rainfall.curves import Curves, Depth
+from pipeline.analysis.places.place import PlaceAnalysis, PlaceVariable
+from pipeline.analysis.rainfall.curves import Curves
 from pipeline.report.language import Language
 from pipeline.report.names import station_name
 from pipeline.report.place.content import altitude_words, method_words, place_title, position_words, warning_words
 from pipeline.series import SERIES
+from pipeline.stats.results import ReturnLevel
 
 _COLUMNS = 80
 # The widths of a row's label and of each cell, for the levels and for the depths with their intervals beneath.
@@ -25,7 +26,7 @@ def _row(label: str, cells: Iterable[str], widths: tuple[int, int]) -> str:
     return start + "".join(f" {cell:>{widths[1] - 1}}" for cell in cells)
 
 
-def _marked(t: Language, x: PlaceLevel | Depth, trusted_years: float | None) -> str:
+def _marked(t: Language, x: ReturnLevel, trusted_years: float | None) -> str:
     """The mark goes in front, so that the digits stay in line."""
     return "†" * (trusted_years is not None and x.period_years > trusted_years) + t.number(x.level)
 
@@ -43,10 +44,10 @@ def _variable(t: Language, result: PlaceAnalysis, one: PlaceVariable) -> Iterato
     yield _wrapped(f"{t('place.weigh_most')} {'; '.join(named)}", "  ")
 
 
-def _depths(t: Language, table: dict[int, tuple[Depth, ...]], unit: str, trusted_years: float | None) -> Iterator[str]:
+def _depths(t: Language, table: dict[int, tuple[ReturnLevel, ...]], unit: str, trusted: float | None) -> Iterator[str]:
     yield _row("", (t("unit.years", n=x.period_years) for x in next(iter(table.values()))), _DEPTHS)
     for duration, row in table.items():
-        yield _row(f"{duration} {unit}", (_marked(t, x, trusted_years) for x in row), _DEPTHS)
+        yield _row(f"{duration} {unit}", (_marked(t, x, trusted) for x in row), _DEPTHS)
         yield _row("", (f"{t.number(x.lower)}-{t.number(x.upper)}" for x in row), _DEPTHS)
 
 

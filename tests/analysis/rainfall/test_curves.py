@@ -9,14 +9,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from pipeline.analysis.rainfall.curves import Curves, Depth, curves_at, customary_curves, depth_tables
+from pipeline.analysis.rainfall.curves import Curves, curves_at, customary_curves, depth_tables
 from pipeline.analysis.rainfall.ratios import Gauge, GaugeNetwork, gauge_network, gauge_of, ratios_at
 from pipeline.analysis.samples import Block, Event, StationExtremes
 from pipeline.report.rainfall import convention_rows, curves_json, observed_rows
 from pipeline.serialise import from_json, to_json
+from pipeline.stats.results import ReturnLevel
 from pipeline.store.descriptions import Station
 
-DAILY = [Depth(2, 80, 72, 88), Depth(10, 100, 85, 120), Depth(100, 170, 120, 260)]
+DAILY = [ReturnLevel(2, 80, 72, 88), ReturnLevel(10, 100, 85, 120), ReturnLevel(100, 170, 120, 260)]
 STORMY = (0.6, 0.75, 0.82, 0.9, 0.95, 1.0)
 
 
@@ -39,7 +40,7 @@ def test_the_customary_curves_are_the_published_chain_of_ratios():
 
 def test_an_interval_matches_a_simulation_of_both_errors():
     rng = np.random.default_rng(0)
-    hour = customary_curves([Depth(10, 100, 100 / 1.2, 120)]).depths[1][0]
+    hour = customary_curves([ReturnLevel(10, 100, 100 / 1.2, 120)]).depths[1][0]
     draws = 47.88 * np.exp(rng.normal(0, [np.log(1.2) / 1.96, 0.18, 0.04], (200_000, 3)).sum(axis=1))
     assert [hour.lower, hour.upper] == pytest.approx(np.quantile(draws, [0.025, 0.975]), rel=0.005)
 
@@ -59,7 +60,7 @@ def test_a_depth_is_passed_as_often_as_it_says_where_the_ratio_is_unknown():
     rng = np.random.default_rng(0)
     daily = stats.gumbel_r(75, 22)
     hours = 1.14 * 0.42 * np.exp(rng.normal(0, 0.18, 400_000)) * daily.rvs(400_000, random_state=rng)
-    levels = [Depth(period, *[daily.isf(1 / period)] * 3) for period in (10, 50)]
+    levels = [ReturnLevel(period, *[daily.isf(1 / period)] * 3) for period in (10, 50)]
     curves = curves_at(GaugeNetwork(), -20, -50, levels)
     assert curves.customary
     assert [np.mean(hours > x.level) for x in curves.depths[1]] == pytest.approx([0.1, 0.02], rel=0.15)
@@ -88,7 +89,7 @@ def test_many_places_at_once_get_what_each_gets_alone():
 def test_depth_never_falls_with_duration_or_period(shares, levels, widths, corrected):
     network = gauge_network(gauge(str(i), -20 - i / 9, 30, (*sorted(row), 1)) for i, row in enumerate(shares))
     rising = sorted(round(level, 2) for level in levels)
-    daily = [Depth(t, x, x - w, x + w) for t, x, w in zip((2, 10, 50), rising, widths, strict=True)]
+    daily = [ReturnLevel(t, x, x - w, x + w) for t, x, w in zip((2, 10, 50), rising, widths, strict=True)]
     curves = curves_at(network, -20, -50, daily[::-1], true_maxima=corrected)
     table = np.concatenate([cells(curves.short_depths), cells(curves.depths)])
     assert (np.diff(table, axis=0) >= 0).all() and (np.diff(table, axis=1) >= 0).all()
@@ -126,7 +127,7 @@ def test_idf_csv_holds_only_clock_hours_that_were_observed():
 
 def test_records_survive_json_and_an_open_interval_becomes_null():
     network = gauge_network([gauge()])
-    curves = curves_at(network, -20, -50, [*DAILY, Depth(500, 200, 130, np.inf)])
+    curves = curves_at(network, -20, -50, [*DAILY, ReturnLevel(500, 200, 130, np.inf)])
     assert (from_json(GaugeNetwork, to_json(network)), from_json(Curves, to_json(curves))) == (network, curves)
     assert json.loads(json.dumps(curves_json(curves), allow_nan=False))["depths"][-1]["upper"] is None
 

@@ -5,11 +5,12 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from pipeline.analysis.network.model import Network
-from pipeline.analysis.network.own_table import fit_network
+from pipeline.notebook.network import fit_network
 from tests.support.networks import synthetic_network
 
 RAIN, HEAT = synthetic_network("rain", 30, ungauged=10), synthetic_network("tmax", 30, warming=0.08)
@@ -56,9 +57,19 @@ def test_a_place_answers_like_any_other_model(rain):
         np.inf,
         1,
     )
-    assert f"{place.return_level(100):.4g}" in repr(place)
+    assert f"{place.return_level(100):.5g}" in repr(place)
     with pytest.raises(ValueError, match="minus sign"):
         rain.at(20, -50)
+
+
+def test_a_place_plots_its_levels_and_keeps_its_columns(heat):
+    place = heat.at(-20, -50)
+    frame, ax = place.to_frame(), place.plot(Figure().subplots())
+    assert " ".join(frame) == "model period_years level lower upper advised climate_year truncated"
+    assert dict(ax.lines[0].get_xydata())[50] == pytest.approx(place.return_level(50), abs=0.01)
+    assert all("in the climate of 2023" in page for page in (place._repr_html_(), place.to_html()))
+    with pytest.raises(ValueError, match="leave out interval="):
+        place.return_levels(interval="bootstrap")
 
 
 def test_a_station_is_known_better_than_its_surroundings(heat):

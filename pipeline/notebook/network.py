@@ -1,28 +1,24 @@
 """The spatial model for a table of anyone's yearly extremes."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pipeline.analysis.network.fitting import REACH_KM, assumptions_of, fit_sites, members
-from pipeline.analysis.network.model import Change, Contributor, Estimates, Network
-from pipeline.analysis.network.own_rows import checked_rows, sites_of, variable_of
+from pipeline.analysis.network.fitting import REACH_KM, fit_sites, members
+from pipeline.analysis.network.model import Change, Contributor, Estimates, Network, as_levels
+from pipeline.analysis.network.own_rows import assumptions_for, checked_rows, sites_of, variable_of
 from pipeline.analysis.samples import Notice
 from pipeline.errors import PipelineError
+from pipeline.notebook.fits import Showable
 from pipeline.series import SERIES
+from pipeline.stats.options import Options
 from pipeline.stats.periods import PERIODS
 from pipeline.stats.results import ReturnLevel
-from pipeline.stats.spatial.sample import Assumptions, TrendPrior
-from pipeline.stats.spatial.scale import Scale
 
-# Positive maxima that vary by more than this share of their mean, as rain and floods do, differ by factors.
-_RATIO_VARIATION = 0.1
-# The prior of a trend that nothing is known of, in standard deviations a year: a quarter of one in a decade.
-_UNKNOWN_TREND = 0.025
 _CAUTIONS = {
     "far_climate": "the climate of {year} lies well outside the data ({first}-{last}), and a trend is not a projection",
     "little_known": "no station is near, so these levels say little of this place in particular",
@@ -30,12 +26,23 @@ _CAUTIONS = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class PlaceFit:
-    """The distribution of the yearly extreme at one place.
+@dataclass(frozen=True, eq=False, repr=False)
+class PlaceFit(Showable):
+    """The distribution of the yearly extreme at one place, as `NetworkFit.at` gives it.
 
-    `altitude` is the one that was used, `trend` is None without one, and `stations` are those that weigh most.
-    `params` are the likeliest GEV's, of the negated values for minima. The levels also allow for their uncertainty.
+    Attributes
+    ----------
+    params
+        The likeliest GEV's, of the negated values for minima. The levels also allow for their uncertainty.
+    climate_year, trend
+        The year that the levels describe, and the change `per_decade` from `lower` to `upper`. None with no trend.
+    trusted_years, stations, notes
+        The longest period that the data support, the stations with the largest kriging weights, and any warnings.
+
+    Examples
+    --------
+    >>> place = fit_network(table).at(-22.5, -43.2)  # doctest: +SKIP
+    >>> place.return_level(100), place.return_period(150), place.to_frame(), place.plot()  # doctest: +SKIP
     """
 
     latitude: float
@@ -51,42 +58,31 @@ class PlaceFit:
     model: str = "spatial"
 
     def return_level(self, period_years: ArrayLike) -> Any:
-        """The level that a year's extreme passes with probability 1/period."""
         return self._estimates.level(period_years).reshape(np.shape(period_years))[()]
 
     def return_period(self, value: ArrayLike) -> Any:
-        """The return period of a value, in years."""
         return self._estimates.return_period(value)
 
-    def return_levels(self, periods: Sequence[float] = PERIODS, *, confidence: float = 0.95) -> tuple[ReturnLevel, ...]:
-        """Levels with their intervals."""
-        rows = zip(periods, self._estimates.levels(periods, confidence=confidence)[0].tolist(), strict=True)
-        return tuple(ReturnLevel(period, level, low, high, "posterior") for period, (level, low, high) in rows)
+    def _levels(self, periods: Sequence[float], options: Options) -> tuple[ReturnLevel, ...]:
+        if options.interval:
+            raise ValueError("the spatial model's intervals come from its posterior: leave out interval=")
+        return as_levels(periods, self._estimates.levels(periods, confidence=options.confidence)[0], "posterior")
 
-    def to_frame(self, periods: Sequence[float] = PERIODS, *, confidence: float = 0.95) -> pd.DataFrame:
-        """A row for each period: model, period_years, level, lower, upper, advised and climate_year."""
-        frame = pd.DataFrame(map(asdict, self.return_levels(periods, confidence=confidence)))
-        frame = frame.assign(model=self.model, advised=True, climate_year=self.climate_year)
-        return frame[["model", "period_years", "level", "lower", "upper", "advised", "climate_year"]]
+    def to_frame(self, periods: Sequence[float] = PERIODS, *, confidence: float = 0.95, **options: Any) -> pd.DataFrame:
+        """`return_levels` as a table: `model, period_years, level, lower, upper, advised, climate_year, truncated`."""
+        frame = super().to_frame(periods, confidence=confidence, **options)
+        frame.insert(6, "climate_year", self.climate_year)
+        return frame
 
-    def _heading(self) -> list[str]:
+    def _lines(self) -> list[str]:
+        place = f"{self.latitude:g}°, {self.longitude:g}°, {self.altitude:.0f} m"
         climate = f", in the climate of {self.climate_year}" if self.climate_year else ""
-        return [
-            f"Spatial model at {self.latitude:g}°, {self.longitude:g}°, {self.altitude:.0f} m{climate}",
-            *self.notes,
-        ]
-
-    def __repr__(self) -> str:
-        return "\n".join([*self._heading(), self.to_frame().iloc[:, 1:5].to_string(index=False, float_format="%.4g")])
-
-    def _repr_html_(self) -> str:
-        table = self.to_frame().iloc[:, 1:5].to_html(index=False, float_format="%.4g")
-        return "".join(f"<p>{line}</p>" for line in self._heading()) + str(table)
+        return [f"Spatial model at {place}{climate}", *self.notes]
 
 
 @dataclass(frozen=True, eq=False)
 class NetworkFit:
-    """A fitted network. `notes` says which rows were left out, and why."""
+    """What `fit_network` gives: ask `at` for a place. `notes` says which rows were left out, and why."""
 
     stations: int
     climate_year: int | None
@@ -94,9 +90,18 @@ class NetworkFit:
     _network: Network = field(repr=False)
 
     def at(self, latitude: float, longitude: float, altitude: float | None = None) -> PlaceFit:
-        """The model at a place, in degrees and metres. Within 100 m of a station, the place is that station.
+        """Predict the distribution of the yearly extreme at a place.
 
-        Without an altitude, one is guessed from the stations around, and the intervals are wider.
+        Parameters
+        ----------
+        latitude, longitude
+            In degrees, negative to the south and west. Within 100 m of a station, the place is that station.
+        altitude
+            In metres. Without it, one is guessed from the stations around, and the intervals are wider.
+
+        Examples
+        --------
+        >>> fit_network(table).at(-22.5, -43.2, altitude=840).return_level(100)  # doctest: +SKIP
         """
         place = float(latitude), float(longitude), None if altitude is None else float(altitude)
         estimates = self._network.at(*place)
@@ -114,21 +119,6 @@ class NetworkFit:
             notes=tuple(_CAUTIONS[code].format(**parts) for code, parts in self._network.cautions(estimates).items()),
             _estimates=estimates,
         )
-
-
-def _assumptions(rows: pd.DataFrame, variable: str, minima: bool | None, trend: bool | None) -> Assumptions:
-    by_station = rows.groupby("station")["value"]
-    spread, variation = by_station.std().median(), (by_station.std() / by_station.mean()).median()
-    if variable in SERIES:
-        known = assumptions_of(SERIES[variable] if minima is None else SERIES[variable].with_tail(minima))
-    elif not minima and rows["value"].min() >= 0 and variation > _RATIO_VARIATION:
-        known = Assumptions(by_ratio=True, scale=Scale(0.0, width=0.01 * float(by_station.mean().min()) or 1.0))
-    else:
-        known = Assumptions(sign=-1.0 if minima else 1.0)
-    if trend is None or trend == bool(known.trend):
-        return known
-    sd = _UNKNOWN_TREND * float(variation if known.by_ratio else spread)
-    return replace(known, trend=TrendPrior(0.0, sd, sd) if trend else None)
 
 
 def fit_network(
@@ -161,8 +151,7 @@ def fit_network(
     Returns
     -------
     NetworkFit
-        Its `at(latitude, longitude, altitude=None)` has `return_level`, `return_levels`, `return_period` and
-        `to_frame`. A table that cannot be used raises ValueError with the cause.
+        Its `at` gives any place's `PlaceFit`. A table that cannot be used raises ValueError with the cause.
 
     Examples
     --------
@@ -178,7 +167,7 @@ def fit_network(
         raise ValueError("; ".join([message.format(**chosen.values), *notes]))
     if unused := len(sites) - len(chosen):
         notes.append(f"{unused} stations were left out: over {REACH_KM:.0f} km from any other, or hardly observed")
-    assumptions = _assumptions(rows, name, minima, trend)
+    assumptions = assumptions_for(rows, name, minima, trend)
     if climate_year is not None and not assumptions.trend:
         notes.append("there is no trend, so the climate year changes nothing")
     try:
