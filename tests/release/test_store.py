@@ -123,7 +123,6 @@ def test_a_run_over_the_old_caches_keeps_the_columns_and_the_keys_of_at(
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("release", ["70385c5"])
 def test_the_regional_pages_stay_in_the_index_and_get_the_new_numbers(old_workspace):
     stems = ("BR", "CO", "GO", "MS")
     pages = [f"regions/{stem}.html" for stem in stems] + [f"stations/Z00{number}.html" for number in (1, 2, 3)]
