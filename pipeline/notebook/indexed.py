@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pipeline.tabular.numbers import missing_codes
 from pipeline.tabular.own import spacing
 from pipeline.tabular.own.contents import Remark
-from pipeline.tabular.own.summaries import missing_codes
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,8 +11,9 @@ from pipeline.settings import Quality
 from pipeline.sources.inmet.sites import kind_of
 from pipeline.sources.inmet.titles import DAILY_TITLES, HOURLY_TITLES
 from pipeline.store.observations import Observations
+from pipeline.tabular.cells import LineError
+from pipeline.tabular.grid import listing
 from pipeline.tabular.own.contents import Reading, Remark
-from pipeline.tabular.own.grid import listing
 from pipeline.tabular.own.spacing import spacing
 from pipeline.text import fold
 from pipeline.variables import DAILY
@@ -82,20 +83,19 @@ def _variable(column: str, held: list[str], hourly: bool) -> str | None:
 
 def read_export(data: bytes, file_name: str, column: str | None, where: Mapping[str, str]) -> Export | None:
     """None if the file, or the column that is wanted, is better read as a plain table."""
-    from pipeline.sources.inmet.reader import read_inmet
+    from pipeline.sources.inmet.reader import read_contents
+    from pipeline.sources.inmet.tables import NoStationError
 
     try:
         try:
-            found = read_inmet(data, file_name)
-        except PipelineError as error:
-            if "--station" not in str(error):
-                raise
-            found = read_inmet(data, file_name, _NO_CODE)
-    except PipelineError as error:
-        if re.search(r"\bline \d", str(error)):  # A fault in the rows, as opposed to titles that are not INMET's.
-            raise
+            parts = read_contents(data, file_name).observations
+        except NoStationError:
+            parts = read_contents(data, file_name, _NO_CODE).observations
+    except LineError:
+        raise
+    except PipelineError:  # The layout is not one that `ingest` takes.
         return None
-    if not (parts := [part for part in found if isinstance(part, Observations)]):
+    if not parts:
         return None
     parts = _one_station(parts, where)
     if all(spacing(part.time) in ("monthly", "yearly") for part in parts):  # Someone has picked the extremes out.

@@ -1,10 +1,20 @@
-"""Numbers with either decimal mark, and with or without thousands separators."""
+"""The reader of numbers, with either decimal mark, and of the words and codes that stand for a missing value."""
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
-MISSING = frozenset({"", "null", "nan", "na", "n/a", "n/d", "nd", "none", "-", "--", "–", "—", "#n/a", "#n/d"})
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline.tabular.cells import CellError, each_cell
+
+MISSING_WORDS = frozenset({"", "null", "nan", "na", "n/a", "n/d", "nd", "none", "-", "--", "–", "—", "#n/a", "#n/d"})
+# Never measurements. The last is -9999 after a spreadsheet gave it a thousands separator.
+MISSING_CODES = (-9999.0, -999.0, -999.9, -9.999)
+# These may be measurements, such as a pressure of 999 hPa.
+_NINES = (-99999.0, -9999.9, -999.99, -99.99, -99.9, -99.0, 999.0, 999.9, 999.99, 9999.0, 9999.9, 99999.0)
 
 # Thousands are never grouped before an exponent.
 _GROUPED = r"(?!.*e)[1-9]\d{{0,2}}(?:{0}\d{{3}})+"
@@ -14,37 +24,53 @@ _FORMS = {
 }
 
 
-class NumberError(ValueError):
-    pass
-
-
-def _readings(cell: str) -> dict[str, float]:
+@lru_cache(maxsize=8192)
+def _by_mark(cell: str) -> dict[str, float]:
     """The cell's value under each decimal mark that can read it."""
     text = re.sub(r"\s", " ", cell.lower().replace("−", "-")).lstrip("'")
-    values = {
-        mark: float(re.sub(rf"[^\de+\-{mark}]", "", text).replace(",", "."))
-        for mark, form in _FORMS.items()
-        if form.fullmatch(text)
-    }
+    marks = (mark for mark, form in _FORMS.items() if form.fullmatch(text))
+    values = {mark: float(re.sub(rf"[^\de+\-{mark}]", "", text).replace(",", ".")) for mark in marks}
     return {mark: value for mark, value in values.items() if math.isfinite(value)}
 
 
-def decimal_mark(cells: Iterable[str]) -> str | None:
-    """The mark that the cells prove, or None if they prove neither or both."""
-    proven = {next(iter(readings)) for cell in set(cells) if len(readings := _readings(cell)) == 1}
+def parse_number(cell: str, mark: str = ".") -> float | None:
+    """NaN for a missing value, and None for other text. `mark` settles cells such as 1.234, which read two ways."""
+    values = _by_mark(cell)
+    return values.get(mark, next(iter(values.values()), math.nan if cell.lower() in MISSING_WORDS else None))
+
+
+def _proven_mark(cells: Iterable[str]) -> str | None:
+    """The decimal mark that some cells need, or None if they need neither or both."""
+    proven = {next(iter(values)) for cell in set(cells) if len(values := _by_mark(cell)) == 1}
     return proven.pop() if len(proven) == 1 else None
 
 
-def parse_number(cell: str, mark: str | None) -> float:
-    """NaN for a missing value. `mark` settles cells such as 1.234, which read two ways."""
-    if cell.lower() in MISSING:
-        return math.nan
-    readings = _readings(cell)
-    if not readings:
-        raise NumberError(f"{cell[:40]!r} is not a number")
-    if len(set(readings.values())) == 1:
-        return next(iter(readings.values()))
+def read_numbers(
+    cells: Sequence[str], decimal: str | None, table: Iterable[str], semicolons: bool
+) -> NDArray[np.float64]:
+    """Read a column of numbers, with NaN for a missing word. Numeric codes are left for `missing_codes`.
+
+    Unless `decimal` names the mark, the column must prove it, or else the cells of its whole `table`. With no proof,
+    1.234 is refused if `semicolons` between the columns, or a 980 beside it, suggest Brazilian thousands.
+    """
+    distinct = dict.fromkeys(cells)
+    doubtful = [cell for cell in distinct if len(set(_by_mark(cell).values())) > 1]
+    mark = (decimal or _proven_mark(distinct) or _proven_mark(table)) if doubtful else "."
     if mark is None:
-        low, high = sorted(readings.values())
-        raise NumberError(f"{cell!r} is ambiguous: it could be {low:g} or {high:g}")
-    return readings[mark]
+        thousands = any(re.fullmatch(r"\d{3}", cell) for cell in distinct) and any(x[1] == "." for x in doubtful)
+        if semicolons or thousands or any("," in cell for cell in distinct):
+            low, high = sorted(_by_mark(doubtful[0]).values())
+            advice = "save it with no thousands separators, or give `fit` the decimal mark with --decimal"
+            cause = f"{doubtful[0]!r} is ambiguous: it could be {low:g} or {high:g}; {advice}"
+            raise CellError(cells.index(doubtful[0]), cause)
+    return each_cell(cells, lambda cell: parse_number(cell, mark or "."), "a number")
+
+
+def missing_codes(values: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Which values stand for a missing one: `MISSING_CODES`, and a row of nines far from all the other values."""
+    codes, nines = np.isin(values, MISSING_CODES), np.isin(values, _NINES)
+    others = values[~codes & ~nines & np.isfinite(values)]
+    if others.size < 5:
+        return codes
+    low, high = others.min(), others.max()
+    return codes | (nines & ((values > 2 * high - low) | (values < (0 if low >= 0 else 2 * low - high))))

@@ -5,7 +5,8 @@ import io
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from pipeline.errors import NotTableError, PipelineError
+from pipeline.errors import NotTableError
+from pipeline.tabular.cells import LineError
 from pipeline.tabular.markup import is_markup, page_text
 from pipeline.tabular.workbooks import may_be_workbook, workbook_texts
 from pipeline.text import decode
@@ -41,7 +42,7 @@ class Table:
                 if any(cells) and cells != self.header:
                     yield first_line + reader.line_num, cells
         except csv.Error as error:
-            raise PipelineError(f"line {first_line + reader.line_num}: {error}; is a quote left open?") from None
+            raise LineError(f"line {first_line + reader.line_num}: {error}; is a quote left open?") from None
 
 
 def _plain_spaces(text: str) -> str:

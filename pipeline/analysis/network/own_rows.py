@@ -11,7 +11,7 @@ from pipeline.analysis.network.fitting import NetworkSite, YearlyExtreme, assump
 from pipeline.series import SERIES, SeriesSpec
 from pipeline.stats.spatial.sample import Assumptions, TrendPrior
 from pipeline.stats.spatial.scale import Scale
-from pipeline.tabular.own.summaries import missing_codes
+from pipeline.tabular.numbers import missing_codes
 from pipeline.tabular.own.years import stray_year
 
 # The least and the most that each column may hold.

@@ -9,6 +9,7 @@ from typing import Any
 
 from pipeline.errors import NotTableError, PipelineError
 from pipeline.sources.inmet.sites import kind_of
+from pipeline.tabular.cells import LineError
 from pipeline.tabular.sheets import Table
 
 _START = re.compile(r'\s*(?:\[\s*)*\{\s*"')
@@ -29,7 +30,7 @@ def _documents(text: str) -> Iterator[Any]:
         try:
             document, position = decoder.raw_decode(text, gap.end())
         except json.JSONDecodeError as error:
-            raise PipelineError(f"line {error.lineno}, character {error.colno}: the JSON is cut or damaged") from None
+            raise LineError(f"line {error.lineno}, character {error.colno}: the JSON is cut or damaged") from None
         yield document
 
 

@@ -7,11 +7,12 @@ from pathlib import PurePath
 import numpy as np
 
 from pipeline.errors import PipelineError
-from pipeline.sources.inmet.body import Body, Values, places_in, read_body
+from pipeline.sources.inmet.body import Body, Values, line_finder, read_body
 from pipeline.sources.inmet.layout import Layout, variable_columns
 from pipeline.sources.inmet.sites import key_of
 from pipeline.sources.inmet.titles import HOURLY_TITLES
-from pipeline.tabular.dates import StampError, parse_hours
+from pipeline.tabular.cells import LineError
+from pipeline.tabular.dates import parse_hour
 from pipeline.tabular.sheets import Table, candidate_tables
 from pipeline.tabular.stray_dates import stray_row
 from pipeline.text import fold
@@ -23,12 +24,9 @@ _ANGLE = re.compile(r"(\d{1,3})\D{1,3}(\d{1,2})(?:\D{1,3}(\d{1,2}))?\W{0,3}([NSE
 def is_row_of_hours(cells: list[str]) -> bool:
     if len(cells) < 13 or cells[0][:1].isdigit():
         return False
-    try:
-        hours = parse_hours(cells[1:13])
-    except StampError:
-        return False
+    hours = [parse_hour(cell) for cell in cells[1:13]]
     # Without the label, hours are told from the days of a month by starting at 0.
-    return hours == list(range(12)) or fold(cells[0]) == "horautc"
+    return hours == list(range(12)) or (fold(cells[0]) == "horautc" and None not in hours)
 
 
 def find_hour_columns(text: str) -> list[Table]:
@@ -70,15 +68,6 @@ def _titles(table: Table) -> list[str]:
     return titles
 
 
-def _read_cells(table: Table, columns: dict[str, int]) -> Body:
-    body = read_body(table, Layout((0,), columns), None, [])
-    if not body.time.size:
-        raise PipelineError("there are no rows under the header")
-    if stray := stray_row(body.time):
-        raise PipelineError(f"{places_in(table)(stray[0])}: {stray[1]}")
-    return body
-
-
 def hours_as_rows(table: Table) -> tuple[Body, list[str]]:
     """A row for each hour, and the titles that were not read."""
     titles = _titles(table)
@@ -87,14 +76,14 @@ def hours_as_rows(table: Table) -> tuple[Body, list[str]]:
     if not names:
         raise PipelineError(f"this is {_LAYOUT}, but none of its variables is one that this program reads")
     columns = [index for index, title in enumerate(titles) if title in names and table.header[index]]
-    try:
-        hours = parse_hours([table.header[index] for index in columns])
-    except StampError as error:
-        raise PipelineError(f"line {table.header_line}, in {_LAYOUT}: {error}") from None
-    places = [(names[titles[index]], hour) for index, hour in zip(columns, hours, strict=True)]
-    if len(set(places)) < len(places) or 24 in hours:
-        raise PipelineError(f"line {table.header_line}, in {_LAYOUT}: expected each hour from 0 to 23 once at most")
-    days = _read_cells(table, {str(index): index for index in columns})
+    places = [(names[titles[index]], parse_hour(table.header[index])) for index in columns]
+    if len(set(places)) < len(places) or any(hour not in range(24) for _, hour in places):
+        raise LineError(f"line {table.header_line}, in {_LAYOUT}: expected each hour from 0 to 23 once at most")
+    days = read_body(table, Layout((0,), {str(index): index for index in columns}), (None, None), [])
+    if not days.time.size:
+        raise PipelineError("there are no rows under the header")
+    if stray := stray_row(days.time):
+        raise LineError(f"{line_finder(table)(stray[0])}: {stray[1]}")
     values: Values = {name: np.full(24 * days.time.size, np.nan) for name in names.values()}
     for index, (name, hour) in zip(columns, places, strict=True):
         values[name][hour::24] = days.values[str(index)]

@@ -12,6 +12,9 @@ from pipeline.text import fold
 _DATE = re.compile("data(medi.{0,4}o|yyyymmdd|aaaammdd)?|dtmedicao")
 _HOUR = re.compile("hora(utc|medi.{0,4}o)?|hrmedicao")
 _DAILY_TITLE = re.compile("di.{0,2}ri[ao]")
+# The old BDMEP's monthly export looks like its daily one but for these titles.
+_MONTHLY_TITLE = re.compile(".*mensal|numdiasprecipitacao|temp(maxima|minima)media|insolacaototal$")
+MONTHLY_ADVICE = "and months hold no daily extremes; ask BDMEP for daily or hourly data"
 # Someone has converted such a column, so its numbers are not in INMET's units.
 _OTHER_UNIT = re.compile(
     r"km ?/?h|[(°º] ?f\b|\((?:k|in|pol|cm|kt|pa|atm)\)|\b(?:n[oó]s|knots|mph|mmhg|kpa|inch)\b", re.I
@@ -54,9 +57,11 @@ def variable_columns(header: tuple[str, ...], patterns: Mapping[str, str]) -> di
 
 
 @lru_cache(maxsize=64)
-def find_layout(header: tuple[str, ...], said_daily: bool) -> Layout:
-    """`said_daily` is whether the lines above the header call the table daily."""
+def find_layout(header: tuple[str, ...], period: str) -> Layout:
+    """Find the columns of time and of each variable. `period` is BDMEP's word above the header, such as Diaria."""
     titles = [fold(title) for title in header]
+    if any(map(_MONTHLY_TITLE.match, [fold(period), *titles])):
+        raise PipelineError(f"this is a monthly export, {MONTHLY_ADVICE}")
     if any(re.match("horari[ao]|diari[ao]", title) for title in titles):
         advice = "is a comma both separator and decimal mark? Save the file with semicolons"
         raise PipelineError(f"the column titles are split at their own commas; {advice}")
@@ -64,7 +69,7 @@ def find_layout(header: tuple[str, ...], said_daily: bool) -> Layout:
     if len(dates) > 1 or len(hours) > 1 or any(t.startswith("hora") and not _HOUR.fullmatch(t) for t in titles):
         raise PipelineError("expected one column of dates and at most one of hours, in UTC")
     daily_api = "dtmedicao" in titles and not any(title.endswith(("ins", "hora")) for title in titles)
-    if not (hours or said_daily or daily_api or any(map(is_daily_title, header))):
+    if not (hours or daily_api or any(map(is_daily_title, (period, *header)))):
         raise PipelineError("the columns are not INMET's daily ones, and there is no column of hours (Hora UTC)")
     values = variable_columns(header, HOURLY_TITLES if hours else DAILY_TITLES)
     if hours:

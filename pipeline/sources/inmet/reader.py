@@ -6,8 +6,9 @@ from pipeline.sources.inmet.hour_columns import find_hour_columns, is_row_of_hou
 from pipeline.sources.inmet.layout import is_header
 from pipeline.sources.inmet.parts import tables_in
 from pipeline.sources.inmet.sites import is_catalogue_header, read_catalogue
-from pipeline.sources.inmet.tables import Reading, read_hour_columns, read_table
+from pipeline.sources.inmet.tables import NoStationError, Reading, read_hour_columns, read_table
 from pipeline.store.observations import Contents, Observations, Site
+from pipeline.tabular.cells import LineError
 from pipeline.tabular.sheets import Table, texts
 
 
@@ -32,9 +33,10 @@ def _read_sheet(reading: Reading, text: str) -> bool:
         try:
             _read_part(reading, table)
         except PipelineError as error:
-            if table.lines_before <= 0 or str(error).startswith("line "):
+            if table.lines_before <= 0 or isinstance(error, LineError):
                 raise
-            raise type(error)(f"the table at line {table.header_line}: {error}") from None
+            kind = NoStationError if isinstance(error, NoStationError) else LineError
+            raise kind(f"the table at line {table.header_line}: {error}") from None
     return bool(tables)
 
 

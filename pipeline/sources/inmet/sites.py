@@ -1,16 +1,15 @@
 """The station that a file describes: from the lines above its header, or from INMET's catalogue."""
 
-import math
 import re
-from datetime import date
 from pathlib import PurePath
 
 from pipeline.errors import PipelineError
 from pipeline.geography import STATES
 from pipeline.settings import STATION_CODE
 from pipeline.store.observations import SYNTHETIC, Kind, Site
-from pipeline.tabular.dates import StampError, parse_dates
-from pipeline.tabular.numbers import NumberError, parse_number
+from pipeline.tabular.cells import LineError
+from pipeline.tabular.dates import Period, parse_date
+from pipeline.tabular.numbers import parse_number
 from pipeline.tabular.sheets import Table
 from pipeline.text import fold
 
@@ -75,21 +74,14 @@ def metadata(lines: list[list[str]], separator: str) -> dict[str, str]:
     return found if found.get("code") else found | titles
 
 
-def stated_day(text: str) -> date | None:
-    """A day among the lines above the header, where INMET writes the year first or the day first."""
-    try:
-        return parse_dates([text])[0]
-    except StampError:
-        return None
+def stated_period(fields: dict[str, str]) -> Period:
+    return parse_date(fields.get("first_day", "")), parse_date(fields.get("last_day", ""))
 
 
 def _number(text: str, low: float, high: float) -> float | None:
-    """None for NULL, F and whatever else INMET writes where it has no value."""
-    try:
-        value = parse_number(text, "," if "," in text else ".")
-    except NumberError:
-        return None
-    return value if not math.isnan(value) and low <= value <= high else None
+    """The number if it is in range. INMET writes NULL, F and more where it has none."""
+    value = parse_number(text, "," if "," in text else ".")
+    return value if value is not None and low <= value <= high else None
 
 
 def site(fields: dict[str, str]) -> Site:
@@ -142,5 +134,5 @@ def read_catalogue(table: Table) -> tuple[list[Site], list[str]]:
                 raise PipelineError("this is a total or a mean, not a station; remove it")
             sites.append(site({"code": ""} | {key: cell for key, cell in zip(keys, cells, strict=False) if key}))
         except PipelineError as error:
-            raise PipelineError(f"{table.row_word} {line}: {error}") from None
+            raise LineError(f"{table.row_word} {line}: {error}") from None
     return sites, [title for title, key in zip(table.header, keys, strict=True) if title and not key]

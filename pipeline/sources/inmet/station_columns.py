@@ -9,8 +9,9 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from pipeline.errors import PipelineError
-from pipeline.sources.inmet.body import Body, places_in
+from pipeline.sources.inmet.body import Body, line_finder
 from pipeline.sources.inmet.sites import is_code, key_of, plain_code
+from pipeline.tabular.cells import LineError
 from pipeline.tabular.sheets import Table
 from pipeline.text import fold
 
@@ -45,7 +46,7 @@ def _spellings(column: pa.Array) -> tuple[list[str], NDArray[np.int32]]:
 
 def code_column(table: Table, body: Body) -> int | None:
     found = []
-    for index, column in body.words.items():
+    for index, column in body.texts.items():
         cells = [cell for cell in _spellings(column.unique()[:_MOST_STATIONS])[0] if cell]
         titled = _CODE_TITLE.fullmatch(fold(table.header[index]))
         automatic = sum(bool(_AUTOMATIC_CODE.fullmatch(cell)) for cell in cells)
@@ -55,11 +56,11 @@ def code_column(table: Table, body: Body) -> int | None:
 
 
 def rows_by_code(table: Table, body: Body, column: int) -> dict[str, Rows]:
-    cells, spelling = _spellings(body.words[column])
+    cells, spelling = _spellings(body.texts[column])
     for index, cell in enumerate(cells):
         if not is_code(cell):
-            place = f"{places_in(table)(int(np.argmax(spelling == index)))}, column {table.header[column]!r}"
-            raise PipelineError(f"{place}: {cell[:40]!r} is not a station code such as A001 or 83377")
+            place = f"{line_finder(table)(int(np.argmax(spelling == index)))}, column {table.header[column]!r}"
+            raise LineError(f"{place}: {cell[:40]!r} is not a station code such as A001 or 83377")
     codes = {code: index for index, code in enumerate(dict.fromkeys(cells))}
     station = np.array([codes[cell] for cell in cells])[spelling]
     groups = np.split(np.argsort(station, kind="stable"), np.cumsum(np.bincount(station))[:-1])
@@ -67,13 +68,13 @@ def rows_by_code(table: Table, body: Body, column: int) -> dict[str, Rows]:
 
 
 def place_columns(table: Table, body: Body, code: int | None) -> dict[str, int]:
-    keys = {index: key_of(table.header[index]) for index in body.words if index != code}
+    keys = {index: key_of(table.header[index]) for index in body.texts if index != code}
     return {key: index for index, key in keys.items() if key in _PLACE}
 
 
 def check_one_station(table: Table, body: Body) -> None:
     """For a table with no column of codes."""
-    for index, column in body.words.items():
+    for index, column in body.texts.items():
         title = table.header[index]
         if key_of(title) == "name" or re.search("esta.{0,4}o|station", fold(title)):
             names = list({fold(cell): cell for cell in pc.unique(column).to_pylist() if fold(cell)}.values())
@@ -87,4 +88,4 @@ def check_one_station(table: Table, body: Body) -> None:
 def fields_of(body: Body, columns: dict[str, int], rows: Rows) -> dict[str, str]:
     """What the station's latest row says of it."""
     latest = int(rows[body.time[rows].argmax()]) if columns else 0
-    return {key: cell for key, index in columns.items() if (cell := body.words[index][latest].as_py().strip())}
+    return {key: cell for key, index in columns.items() if (cell := body.texts[index][latest].as_py().strip())}

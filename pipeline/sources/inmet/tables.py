@@ -7,18 +7,18 @@ their column titles. Below the header they are alike.
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from datetime import date
 
 import numpy as np
 import pyarrow.compute as pc
 
 from pipeline.errors import PipelineError
 from pipeline.sources.inmet import hour_columns, sites, station_columns
-from pipeline.sources.inmet.body import Body, places_in, read_body
+from pipeline.sources.inmet.body import Body, line_finder, read_body
 from pipeline.sources.inmet.conventional import hours_and_days
-from pipeline.sources.inmet.layout import find_layout, is_daily_title
-from pipeline.sources.inmet.station_rows import check_not_monthly, check_repeats, check_titles_not_monthly
+from pipeline.sources.inmet.layout import find_layout
+from pipeline.sources.inmet.station_rows import check_repeats
 from pipeline.store.observations import Contents, Format, Observations
+from pipeline.tabular.cells import LineError
 from pipeline.tabular.sheets import Table
 from pipeline.tabular.stray_dates import stray_row
 from pipeline.text import fold
@@ -52,11 +52,6 @@ def _format(table: Table, fields: _Fields) -> Format:
     return "table" if any(re.match("tempins|chuva|estacao$", title) for title in titles) else "portal"
 
 
-def _stated_days(fields: _Fields) -> tuple[date | None, date | None]:
-    first, last = (sites.stated_day(fields[key]) if key in fields else None for key in ("first_day", "last_day"))
-    return first, last
-
-
 def _given_station(reading: Reading, in_name: _Fields) -> _Fields:
     reading.contents.names_its_stations = False
     if not (reading.station or in_name):
@@ -70,7 +65,7 @@ def _compare_with_earlier(reading: Reading, code: str, table: Table, body: Body)
             continue
 
         def place(row: int, above: Table = other_table, size: int = other.time.size) -> str:
-            return f"{places_in(above)(row)} of an earlier table" if row < size else places_in(table)(row - size)
+            return f"{line_finder(above)(row)} of an earlier table" if row < size else line_finder(table)(row - size)
 
         both = {name: np.r_[other.values[name], body.values[name]] for name in other.values.keys() & body.values}
         reading.contents.notes += check_repeats(np.r_[other.time, body.time], both, place, identified=False)
@@ -97,7 +92,7 @@ def _only_station(reading: Reading, table: Table, body: Body, fields: _Fields) -
 def _note_remarks(contents: Contents, table: Table, body: Body, codes: set[str]) -> None:
     for line, cells in body.remarks.items():
         if (code := sites.metadata([cells], table.separator).get("code")) and code.upper() not in codes:
-            raise PipelineError(f"line {line} names another station, {code[:40]!r}, but no header follows it")
+            raise LineError(f"line {line} names another station, {code[:40]!r}, but no header follows it")
     if lines := [str(line) for line, cells in body.remarks.items() if any(map(fold, cells))]:
         more = f" and {len(lines) - _MOST_LINES:,} more" if len(lines) > _MOST_LINES else ""
         listed = f"line{'s' * (len(lines) > 1)} {', '.join(lines[:_MOST_LINES])}{more}"
@@ -108,29 +103,25 @@ def _unread_titles(table: Table, body: Body, columns: list[int]) -> list[str]:
     return [
         table.header[index] or f"column {index + 1}, which has no title"
         for index in columns
-        if table.header[index] or pc.max(pc.binary_length(pc.utf8_trim_whitespace(body.words[index]))).as_py()
+        if table.header[index] or pc.max(pc.binary_length(pc.utf8_trim_whitespace(body.texts[index]))).as_py()
     ]
 
 
 def _check_rows(rows: Observations, fields: _Fields, place: Callable[[int], str], *, identified: bool) -> list[str]:
-    if stray := stray_row(rows.time, *_stated_days(fields)):
-        raise PipelineError(f"{place(stray[0])}: {stray[1]}")
+    if stray := stray_row(rows.time, *sites.stated_period(fields)):
+        raise LineError(f"{place(stray[0])}: {stray[1]}")
     return check_repeats(rows.time, rows.columns, place, identified=identified, strict=rows.format != "portal")
 
 
 def read_table(reading: Reading, table: Table) -> None:
     contents, fields = reading.contents, sites.metadata(table.above, table.separator)
-    period = fields.get("period", "")
-    check_titles_not_monthly([period, *table.header])
-    layout = find_layout(tuple(table.header), is_daily_title(period))
+    layout = find_layout(tuple(table.header), fields.get("period", ""))
     spare = [index for index in range(len(table.header)) if index not in (*layout.stamps, *layout.values.values())]
     as_text = {*station_columns.candidate_columns(table, spare), *(index for index in spare if not table.header[index])}
-    body = read_body(table, layout, _stated_days(fields)[0], sorted(as_text))
+    body = read_body(table, layout, sites.stated_period(fields), sorted(as_text))
     if not body.time.size:
         contents.notes.append(f"there are no rows under the header at line {table.header_line}")
         return
-    if not period:
-        check_not_monthly(body.time)
 
     kind, column = _format(table, fields), station_columns.code_column(table, body)
     if column is None:
@@ -144,7 +135,7 @@ def read_table(reading: Reading, table: Table) -> None:
     contents.unread += _unread_titles(table, body, [i for i in spare if i != column and i not in described.values()])
     _note_remarks(contents, table, body, set(groups))
 
-    place, titles = places_in(table), {name: table.header[index] for name, index in layout.values.items()}
+    place, titles = line_finder(table), {name: table.header[index] for name, index in layout.values.items()}
     for code, positions in groups.items():
         own = fields if sites.plain_code(fields.get("code", "")) == code else {"code": code}
         site = sites.site(said := station_columns.fields_of(body, described, positions) | own)
@@ -166,7 +157,7 @@ def read_hour_columns(reading: Reading, table: Table) -> None:
     code = hour_columns.code_in_name(reading.name)
     in_name = {"code": code} if code else sites.fields_from_name(reading.name)
     site = sites.site(hour_columns.fields_above(table) | _given_station(reading, in_name))
-    contents, place = reading.contents, places_in(table)
+    contents, place = reading.contents, line_finder(table)
     contents.unread += unread
     contents.notes += check_repeats(body.time, body.values, lambda row: place(row // 24), identified=False)
     _note_remarks(contents, table, body, {site.code})

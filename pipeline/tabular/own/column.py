@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.errors import PipelineError
+from pipeline.tabular.dates import looks_like_date
+from pipeline.tabular.grid import Grid, listing, selected
+from pipeline.tabular.numbers import missing_codes
 from pipeline.tabular.own import spacing, summaries
 from pipeline.tabular.own.contents import DatedColumn, NumberColumn, Reading, Remark
-from pipeline.tabular.own.grid import Grid, listing, numbers, selected
 from pipeline.tabular.own.header import find_grid
 from pipeline.tabular.own.repeats import repeats_error
-from pipeline.tabular.own.stamps import YEAR_TITLE, StampColumns, each_cell, find_stamps, looks_like_date, read_times
+from pipeline.tabular.own.stamps import YEAR_TITLE, StampColumns, find_stamps, read_times
 from pipeline.tabular.own.wide import lengthwise
 from pipeline.tabular.own.years import are_mislabelled, stray_year, with_centuries, year_in
 from pipeline.tabular.stray_dates import stray_row
@@ -104,8 +106,8 @@ def _observations(grid: Grid, wanted: Wanted) -> _Rows:
     left_out = _summary_rows(grid, column, stamps)
     summary_lines = sorted({grid.lines[row] for row in left_out})
     grid = grid.keeping([i for i, row in enumerate(grid.rows) if i not in left_out and not _is_note(row, column)])
-    values = np.array(numbers(grid, column, wanted.decimal), dtype=float)
-    missing = np.isnan(values) | summaries.missing_codes(values)
+    values = grid.numbers(column, wanted.decimal)
+    missing = np.isnan(values) | missing_codes(values)
     skipped = sorted({grid.lines[row] for row in np.flatnonzero(missing)})
     grid = grid.keeping(np.flatnonzero(~missing).tolist())
     if not grid.rows:
@@ -115,8 +117,8 @@ def _observations(grid: Grid, wanted: Wanted) -> _Rows:
     for name in (name for name in wanted.covariates if not _means_year(grid, stamps, name)):
         if (index := grid.column(name)) == column:
             raise PipelineError(f"{name!r} holds the values, so it cannot be a covariate too")
-        found = np.array(numbers(grid, index, wanted.decimal), dtype=float)
-        covariates[name] = np.where(summaries.missing_codes(found), np.nan, found)
+        found = grid.numbers(index, wanted.decimal)
+        covariates[name] = np.where(missing_codes(found), np.nan, found)
     return _Rows(grid, column, stamps, values[~missing], covariates, tuple(skipped), tuple(summary_lines))
 
 
@@ -237,5 +239,5 @@ def read_column(sheets: list[str], wanted: Wanted) -> NumberColumn | DatedColumn
         return _by_date(rows, wanted, remarks)
     if rows.stamps.year is None:
         return _undated(rows, wanted, remarks)
-    years = with_centuries(np.array(each_cell(rows.grid, rows.stamps.year, year_in, "a year")))
+    years = with_centuries(rows.grid.parsed(rows.stamps.year, year_in, "a year"))
     return _by_year(rows, wanted, years, remarks + _check_years(rows, years))

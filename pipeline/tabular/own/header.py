@@ -2,12 +2,12 @@
 
 import re
 from dataclasses import replace
-from itertools import islice
+from itertools import dropwhile, islice
 
 from pipeline.errors import PipelineError
-from pipeline.tabular.numbers import MISSING
-from pipeline.tabular.own.grid import MAX_LINES, Grid, is_number, position, width
-from pipeline.tabular.own.stamps import looks_like_date
+from pipeline.tabular.dates import looks_like_date
+from pipeline.tabular.grid import MAX_LINES, Grid, position, width
+from pipeline.tabular.numbers import MISSING_WORDS, parse_number
 from pipeline.tabular.own.wide import day_titles, year_titles
 from pipeline.tabular.sheets import SEPARATORS, Table, candidate_tables
 
@@ -17,11 +17,11 @@ _UNIT = re.compile(r"[(\[].*[)\]]|mm(/\w+)?|c?m|m[3³]?/s|km/h|[°º] ?[cf]|hpa|
 
 
 def _is_datum(cell: str) -> bool:
-    return is_number(cell) or looks_like_date(cell)
+    return (cell.lower() not in MISSING_WORDS and parse_number(cell) is not None) or looks_like_date(cell)
 
 
 def _is_header(cells: list[str], name: str | None) -> bool:
-    if all(cell.lower() in MISSING for cell in cells):
+    if all(cell.lower() in MISSING_WORDS for cell in cells):
         return False
     data = [cell for cell in cells if cell != name and _is_datum(cell)]
     return not data or bool(year_titles(cells) or day_titles(cells))
@@ -55,18 +55,8 @@ def _grid(table: Table, text: str) -> Grid:
     if (count := text.count("\n")) > MAX_LINES:
         raise PipelineError(f"it has {count:,} lines, over the limit of {MAX_LINES:,}; reduce it to daily values")
     rest = text[_HEAD.match(text).end() :]  # type: ignore[union-attr]
-    rows: list[list[str]] = []
-    room, lines = width(table.header), []
-    for line, cells in replace(table, body=table.body + rest).rows():
-        if not rows and _only_units(cells):
-            continue
-        if any(cells[room:]):
-            raise PipelineError(
-                f"line {line} has more cells than the header; is a comma both separator and decimal mark?"
-            )
-        rows.append(cells[:room] + [""] * (room - len(cells)))
-        lines.append(line)
-    return Grid(table.header[:room], rows, lines, table.separator)
+    rows = dropwhile(lambda row: _only_units(row[1]), replace(table, body=table.body + rest).rows())
+    return Grid.of(table, rows, width(table.header))
 
 
 def find_grid(sheets: list[str], name: str | None) -> tuple[Grid, int]:

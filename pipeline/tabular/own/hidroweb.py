@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
 from pipeline.errors import PipelineError
+from pipeline.tabular.dates import read_dates
+from pipeline.tabular.grid import Grid, listing, selected
 from pipeline.tabular.own.contents import DatedColumn, Reading, Remark
-from pipeline.tabular.own.grid import Grid, listing, numbers, selected
-from pipeline.tabular.own.stamps import StampColumns, each_cell, read_times
 from pipeline.tabular.own.years import stray_year
 from pipeline.tabular.sheets import candidate_tables
 from pipeline.text import fold
@@ -31,13 +30,7 @@ def _is_month(cells: list[str]) -> bool:
 def hidroweb_grid(sheets: list[str]) -> Grid | None:
     for text in (text for text in sheets if "nivelconsistencia" in text[:20_000].lower()):
         if table := next(candidate_tables(text, _is_header), None):
-            size = len(table.header)
-            rows = {line: cells for line, cells in table.rows() if _is_month(cells)}
-            for line, cells in rows.items():
-                if any(cells[size:]):
-                    raise PipelineError(f"line {line} has more cells than the header")
-            padded = [cells[:size] + [""] * (size - len(cells)) for cells in rows.values()]
-            return Grid(table.header, padded, list(rows), table.separator)
+            return Grid.of(table, (row for row in table.rows() if _is_month(row[1])), len(table.header))
     return None
 
 
@@ -46,11 +39,7 @@ def _level(cell: str) -> int | None:
 
 
 def _by_day(grid: Grid, suffix: str, decimal: str | None) -> np.ndarray:
-    """The 31 columns are read as one, so that they share a decimal mark."""
-    columns = [grid.column(title + suffix) for title in _DAYS]
-    rows = [[row[i]] for row in grid.rows for i in columns]
-    stacked = replace(grid, titles=[f"Chuva{suffix}"], rows=rows, lines=np.repeat(grid.lines, len(_DAYS)).tolist())
-    return np.reshape(numbers(stacked, 0, decimal), (-1, len(_DAYS)))
+    return np.column_stack([grid.numbers(grid.column(title + suffix), decimal) for title in _DAYS])
 
 
 def read_hidroweb(grid: Grid, name: str | None, where: Mapping[str, str], decimal: str | None) -> DatedColumn:
@@ -67,10 +56,10 @@ def read_hidroweb(grid: Grid, name: str | None, where: Mapping[str, str], decima
         raise PipelineError(
             f"it holds the stations {listing(codes)}; choose with --where EstacaoCodigo={grid.rows[0][code]}"
         )
-    months = read_times(grid, StampColumns(date=date_column)).astype("datetime64[M]")
+    months = grid.read(date_column, read_dates).astype("datetime64[M]")
     if (stray := stray_year(months.astype("datetime64[Y]").astype(np.int64) + 1970)) and stray[1]:
         raise grid.fault(stray[0], date_column, "the year cannot be right, beside the others; correct it")
-    levels = np.array(each_cell(grid, grid.column("NivelConsistencia"), _level, "1 or 2"))
+    levels = grid.parsed(grid.column("NivelConsistencia"), _level, "1 or 2")
     rain, status = _by_day(grid, "", decimal), _by_day(grid, "Status", ".")
     rain[(rain < 0) | ((status == _BLANK) & (rain == 0))] = np.nan
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.errors import PipelineError
-from pipeline.tabular.own.grid import Grid, listing
+from pipeline.tabular.grid import Grid, listing
 
 
 def _telling_column(grid: Grid, keys: list[object], taken: Collection[int]) -> int | None:

@@ -1,4 +1,4 @@
-"""Rows that sum up a table, and codes that stand for a missing value. Neither is an observation."""
+"""Recognising the rows that sum up a table, such as its total or its mean, which are not observations."""
 
 import re
 from collections.abc import Sequence
@@ -18,8 +18,6 @@ _QUALIFIER = re.compile(
     r"geral|padrao|standard|grand|anual|annual|overall|historic[oa]|absolut[oa]|valor|value|d[aeo]s?|of|periodo|serie"
     r"|variacao|variation|anos|years|mm|cm|m|c|s|m3|\d+"
 )
-_SENTINELS = (-9999.0, -999.0, -999.9)
-_NINES = (-99999.0, -9999.9, -999.99, -99.99, -99.9, -99.0, 999.0, 999.9, 999.99, 9999.0, 9999.9, 99999.0)
 # A table's foot seldom holds more statistics than this.
 _FOOT_ROWS = 8
 
@@ -64,13 +62,3 @@ def unlabelled_summary(values: Sequence[float]) -> tuple[int, str] | None:
         if means.size and (foot.size == 1 or deviation):
             return end + int(means[0]), "mean"
     return None
-
-
-def missing_codes(values: NDArray[np.float64]) -> NDArray[np.bool_]:
-    """-999 and -9999 always are codes. Other rows of nines are when they lie far from all the other values."""
-    codes, nines = np.isin(values, _SENTINELS), np.isin(values, _NINES)
-    others = values[~codes & ~nines & np.isfinite(values)]
-    if others.size < 5:
-        return codes
-    low, high = others.min(), others.max()
-    return codes | (nines & ((values > 2 * high - low) | (values < (0 if low >= 0 else 2 * low - high))))

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from pipeline.errors import PipelineError
-from pipeline.tabular.own.grid import MAX_LINES, Grid, listing, position
-from pipeline.tabular.own.stamps import YEAR_TITLE, month_named
+from pipeline.tabular.dates import MONTHS
+from pipeline.tabular.grid import MAX_LINES, Grid, listing, position
+from pipeline.tabular.own.stamps import YEAR_TITLE
 from pipeline.tabular.own.summaries import names_a_summary
 from pipeline.tabular.own.years import year_in
 from pipeline.text import fold
@@ -32,7 +33,7 @@ def day_titles(titles: Sequence[str]) -> dict[int, int]:
 
 
 def _month_titles(titles: Sequence[str]) -> dict[int, int]:
-    months = {i: month for i, title in enumerate(titles) if (month := month_named(title))}
+    months = {i: month for i, title in enumerate(titles) if (month := MONTHS.get(fold(title)))}
     return months if sorted(months.values()) == list(range(1, 13)) else {}
 
 

@@ -17,6 +17,11 @@ from tests.support.layouts import LAYOUTS, code_for
 from tests.support.workbooks import cells_of, xls, xlsx
 
 RAIN, TMAX = [7.5, 0.0, 88.4, 1.2], [30.1, 34.6, 27.3, 29.0]
+DAILY_HEADER = "Data Medicao;PRECIPITACAO TOTAL, DIARIO(mm)\n"
+MONTHLY_DATES = [
+    pd.date_range("2019-01", periods=months, freq="MS").strftime(form)
+    for months, form in ((12, "01/%m/%Y"), (30, "01/%m/%y"), (30, "%m/01/%Y"), (3, "05/%m/%Y"), (12, "%Y-%m"))
+]
 
 
 def read(data, station=None, name="file.csv"):
@@ -113,11 +118,21 @@ def test_the_old_texts_two_titles_with_no_separator_are_two():
         "Estacao;Data;Hora;NumDiasPrecipitacao;PrecipitacaoTotal;\n89001;31/03/2021;0000;14;240.5;\n",
         "Estacao;Data;Hora;PrecipitacaoTotal;\n89001;31/03/2021;0000;240.5;\n89001;30/04/2021;0000;99;\n",
         "Data;Hora;Chuva\n2021-03-01;0000;240.5\n2021-04-01;0000;99\n",
+        "Data;Hora;Chuva\n15/03/2021;1200;240,5\n15/04/2021;1200;99\n",
+        *(DAILY_HEADER + "".join(f"{day};240,5\n" for day in days) for days in MONTHLY_DATES),
+        layouts.bdmep("Z001", [240.5], [30.1]).replace("2021-03-13;", "01/03/2021;") + "01/04/2021;99;30;\n",
     ],
 )
 def test_months_are_refused_whatever_their_titles(text):
     with pytest.raises(PipelineError, match="monthly"):
         read(text, station="Z001")
+
+
+@pytest.mark.parametrize("form", ["%d/%m/%Y", "%m/%d/%Y"])
+def test_hours_show_that_dates_which_read_two_ways_are_days(form):
+    time = pd.date_range("2019-01-01", "2019-01-03", freq="h")
+    text = "Data;Hora UTC;Chuva\n" + "".join(time.strftime(f"{form};%H%M;0,2\n"))
+    assert_array_equal(read(text, station="Z001").observations[0].time, time)
 
 
 def test_an_observers_table_keeps_the_days_values_out_of_the_hours():

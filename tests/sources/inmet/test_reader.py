@@ -79,6 +79,8 @@ def test_a_damaged_file_is_refused_or_read_whole(kind, where, removed, inserted)
         (PORTAL.replace("2020/01/02;0500", "2020/02/31;0500"), "line 39: '2020/02/31' is not a date"),
         (PORTAL.replace("2020/01/02;0500", f"1{' ' * 100_000}x;0500"), "line 39: .* is not a date"),
         (PORTAL.replace("0500 UTC", "0530 UTC"), "whole hour"),
+        (PORTAL.replace("0500 UTC", "05:00-03:00"), "whole hour"),
+        (PORTAL.replace("2020/01/02;0500", "2020/01;0500"), "line 39: '2020/01' is not a date"),
         (PORTAL.replace("Hora UTC", "Hora local"), "UTC"),
         (PORTAL.replace("Z001", "../../x"), "not a station code"),
         (TEXTS["table"].replace("7,1", "strong", 1), "line 2, column 'Raj. Vento .m/s.': 'strong' is not a number"),
@@ -97,8 +99,8 @@ def test_a_table_needs_a_station_and_its_direction_is_no_speed():
     assert read(TEXTS["table"]).columns.keys() == {"temperature", "wind_direction", "gust", "rain"}
 
 
-@pytest.mark.parametrize("spelling", ["-9,999", "-9.999"])
-def test_a_sentinel_with_a_thousands_separator_is_still_one(spelling):
+@pytest.mark.parametrize("spelling", ["-9,999", "-9.999", "-999", "-999,9"])
+def test_every_missing_code_is_stored_as_the_sentinel(spelling):
     assert read(TEXTS["table"].replace("20,5", spelling, 1)).columns["temperature"][0] == -9999
 
 

@@ -1,12 +1,17 @@
-"""A table's titles and rows, and its columns as numbers."""
+"""A table held in memory as rows of text, whose columns can be read as numbers or dates."""
 
-import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from pipeline.errors import PipelineError
-from pipeline.tabular.numbers import NumberError, decimal_mark, parse_number
+from pipeline.tabular.cells import CellError, LineError, each_cell
+from pipeline.tabular.numbers import read_numbers
+from pipeline.tabular.sheets import Table
 from pipeline.text import fold
 
 # 35 years of readings every ten minutes. A line costs some 500 bytes of memory.
@@ -27,6 +32,19 @@ class Grid:
     separator: str
     # "rows", or which of "years", "months" and "days" ran across the file's columns.
     layout: str = "rows"
+    row_word: str = "line"
+
+    @classmethod
+    def of(cls, table: Table, rows: Iterable[tuple[int, list[str]]], size: int) -> "Grid":
+        """These numbered rows of a table, padded to `size` columns. A row that holds more is refused."""
+        grid = cls(table.header[:size], [], [], table.separator, row_word=table.row_word)
+        for line, cells in rows:
+            if any(cells[size:]):
+                hint = "is a comma both separator and decimal mark?"
+                raise LineError(f"line {line} has more cells than the header; {hint}")
+            grid.rows.append(cells[:size] + [""] * (size - len(cells)))
+            grid.lines.append(line)
+        return grid
 
     def cells(self, column: int) -> list[str]:
         return [row[column] for row in self.rows]
@@ -47,8 +65,22 @@ class Grid:
             raise PipelineError(f"there is no column {name!r}; the columns are: {listing(self.titles, 40)}")
         return found
 
-    def fault(self, row: int, column: int, cause: object) -> PipelineError:
-        return PipelineError(f"line {self.lines[row]}, column {self.titles[column]!r}: {cause}")
+    def fault(self, row: int, column: int, cause: object) -> LineError:
+        return LineError(f"{self.row_word} {self.lines[row]}, column {self.titles[column]!r}: {cause}")
+
+    def read(self, column: int, reader: Callable[..., NDArray[Any]], *arguments: Any, **options: Any) -> NDArray[Any]:
+        """Pass a column's cells to `reader`, and name the line and the column of any that it refuses."""
+        try:
+            return reader(self.cells(column), *arguments, **options)
+        except CellError as error:
+            raise self.fault(error.row, column, error) from None
+
+    def parsed(self, column: int, parse: Callable[[str], Any], what: str) -> NDArray[Any]:
+        return self.read(column, each_cell, parse, what)
+
+    def numbers(self, column: int, decimal: str | None = None) -> NDArray[np.float64]:
+        table, semicolons = (cell for row in self.rows for cell in row), self.separator == ";" and len(self.titles) > 1
+        return self.read(column, read_numbers, decimal, table, semicolons)
 
 
 def listing(items: Sequence[object], most: int = 8) -> str:
@@ -67,38 +99,6 @@ def position(titles: Sequence[str], name: str) -> int | None:
 
 def width(cells: Sequence[str]) -> int:
     return max((i + 1 for i, cell in enumerate(cells) if cell), default=0)
-
-
-def is_number(cell: str) -> bool:
-    try:
-        return not math.isnan(parse_number(cell, "."))
-    except NumberError:
-        return False
-
-
-def _mark(grid: Grid, cells: set[str]) -> str | None:
-    if not any("." in cell or "," in cell for cell in cells):
-        return "."
-    if proven := decimal_mark(cells) or decimal_mark(cell for row in grid.rows for cell in row):
-        return proven
-    # Nothing proves the mark, so every number with one looks like 1.234. Semicolons between columns,
-    # or 980 beside 1.020, are what a Brazilian spreadsheet with thousands separators would write.
-    brazilian = grid.separator == ";" and len(grid.titles) > 1
-    thousands = any(re.fullmatch(r"\d{3}", cell) for cell in cells) and any(re.match(r"\d\.", cell) for cell in cells)
-    return None if brazilian or thousands or any("," in cell for cell in cells) else "."
-
-
-def numbers(grid: Grid, column: int, decimal: str | None) -> list[float]:
-    """NaN for a missing value. Each distinct cell is parsed once."""
-    cells = grid.cells(column)
-    mark, parsed = decimal or _mark(grid, set(cells)), {}
-    for cell in dict.fromkeys(cells):
-        try:
-            parsed[cell] = parse_number(cell, mark)
-        except NumberError as error:
-            hint = "; name the decimal mark with --decimal" if "ambiguous" in str(error) else ""
-            raise grid.fault(cells.index(cell), column, f"{error}{hint}") from None
-    return [parsed[cell] for cell in cells]
 
 
 def selected(grid: Grid, where: Mapping[str, str]) -> Grid:
