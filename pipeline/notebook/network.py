@@ -79,6 +79,10 @@ class PlaceFit(Showable):
         climate = f", in the climate of {self.climate_year}" if self.climate_year else ""
         return [f"Spatial model at {place}{climate}", *self.notes]
 
+    def __repr__(self) -> str:
+        """With the intervals, which are wide between stations and cheap to find."""
+        return "\n".join([*self._lines(), self.to_frame().iloc[:, 1:5].to_string(index=False, float_format="%.4g")])
+
 
 @dataclass(frozen=True, eq=False)
 class NetworkFit:

@@ -57,7 +57,7 @@ def test_a_place_answers_like_any_other_model(rain):
         np.inf,
         1,
     )
-    assert f"{place.return_level(100):.5g}" in repr(place)
+    assert all(f"{x:.4g}" in repr(place) for x in (place.return_level(100), frame.upper[5]))
     with pytest.raises(ValueError, match="minus sign"):
         rain.at(20, -50)
 
