@@ -15,7 +15,7 @@ from flows.environment import environment
 from flows.own_server import own_server
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace, holding
-from pipeline.sources.inmet.proxies import bypassing
+from pipeline.sources.proxies import bypassing
 
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 

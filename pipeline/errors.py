@@ -15,6 +15,10 @@ class NotTableError(PipelineError):
     """A file of some other kind altogether, as opposed to a table with a fault in it."""
 
 
+class NoStationError(PipelineError):
+    """Nothing is wrong with the file: the user has to say whose it is."""
+
+
 @dataclass(frozen=True)
 class Failure:
     """One year, file or station that failed while the others went on."""

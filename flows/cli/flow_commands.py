@@ -23,15 +23,14 @@ _FULL_DISK_BYTES = 5_000_000
 
 def _check_source(settings: "Settings", workspace: Path, offline: bool) -> None:
     from pipeline.files import Workspace
-    from pipeline.settings import is_url
-    from pipeline.sources.inmet.portal import folder_years
+    from pipeline.sources.registry import choose_stored, services
     from pipeline.store.catalogue import stored_stations
-    from pipeline.store.selection import choose_stored
 
     if offline:
         choose_stored(Workspace(workspace), settings, stored_stations(Workspace(workspace)))
-    elif not is_url(settings.source) and not (workspace / "reports" / "index.html").exists():
-        folder_years(settings.source)  # With an index, the failure goes through the flow so that it shows there.
+    elif not (workspace / "reports" / "index.html").exists():  # With an index, the flow runs to show the failure there.
+        for service in services():
+            service.validate(settings)
 
 
 def _run_flow(name: str, settings: "Settings", workspace: Path, **parameters: Any) -> None:
@@ -62,10 +61,12 @@ def _run_flow(name: str, settings: "Settings", workspace: Path, **parameters: An
 @with_request
 def run(request: Request, offline: options.Offline = False) -> None:
     """Refresh the data, analyse them and write the reports."""
+    from pipeline.sources.registry import services
+
     select = request.settings.select
-    # The portal has no conventional stations, whose codes are all digits.
-    conventional = all(map(str.isdigit, select.stations)) and not (select.states or select.regions or select.all)
-    _run_flow("run", request.settings, request.workspace, offline=offline or conventional)
+    on_offer = any(service.may_offer(code) for service in services() for code in select.stations)
+    fetching = on_offer or select.states or select.regions or select.all
+    _run_flow("run", request.settings, request.workspace, offline=offline or not fetching)
 
 
 @with_request

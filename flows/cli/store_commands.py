@@ -47,18 +47,18 @@ def stations(
     from flows.progress import say_waiting
     from pipeline.files import Workspace, locked
     from pipeline.runs.outcome import failure_lines
-    from pipeline.sources.inmet.refresh import list_years, remove_downloads
+    from pipeline.sources.http import remove_downloads
+    from pipeline.sources.registry import known_stations, services
     from pipeline.store.catalogue import listed_sites, stored_stations
-    from pipeline.store.selection import Named, known_stations, search
+    from pipeline.store.selection import search
 
     place = Workspace(workspace_root(context, workspace))
     failures: tuple[Failure, ...] = ()
     if source:
         with locked(place, say_waiting):
-            failures = list_years(place, settings_from(source=source)).failures
-            remove_downloads(place)
-    known: dict[str, Named] = {**listed_sites(place), **known_stations(place)}
-    stored = stored_stations(place)
+            failures = sum((service.check(place, settings_from(source=source)).failures for service in services()), ())
+            remove_downloads(place.downloads)
+    known = {**listed_sites(place), **known_stations(place, stored := stored_stations(place))}
     for code in (found := search(text, known)):
         span = f"{stored[code].first_day} to {stored[code].last_day}" if code in stored else "not stored"
         echo(f"{code:6} {known[code].state or '--'}  {known[code].name:36} {span}")

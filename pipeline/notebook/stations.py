@@ -8,6 +8,7 @@ import xarray as xr
 from pipeline.files import Workspace
 from pipeline.runs.observations import checked_station
 from pipeline.settings import load_settings
+from pipeline.sources.registry import provider_named
 from pipeline.store.catalogue import stored_stations
 from pipeline.store.selection import find_station
 
@@ -48,6 +49,6 @@ def load_station(
     found = stored[find_station(str(station), stored)]
     clean = checked_station(folder, found, load_settings(*([Path(config)] if config else [])).quality)
     place = {key: getattr(found, key) for key in ("code", "name", "state", "latitude", "longitude", "altitude")}
-    source = "Synthetic data, not observations" if found.synthetic else "Instituto Nacional de Meteorologia (INMET)"
+    source = provider_named(found.provider).credit
     attributes = {key: value for key, value in place.items() if value is not None} | {"source": source}
     return (clean.hourly if hourly else clean.daily).values.assign_attrs(attributes)

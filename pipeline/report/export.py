@@ -89,7 +89,7 @@ def _as_netcdf(dataset: xr.Dataset, station: Station, daily: bool) -> bytes:
 
 
 def export(data: Checked, station: Station, path: Path, *, daily: bool, flags: bool) -> int:
-    """Returns the number of rows."""
+    """Write the data in the format that the path's suffix names, and return the number of rows."""
     suffix = path.suffix.lower()
     dataset = _trimmed(data.values.assign(_flags(data, suffix != ".nc") if flags else {}), data.published)
     if suffix == ".nc":

@@ -1,11 +1,13 @@
-"""A station's name on a page. The tables keep the name that INMET published."""
+"""A station's name on a page. The tables keep the name as it was published."""
 
 from pipeline.geography.names import written_name
 from pipeline.store.descriptions import Station
 
 
+def display_name(code: str, name: str, state: str | None = None) -> str:
+    """The name as people write it, or the code of a station that has no name."""
+    return name if name == code else written_name(name, state)
+
+
 def station_name(station: Station) -> str:
-    """As people write it. A synthetic station keeps its label, and one with no name its code."""
-    if station.synthetic or station.name == station.code:
-        return station.name
-    return written_name(station.name, station.state)
+    return station.name if station.synthetic else display_name(station.code, station.name, station.state)

@@ -13,14 +13,12 @@ from markupsafe import Markup
 
 from pipeline._version import __version__
 from pipeline.files import write_file
-from pipeline.geography.names import written_name
 from pipeline.report import cells
 from pipeline.report.charts import chart_data
 from pipeline.report.language import language
-from pipeline.report.names import station_name
+from pipeline.report.names import display_name, station_name
 from pipeline.report.sparkline import sparkline
 from pipeline.settings import Reporting, Settings
-from pipeline.store.descriptions import is_synthetic
 
 _HERE = Path(__file__).parent
 
@@ -43,12 +41,8 @@ def _asset(name: str) -> _Asset:
     return _Asset(f"{stem}-{hashlib.sha256(content).hexdigest()[:8]}.{suffix}", content)
 
 
-def _assets() -> list[_Asset]:
-    return [_asset(path.name) for path in sorted((_HERE / "assets").iterdir())]
-
-
 def write_assets(folder: Path) -> None:
-    for asset in _assets():
+    for asset in (_asset(file.name) for file in (_HERE / "assets").iterdir()):
         path = folder / "assets" / asset.name
         if not path.exists() or path.stat().st_size != len(asset.content):
             write_file(path, asset.content)
@@ -63,11 +57,6 @@ def settings_used(settings: Settings, station: str | None = None) -> dict[str, s
     flat = {"years": "-".join(map(str, settings.years or ["all"]))}
     flat |= {f"{section}.{key}": value for section, table in values.items() for key, value in table.items()}
     return {key: json.dumps(value) for key, value in flat.items()}
-
-
-def _neighbour_name(other: Any) -> str:
-    """As `station_name`, for the records that keep only a station's name and code."""
-    return other.name if is_synthetic(other.name) or other.name == other.code else written_name(other.name)
 
 
 @cache
@@ -88,13 +77,13 @@ def _environment() -> Environment:
         "chart_data": chart_data,
         "sparkline": sparkline,
         "station_name": lru_cache(maxsize=2048)(station_name),
-        "neighbour_name": _neighbour_name,
+        "neighbour_name": lambda other: display_name(other.code, other.name),
     }
     return environment
 
 
 def render_page(template: str, report: Reporting, root: str | None, **values: Any) -> str:
-    """`root` leads from the page to the reports' folder. A page with none carries its own scripts."""
+    """A page's HTML. `root` is the path from it to the reports' folder; with None, it carries its own scripts."""
     frame = {"root": root, "inline": report.self_contained or root is None, "today": date.today().isoformat()}
     return (
         _environment()

@@ -12,6 +12,7 @@ from pipeline.report.pages import settings_used, write_page
 from pipeline.report.rainfall import rain_charts
 from pipeline.series import SERIES
 from pipeline.settings import Settings, is_url
+from pipeline.sources.registry import provider_named
 from pipeline.store.descriptions import Source
 
 
@@ -54,6 +55,7 @@ def write_station(path: Path, result: StationAnalysis, settings: Settings) -> No
         settings.report,
         "../",
         station=station,
+        provider=provider_named(station.provider),
         result=result,
         sections=[section(t, series, analysis) for series, analysis in result.pairs],
         idf_charts=rain_charts(t, result.idf) if result.idf else {},

@@ -18,9 +18,9 @@ from pipeline.runs.runner import IN_ORDER, Runner
 from pipeline.runs.stations import AnalysisJob, analyse_batch, is_analysed, summary_key
 from pipeline.series import SERIES
 from pipeline.settings import STATION_CONFIDENCE, Settings
+from pipeline.sources.registry import choose_stored
 from pipeline.store.catalogue import stored_stations
 from pipeline.store.descriptions import Station
-from pipeline.store.selection import choose_stored
 
 # A guess at one station's cost, which decides the size of a task.
 _FITTING_SECONDS = 0.4

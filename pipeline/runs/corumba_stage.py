@@ -13,9 +13,9 @@ from pipeline.runs.index import write_index
 from pipeline.runs.observations import checked_station
 from pipeline.runs.outcome import Outcome, year_spans
 from pipeline.settings import Quality, Settings
+from pipeline.sources.registry import choose_stored
 from pipeline.store.catalogue import stored_stations
 from pipeline.store.descriptions import Station
-from pipeline.store.selection import choose_stored
 
 STUDY = "corumba"
 

@@ -1,123 +1,83 @@
-"""The first stage: download and store whatever has changed at the source."""
+"""The first stage: download and store whatever has changed at the providers' services."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Sequence
 from functools import partial
 
 from pipeline.cleaning.neighbours import NEIGHBOURS
 from pipeline.errors import Failure, PipelineError
 from pipeline.files import Workspace
 from pipeline.runs.failures import record_failures
-from pipeline.runs.keys import Keys
-from pipeline.runs.news import Exceedance, NewRecord, find_news
+from pipeline.runs.news import search_for_news
 from pipeline.runs.outcome import Outcome, counted, few_of
-from pipeline.runs.preparation import clean_stations
 from pipeline.runs.published import station_path
 from pipeline.runs.runner import IN_ORDER, Runner
 from pipeline.settings import Settings
-from pipeline.sources.inmet import backlog
-from pipeline.sources.inmet import refresh as source
-from pipeline.sources.inmet.ledger import offered_stations, take_withdrawn
-from pipeline.sources.inmet.positions import neighbours_on_offer
+from pipeline.sources.http import remove_downloads
+from pipeline.sources.provider import Fetched, Listing
+from pipeline.sources.registry import known_stations, services
 from pipeline.store.catalogue import listed_sites, stored_stations
-from pipeline.store.changes import Change, combine
-from pipeline.store.descriptions import Station
-from pipeline.store.observations import Site
-from pipeline.store.selection import check_selection, choose
-
-# Guesses at the cost of one station's file, and of one station's news, which decide the size of a task.
-_FILE_SECONDS, _NEWS_SECONDS = 0.02, 0.03
+from pipeline.store.changes import combine
+from pipeline.store.selection import Known, check_selection, choose
 
 
-def _chosen(
-    workspace: Workspace, settings: Settings, listing: source.Listing, stored: Mapping[str, Station]
-) -> tuple[str, ...]:
+def _chosen(settings: Settings, known: Known, checked: Outcome) -> tuple[str, ...]:
     try:
-        return choose(settings, {**offered_stations(workspace), **stored}).codes
+        return choose(settings, known).codes
     except PipelineError as error:
-        if not listing.failures:
+        if not checked.failures:
             raise
-        # The station may well be in a year that could not be read.
-        cause = listing.failures[0].message
-        raise PipelineError(f"{error}. Note that {cause}" if listing.present else cause) from None
+        cause = checked.failures[0].message  # The station may well be in the part that could not be listed.
+        raise PipelineError(f"{error}. Note that {cause}" if checked.checked_years else cause) from None
 
 
 def _neighbours(
-    workspace: Workspace, settings: Settings, years: Sequence[int], codes: Sequence[str], stored: Mapping[str, Station]
-) -> tuple[tuple[str, ...], tuple[Failure, ...]]:
+    workspace: Workspace, settings: Settings, listings: Sequence[Listing], codes: Collection[str], stored: Known
+) -> tuple[list[str], tuple[Failure, ...]]:
     checks = settings.quality.enabled and settings.quality.neighbours
     if not (settings.pooling.fetch_neighbours and (settings.pooling.enabled or checks)):
-        return (), ()
+        return [], ()
     try:
-        known: dict[str, Station | Site] = {**listed_sites(workspace), **stored}
-        return neighbours_on_offer(workspace, settings, years, codes, known, NEIGHBOURS), ()
+        known, near = known_stations(workspace, {**listed_sites(workspace), **stored}), set[str]()
+        for service, listing in zip(services(), listings, strict=True):
+            near.update(service.nearest(workspace, settings, listing, codes, known, NEIGHBOURS))
+        return sorted(near - {*codes}), ()
     except Exception as error:  # The chosen stations are still fetched.
-        return (), (Failure.of("neighbours", error),)
+        return [], (Failure.of("neighbours", error),)
 
 
-def _news(workspace: Workspace, settings: Settings, runner: Runner, changes: Sequence[Change]) -> Outcome:
-    if not (grown := [change for change in changes if change.touched]):
-        return Outcome()
-    keys = Keys(workspace, settings, stored_stations(workspace))
-    clean_stations(keys, runner, [change.code for change in grown])
-    jobs = [(keys.check_job(change.code), change) for change in grown if keys.stored_days(change.code)]
-    found = runner.map("Look for records", partial(find_news, workspace, settings), jobs, _NEWS_SECONDS)
-    return Outcome(
-        records=tuple(news for news in found if isinstance(news, NewRecord)),
-        exceedances=tuple(news for news in found if isinstance(news, Exceedance)),
-    )
-
-
-def _notes(withdrawn: Sequence[str], fetched: Sequence[source.Fetched], near: Sequence[str]) -> tuple[str, ...]:
-    notes = []
-    if near:
-        which = f"{counted(len(near), 'neighbour')} ({few_of(near)})"
-        notes.append(f"Also fetched {which}, to check and pool with; --no-neighbours turns that off.")
-    if withdrawn:
-        notes.append(f"No longer in the source's zips, but kept in the store: {few_of(withdrawn)}.")
-    if repaired := [subject for year in fetched for subject in year.repaired]:
-        notes.append(f"Fetched again, since the stored file was damaged or missing: {few_of(repaired)}.")
-    if repeated := [str(year.year) for year in fetched if year.arrived_damaged]:
-        notes.append(f"Fetched again, since the zip arrived damaged: {few_of(repeated)}.")
-    return tuple(notes)
+def _notes(fetched: Sequence[Fetched], near: Sequence[str]) -> tuple[str, ...]:
+    lists: dict[str, list[str]] = {}
+    for start, item in (note for part in fetched for note in part.notes):
+        lists.setdefault(start, []).append(item)
+    which = f"{counted(len(near), 'neighbour')} ({few_of(near)})"
+    also = [f"Also fetched {which}, to check and pool with; --no-neighbours turns that off."] if near else []
+    return (*also, *(f"{start}: {few_of(items)}." for start, items in lists.items()))
 
 
 def refresh(
     settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER, *, neighbours: bool = False
 ) -> Outcome:
-    """With `neighbours`, also the stations around the chosen ones, unless the settings turn that off."""
+    """Bring the chosen stations up to date, and with `neighbours` those around them, unless the settings say no."""
     check_selection(settings)
     stored = stored_stations(workspace)
-    listing = runner.one("Check the source", source.list_years, workspace, settings)
-    chosen, near, failures = _chosen(workspace, settings, listing, stored), tuple[str, ...](), listing.failures
+    listings = [runner.one("Check the source", service.check, workspace, settings) for service in services()]
+    done = sum((Outcome(found.present, found.absent, failures=found.failures) for found in listings), Outcome())
+    chosen = _chosen(settings, known_stations(workspace, stored), done)
+    near, lost = list[str](), tuple[Failure, ...]()
     if neighbours:
-        near, lost = runner.one(
-            "Find the neighbours", _neighbours, workspace, settings, listing.present, chosen, stored
-        )
-        failures += lost
-    codes = (*chosen, *near)
+        near, lost = runner.one("Find the neighbours", _neighbours, workspace, settings, listings, chosen, stored)
 
-    if years := source.years_to_fetch(workspace, listing, codes):
-        backlog.note_first_fetches(workspace, (code for code in codes if code not in stored))
-    behind = backlog.looked_through(workspace)
-    held = {code: source.Held(stored[code].last_day, behind.get(code)) for code in codes if code in stored}
-    fetch = partial(source.fetch_years, workspace, settings, codes, held)
-    fetched = runner.map("Fetch and store", fetch, years, _FILE_SECONDS * len(codes))
-    source.remove_downloads(workspace)
-    failures += tuple(failure for year in fetched for failure in year.failures)
+    fetched, in_batches = list[Fetched](), partial(runner.map, "Fetch and store")
+    for service, listing in zip(services(), listings, strict=True):
+        fetched += service.fetch(workspace, settings, listing, (*chosen, *near), stored, in_batches)
+    remove_downloads(workspace.downloads)
+    done += Outcome(failures=sum((part.failures for part in fetched), lost))
+    tried = {"neighbours", *(failure.subject for failure in done.failures)}.union(*(part.tried for part in fetched))
+    record_failures(workspace, done.failures, tried)
 
-    subjects = {failure.subject for failure in failures}
-    files = {code: {f"{code} {year}" for year in listing.present} for code in codes}
-    if not subjects - {"neighbours"}.union(*files.values()):  # No whole year failed.
-        complete = {code for code in codes if not files[code] & subjects}
-        backlog.note_complete(workspace, complete, settings.years[1] if settings.years else None)
-    retried = {"source", "neighbours", *map(str, listing.present + listing.absent), *subjects}.union(*files.values())
-    record_failures(workspace, failures, retried)
-
-    changed = combine([change for year in fetched for change in year.changes])
+    changed = combine([change for part in fetched for change in part.changes])
     # A neighbour with a page is followed by someone, and its own run would find nothing new left to tell.
     silent = {code for code in near if not station_path(workspace, code).exists()}
     changes = tuple(change for change in changed if change.code not in silent)
-    also = [change.code for change in changed if change.code in near]
-    notes = _notes(take_withdrawn(workspace, listing.present), fetched, also)
-    done = Outcome(listing.present, listing.absent, changes, notes=notes, failures=failures)
-    return done + _news(workspace, settings, runner, changes)
+    notes = _notes(fetched, [change.code for change in changed if change.code in near])
+    return done + Outcome(changes=changes, notes=notes) + search_for_news(workspace, settings, runner, changes)

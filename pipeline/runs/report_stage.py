@@ -20,8 +20,8 @@ from pipeline.runs.station_pages import stale_pages, write_station_pages
 from pipeline.runs.stations import is_analysed, summary_key
 from pipeline.runs.tables import latest_overview, write_tables
 from pipeline.settings import Settings
+from pipeline.sources.registry import choose_stored
 from pipeline.store.catalogue import stored_stations
-from pipeline.store.selection import choose_stored
 
 _MOST_PAGES_NAMED = 4
 # A guess at one page's cost, which decides the size of a task.

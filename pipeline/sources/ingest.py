@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from pipeline.errors import Failure, NotTableError, PipelineError, describe
+from pipeline.errors import Failure, NoStationError, NotTableError, PipelineError, describe
 from pipeline.files import Workspace
-from pipeline.sources.inmet.archive import latest_members, open_zip, portal_member, read_member
-from pipeline.sources.inmet.reader import read_contents
-from pipeline.sources.inmet.tables import NoStationError
+from pipeline.sources.registry import PROVIDERS, provider_of_file
+from pipeline.sources.zips import open_zip, read_member
 from pipeline.store.catalogue import add_listed_sites
 from pipeline.store.filing import Filing
 from pipeline.store.observations import Contents
@@ -41,7 +40,7 @@ class Ingested:
 
 @dataclass
 class _Budget:
-    """Zips within a zip count against the limits of the outer one."""
+    """What a zip has used of the size limits, with the zips inside it."""
 
     members: int = 0
     size: int = 0
@@ -54,17 +53,17 @@ class _Budget:
             raise PipelineError(f"the zips hold over {MAX_MEMBERS:,} members in all, which is the limit")
 
 
-def _is_litter(parts: tuple[str, ...]) -> bool:
+def _is_hidden(parts: tuple[str, ...]) -> bool:
     return any(part.startswith((".", "~$", "__MACOSX")) and part != ".." for part in parts)
 
 
-def _matters(suffix: str, error: Exception) -> bool:
+def _worth_reporting(suffix: str, error: Exception) -> bool:
     return suffix.lower() in _DATA_SUFFIXES or not isinstance(error, NotTableError)
 
 
 def _read(filing: Filing, content: bytes, name: str, station: str | None) -> Contents:
     try:
-        return read_contents(content, name, station)
+        return provider_of_file(content).read(content, name, station)
     except PipelineError as error:
         if isinstance(error, NotTableError | NoStationError) or not (pieces := filing.pieces_of(content)):
             raise
@@ -86,34 +85,25 @@ def _store(filing: Filing, content: bytes, name: str, origin: str, station: str 
         yield Ingested(name, code, rows, code in filed.changed, origin, code in usable, unread, notes)
 
 
-def _members(archive: zipfile.ZipFile) -> Iterator[tuple[str, PurePosixPath]]:
-    """Of two portal files for one station and year, only the later."""
-    by_year: dict[str, list[zipfile.ZipInfo]] = {}
-    for info in archive.infolist():
-        if member := portal_member(info):
-            by_year.setdefault(member.last_day[:4], []).append(info)
-    latest = {member.path for infos in by_year.values() for member in latest_members(infos).values()}
-    for info in archive.infolist():
-        path = PurePosixPath(info.filename.replace("\\", "/"))
-        if not (info.is_dir() or _is_litter(path.parts) or (portal_member(info) and info.filename not in latest)):
-            yield info.filename, path
-
-
 def _ingest_zip(
     filing: Filing, archive: zipfile.ZipFile, label: str, station: str | None, budget: _Budget, depth: int
 ) -> Iterator[Ingested | Failure]:
     if depth > _MAX_NESTING:
         raise PipelineError(f"zips are nested more than {_MAX_NESTING} deep; unpack them first")
     budget.spend(archive)
-    for key, member in _members(archive):
+    superseded = {name for provider in PROVIDERS for name in provider.superseded(archive.infolist())}
+    for info in archive.infolist():
+        member = PurePosixPath(info.filename.replace("\\", "/"))
+        if info.is_dir() or _is_hidden(member.parts) or info.filename in superseded:
+            continue
         try:
-            content = read_member(archive, key)
+            content = read_member(archive, info.filename)
             if content.startswith(b"PK") and not is_workbook(inner := open_zip(io.BytesIO(content))):
                 yield from _ingest_zip(filing, inner, f"{label}/{member.name}", station, budget, depth + 1)
             else:
                 yield from _store(filing, content, member.name, label, station)
         except Exception as error:
-            if _matters(member.suffix, error):
+            if _worth_reporting(member.suffix, error):
                 yield Failure.of(f"{label}/{member.name}", error)
 
 
@@ -129,7 +119,7 @@ def _ingest_file(filing: Filing, path: Path, station: str | None) -> Iterator[In
 
 def _files_in(workspace: Workspace, folder: Path) -> list[Path]:
     own = (workspace.store, workspace.downloads, workspace.results, workspace.reports)
-    files = (path for path in folder.rglob("*") if path.is_file() and not _is_litter(path.relative_to(folder).parts))
+    files = (path for path in folder.rglob("*") if path.is_file() and not _is_hidden(path.relative_to(folder).parts))
     return sorted(path for path in files if not any(path.resolve().is_relative_to(ours.resolve()) for ours in own))
 
 
@@ -144,8 +134,8 @@ def ingest(workspace: Workspace, paths: list[Path], station: str | None = None) 
                     found = True
                     yield outcome
             except Exception as error:
-                if path == given or _matters(path.suffix, error):
+                if path == given or _worth_reporting(path.suffix, error):
                     found = True
                     yield Failure(str(path), describe(error).removeprefix(f"{path}: "))
         if not found:
-            yield Failure(str(given), "it holds no INMET files")
+            yield Failure(str(given), "it holds no files of observations")

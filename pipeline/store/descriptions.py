@@ -63,8 +63,3 @@ class Station:
     def synthetic(self) -> bool:
         """Whether its data were generated. Synthetic and real stations are never analysed together."""
         return self.provider == SYNTHETIC
-
-
-def is_synthetic(name: str) -> bool:
-    """The label travels in the name, so that it stays with the files wherever they are copied."""
-    return "SYNTHETIC" in name.upper()

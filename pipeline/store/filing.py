@@ -1,4 +1,4 @@
-"""Filing what was read from a user's file as pieces, in place of any earlier reading of the same bytes."""
+"""Storing what was read from a user's file, in place of any earlier reading of the same bytes."""
 
 import hashlib
 import re
@@ -8,11 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from pipeline.errors import PipelineError
 from pipeline.files import Workspace
-from pipeline.store.descriptions import Source
 from pipeline.store.observations import Contents, Observations
-from pipeline.store.pieces import NewerFormatError, describe_source, read_piece, station_folder, write_piece
+from pipeline.store.pieces import describe_source, read_if_whole, station_folder, write_piece
 
 _DIGEST_IN_NAME = re.compile(r"[a-z]+-[a-z]+-\d{4}-([0-9a-f]{16})(?:-\d+)?\.parquet")
 
@@ -25,15 +23,6 @@ class Filed:
     corrected: frozenset[str]
 
 
-def _read(path: Path) -> tuple[Source, Observations] | None:
-    try:
-        return read_piece(path)
-    except NewerFormatError:
-        raise
-    except PipelineError:  # A damaged piece is simply written again.
-        return None
-
-
 def _same(old: Observations, new: Observations) -> bool:
     return (
         old.site == new.site
@@ -44,7 +33,7 @@ def _same(old: Observations, new: Observations) -> bool:
 
 
 class Filing:
-    """For one `ingest`, under the workspace's lock."""
+    """Stores the files of one `ingest`, and remembers which pieces came from which. Hold the workspace's lock."""
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
@@ -70,7 +59,7 @@ class Filing:
         known = self._by_digest.setdefault(sha256[:16], set())
         # A file that names no station may have been stored under another one on purpose.
         own = (path for path in known if contents.names_its_stations or path.parent.name in contents.rows)
-        earlier = {path: _read(path) for path in sorted(own)}
+        earlier = {path: read_if_whole(path) for path in sorted(own)}
         kept = set()
         for path, old in earlier.items():
             rows = pieces.get(path)

@@ -51,7 +51,7 @@ def piece_paths(workspace: Workspace, code: str) -> list[Path]:
 
 
 def describe_source(observations: Observations, content: bytes, name: str, origin: str, sha256: str = "") -> Source:
-    """`sha256` spares hashing the content again for each of a file's stations."""
+    """The record of where these rows came from. Give `sha256` to spare hashing one file for each of its stations."""
     return Source(
         format_version=FORMAT_VERSION,
         name=name,
@@ -103,6 +103,16 @@ def read_piece(path: Path) -> tuple[Source, Observations]:
         time = table["time"].to_numpy().astype("datetime64[s]")
         columns = {name: np.asarray(table[name].to_numpy()) for name in table.column_names if name != "time"}
     return source, Observations(source.site, source.format, source.step, time, columns)
+
+
+def read_if_whole(path: Path) -> tuple[Source, Observations] | None:
+    """None for a piece that is missing or damaged, and so may be written again."""
+    try:
+        return read_piece(path)
+    except NewerFormatError:
+        raise
+    except PipelineError:
+        return None
 
 
 def read_pieces(workspace: Workspace, code: str) -> list[tuple[Source, Observations]]:

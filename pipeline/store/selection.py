@@ -2,26 +2,17 @@
 
 import difflib
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Protocol
+from dataclasses import dataclass
 
-from pipeline.errors import Failure, PipelineError
-from pipeline.files import Workspace
+from pipeline.errors import PipelineError
 from pipeline.geography import MACRO_REGIONS, STATES
 from pipeline.settings import Settings
-from pipeline.sources.inmet.ledger import offered_stations
-from pipeline.store.catalogue import stored_stations
-from pipeline.store.descriptions import Station, is_synthetic
+from pipeline.store.descriptions import Station
+from pipeline.store.observations import SYNTHETIC, Site
 from pipeline.text import fold
 
 COUNTRY = "BR"
-
-
-class Named(Protocol):
-    @property
-    def name(self) -> str: ...
-    @property
-    def state(self) -> str | None: ...
+Known = Mapping[str, Site | Station]
 
 
 @dataclass(frozen=True)
@@ -39,7 +30,7 @@ class Chosen:
     regions: tuple[Region, ...]
 
 
-def search(text: str, known: Mapping[str, Named]) -> list[str]:
+def search(text: str, known: Known) -> list[str]:
     """The stations in the state that `text` names, or those with `text` in their code or name."""
     states = [code for code, name in STATES.items() if fold(text) in (fold(code), fold(name))]
     by_name = len(text.strip()) != 2 or not states
@@ -50,7 +41,7 @@ def search(text: str, known: Mapping[str, Named]) -> list[str]:
     )
 
 
-def find_station(text: str, known: Mapping[str, Named]) -> str:
+def find_station(text: str, known: Known) -> str:
     """The one station with this code or name, in any case and with or without accents."""
     if text.strip().upper() in known:
         return text.strip().upper()
@@ -73,7 +64,7 @@ def find_station(text: str, known: Mapping[str, Named]) -> str:
 
 
 def check_selection(settings: Settings) -> None:
-    """What can be checked before anything is known of the stations."""
+    """Refuse an empty selection, or an unknown state or region, before any station is looked up."""
     if settings.select.empty:
         raise PipelineError("no station was chosen; name one, such as A001, or use --uf, --region or --all")
     for state in settings.select.states:
@@ -87,7 +78,7 @@ def check_selection(settings: Settings) -> None:
             )
 
 
-def _areas(name: str, known: Mapping[str, Named]) -> list[Region]:
+def _areas(name: str, known: Known) -> list[Region]:
     """The country or a macro-region, followed by its parts."""
     if name == COUNTRY:
         parts = [region for macro in MACRO_REGIONS for region in _areas(macro, known)]
@@ -96,21 +87,22 @@ def _areas(name: str, known: Mapping[str, Named]) -> list[Region]:
     return [Region("macro", name, tuple(sorted(code for state in states for code in state.codes))), *states]
 
 
-def _state(state: str, known: Mapping[str, Named]) -> Region:
+def _state(state: str, known: Known) -> Region:
     return Region("state", state, tuple(sorted(code for code, station in known.items() if station.state == state)))
 
 
-def _real(known: Mapping[str, Named]) -> Mapping[str, Named]:
+def _real(known: Known) -> Known:
     """The demo's stations join a real area only when named."""
-    return {code: station for code, station in known.items() if not is_synthetic(station.name)} or known
+    return {code: station for code, station in known.items() if station.provider != SYNTHETIC} or known
 
 
-def every_area(known: Mapping[str, Named]) -> list[Region]:
+def every_area(known: Known) -> list[Region]:
     """The country, and each macro-region and state that has one of these stations."""
     return [area for area in _areas(COUNTRY, _real(known)) if area.codes]
 
 
-def choose(settings: Settings, known: Mapping[str, Named]) -> Chosen:
+def choose(settings: Settings, known: Known) -> Chosen:
+    """The stations that the settings select, and the regions that get a page."""
     check_selection(settings)
     select, lists = settings.select, {name.casefold(): name for name in settings.regions}
     real = _real(known)
@@ -128,24 +120,3 @@ def choose(settings: Settings, known: Mapping[str, Named]) -> Chosen:
     regions = tuple(dict.fromkeys(region for group in groups for region in group if region.codes))
     codes = {find_station(text, known) for text in select.stations} | {c for region in regions for c in region.codes}
     return Chosen(tuple(sorted(codes)), regions)
-
-
-def known_stations(workspace: Workspace) -> dict[str, Named]:
-    """Those that are stored, and those that a source was seen to offer."""
-    return {**offered_stations(workspace), **stored_stations(workspace)}
-
-
-def choose_stored(
-    workspace: Workspace, settings: Settings, stored: Mapping[str, Station]
-) -> tuple[Chosen, list[Failure]]:
-    """The chosen stations that have data, and a failure for each that was named but has none."""
-    known: dict[str, Named] = {**offered_stations(workspace), **stored}
-    chosen = choose(settings, known)
-    advice = "run without --offline, check --years, or `ingest` the data"
-    if not (codes := tuple(code for code in chosen.codes if code in stored)):
-        raise PipelineError(f"nothing is stored for {', '.join(chosen.codes[:8])}; {advice}")
-    named = {find_station(text, known) for text in settings.select.stations}
-    named |= {code for region in chosen.regions if region.kind == "list" for code in region.codes}
-    regions = (replace(region, codes=tuple(c for c in region.codes if c in stored)) for region in chosen.regions)
-    failures = [Failure(code, f"nothing is stored; {advice}") for code in sorted(named - stored.keys())]
-    return Chosen(codes, tuple(region for region in regions if region.codes)), failures

@@ -13,6 +13,7 @@ from pipeline._version import __version__
 from pipeline.analysis.results import StationAnalysis
 from pipeline.report.language import language
 from pipeline.series import SERIES
+from pipeline.sources.registry import provider_named
 from pipeline.stats.models import MODELS
 from pipeline.store.descriptions import Station
 from pipeline.variables import cf_unit
@@ -58,7 +59,7 @@ def file_attributes(title: str, stations: Sequence[Station]) -> dict[str, str]:
     return {
         "Conventions": "CF-1.8",
         "title": f"{title} (SYNTHETIC data at {synthetic})" if synthetic else title,
-        "source": "Station observations by the Instituto Nacional de Meteorologia (INMET), Brazil",
+        "source": "; ".join(sorted({provider_named(station.provider).credit for station in stations})),
         "history": f"Written by inmet-extremes {__version__}",
     }
 

@@ -4,18 +4,22 @@ The ledger is written after the pieces that it lists. Losing it costs a download
 """
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pipeline.files import Workspace, write_file
 from pipeline.serialise import from_json, to_json
-from pipeline.sources.inmet.archive import Member
-from pipeline.sources.inmet.http import Version
+from pipeline.sources.http import Version
+from pipeline.sources.inmet.portal import Member
+from pipeline.store.observations import Site
 from pipeline.store.pieces import check_version, station_folder
 
 
 @dataclass(frozen=True)
 class Ledger:
+    """The record of one year's zip."""
+
     format_version: int
     location: str
     version: Version
@@ -26,8 +30,8 @@ class Ledger:
     withdrawn: tuple[str, ...] = ()
 
 
-def _path(workspace: Workspace, year: int) -> Path:
-    return workspace.store / "years" / f"{year}.json"
+def _path(workspace: Workspace, name: int | str) -> Path:
+    return workspace.store / "years" / f"{name}.json"
 
 
 def portal_piece(workspace: Workspace, code: str, year: int) -> Path:
@@ -69,10 +73,24 @@ def take_withdrawn(workspace: Workspace, years: Iterable[int]) -> list[str]:
     return found
 
 
-def offered_stations(workspace: Workspace) -> dict[str, Member]:
+def offered_stations(workspace: Workspace) -> dict[str, Site]:
     """Every station in any zip seen so far, under its latest name."""
-    offered: dict[str, Member] = {}
-    for path in sorted((workspace.store / "years").glob("[0-9][0-9][0-9][0-9].json")):
-        if ledger := read_ledger(workspace, int(path.stem)):
-            offered |= ledger.members
-    return offered
+    years = sorted(int(path.stem) for path in (workspace.store / "years").glob("[0-9][0-9][0-9][0-9].json"))
+    ledgers = filter(None, (read_ledger(workspace, year) for year in years))
+    latest = {code: member for ledger in ledgers for code, member in ledger.members.items()}
+    return {code: member.site for code, member in latest.items()}
+
+
+def read_backlog(workspace: Workspace) -> dict[str, int]:
+    """For each station whose refreshes have not covered every year, the last year that they have covered, or 0.
+
+    It tells a newly published file from an old one that was left out. Losing it can only announce old records as new.
+    """
+    with suppress(OSError, ValueError):
+        return from_json(dict[str, int], _path(workspace, "looked-through").read_bytes())
+    return {}
+
+
+def write_backlog(workspace: Workspace, backlog: dict[str, int]) -> None:
+    if backlog != read_backlog(workspace):
+        write_file(_path(workspace, "looked-through"), to_json(backlog, dict[str, int]))

@@ -1,15 +1,19 @@
 """One year's zip, at the portal, at another base URL or in a folder."""
 
 import hashlib
+import re
 import zipfile
 import zlib
 from contextlib import ExitStack
+from dataclasses import dataclass
 from pathlib import Path
 
 from pipeline.errors import PipelineError
-from pipeline.settings import Network, is_url
-from pipeline.sources.inmet.archive import DamagedError, Member, latest_members, open_zip, read_member
-from pipeline.sources.inmet.http import Client, RangeIgnoredError, RemoteFile, ReplacedError, Version
+from pipeline.settings import STATION_CODE, Network, is_url
+from pipeline.sources.http import Client, RangeIgnoredError, RemoteFile, ReplacedError, Version
+from pipeline.sources.inmet.sites import provider_of
+from pipeline.sources.zips import DamagedError, open_zip, read_member
+from pipeline.store.observations import Site
 from pipeline.tabular.limits import MAX_ZIP_BYTES, check_size
 
 FIRST_YEAR = 2000
@@ -20,6 +24,56 @@ _HEAD_BYTES = 320
 _TAIL_BYTES = 1024
 # Past this many members, and half of the bytes, one download is kinder to the portal than many ranges.
 _MANY_MEMBERS = 20
+_PORTAL_NAME = re.compile(
+    rf"(?:^|[/\\])INMET_[A-Z]{{1,2}}_([A-Z]{{2}})_({STATION_CODE})_(.*)_\d\d-\d\d-\d{{4}}_A_(\d\d)-(\d\d)-(\d{{4}})\.CSV$",
+    re.I | re.A,
+)
+
+
+@dataclass(frozen=True)
+class Member:
+    """A station's file in a yearly zip, as the zip's directory describes it."""
+
+    path: str
+    code: str
+    state: str
+    name: str
+    last_day: str
+    crc: int
+    size: int
+    packed_size: int
+
+    @property
+    def edition(self) -> str:
+        return f"{self.crc:08x}-{self.size}"
+
+    @property
+    def site(self) -> Site:
+        return Site(self.code, self.name, self.state, provider=provider_of(self.name))
+
+
+def _member(info: zipfile.ZipInfo) -> Member | None:
+    match = _PORTAL_NAME.search(info.filename)
+    if not match:
+        return None
+    state, code, name, day, month, year = match.groups()
+    last_day = f"{year}-{month}-{day}"
+    return Member(
+        info.filename, code.upper(), state.upper(), name, last_day, info.CRC, info.file_size, info.compress_size
+    )
+
+
+def _in_order(infos: list[zipfile.ZipInfo]) -> list[Member]:
+    """The stations' files, each after those that it replaces."""
+    members = filter(None, map(_member, sorted(infos, key=lambda info: info.date_time)))
+    return sorted(members, key=lambda member: member.last_day)
+
+
+def superseded(infos: list[zipfile.ZipInfo]) -> set[str]:
+    """The portal's files of a zip that also holds a later one for the same station and year."""
+    members = _in_order(infos)
+    latest = {(member.code, member.last_day[:4]): member.path for member in members}
+    return {member.path for member in members} - {*latest.values()}
 
 
 def folder_years(source: str) -> list[int]:
@@ -33,7 +87,7 @@ def folder_years(source: str) -> list[int]:
 
 
 class YearZip(ExitStack):
-    """Reads by Range where it can. Otherwise it downloads the whole zip, resuming any earlier part of it."""
+    """Reads a year's members by HTTP ranges where it can, or else downloads the whole zip, resuming any part of it."""
 
     def __init__(self, source: str, year: int, network: Network, downloads: Path) -> None:
         super().__init__()
@@ -57,7 +111,7 @@ class YearZip(ExitStack):
         return version
 
     def members(self, version: Version) -> dict[str, Member]:
-        members = latest_members(self._open(version, whole=False).infolist())
+        members = {member.code: member for member in _in_order(self._open(version, whole=False).infolist())}
         if not members:
             raise PipelineError("the zip holds no station files named as on the portal; `ingest` reads other zips")
         return members
@@ -70,16 +124,16 @@ class YearZip(ExitStack):
     def read(self, version: Version, member: Member) -> bytes:
         return read_member(self._holding(version, member, member.packed_size), member.path)
 
-    def head(self, version: Version, member: Member, size: int = _HEAD_BYTES) -> bytes:
+    def head(self, version: Version, member: Member) -> bytes:
         """The member's first bytes, for one small request. No CRC covers them, and the last line may be cut."""
         try:
-            archive = self._holding(version, member, size)
+            archive = self._holding(version, member, _HEAD_BYTES)
         except ReplacedError:  # Perhaps only by another backend's copy, which the client accepts the second time.
-            archive = self._holding(version, member, size)
+            archive = self._holding(version, member, _HEAD_BYTES)
         try:
             with archive.open(member.path) as file:
                 file.MIN_READ_SIZE = 1  # type: ignore[attr-defined]  # zipfile would ask for 4 kB at a time.
-                return file.read(size)
+                return file.read(_HEAD_BYTES)
         except (zipfile.BadZipFile, zlib.error, EOFError, ValueError, KeyError, RuntimeError) as error:
             raise DamagedError(f"the start of {member.path} cannot be read ({error})") from None
 
@@ -118,13 +172,7 @@ class YearZip(ExitStack):
                     return self._archive
                 except RangeIgnoredError:
                     pass
-            self._download(version, path)
+            if not path.exists():
+                self._client.download(self.location, version, path)
         self._archive, self._ranged = open_zip(self.enter_context(path.open("rb"))), None
         return self._archive
-
-    def _download(self, version: Version, path: Path) -> None:
-        if not path.exists():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            part = path.with_suffix(".part")
-            self._client.download(self.location, version, part)
-            part.replace(path)

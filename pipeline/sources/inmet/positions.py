@@ -1,10 +1,9 @@
-"""Which of a source's stations lie nearest to the chosen ones, found without fetching their files."""
+"""Which of the portal's stations lie nearest to the chosen ones, found without fetching their files."""
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import ExitStack, suppress
-from pathlib import Path
 
 import numpy as np
 
@@ -12,21 +11,18 @@ from pipeline.files import Workspace, write_file
 from pipeline.geography import distance_km, outlines
 from pipeline.serialise import from_json, to_json
 from pipeline.settings import Settings
-from pipeline.sources.inmet.archive import DamagedError, Member
 from pipeline.sources.inmet.ledger import Ledger, read_ledger
-from pipeline.sources.inmet.portal import YearZip
-from pipeline.store.descriptions import Station, is_synthetic
-from pipeline.store.observations import Site
+from pipeline.sources.inmet.portal import Member, YearZip
+from pipeline.sources.provider import Listing
+from pipeline.sources.zips import DamagedError
+from pipeline.store.observations import SYNTHETIC
+from pipeline.store.selection import Known
 
 Position = tuple[float, float]
 _Seen = dict[str, Position | None]
 
 # The outlines have a corner at least this often, so a state can be this much nearer than its nearest corner.
 _OUTLINE_STEP_KM = 100.0
-
-
-def _path(workspace: Workspace) -> Path:
-    return workspace.store / "years" / "positions.json"
 
 
 def _position_in(head: bytes) -> Position | None:
@@ -37,24 +33,25 @@ def _position_in(head: bytes) -> Position | None:
 
 
 class _Offer(ExitStack):
-    """The stations in a source's zips. A position is read from the head of the latest file, once and for good."""
+    """The stations in the portal's zips. Each position is read from the head of the latest file, and then cached."""
 
     def __init__(self, workspace: Workspace, settings: Settings, years: Sequence[int], placed: _Seen) -> None:
         super().__init__()
         self._workspace, self._settings, self._placed = workspace, settings, placed
         self._ledgers: dict[int, Ledger] = {y: held for y in sorted(years) if (held := read_ledger(workspace, y))}
+        self._path = workspace.store / "years" / "positions.json"
         self._zips: dict[int, YearZip] = {}
         self._latest = {code: year for year, ledger in self._ledgers.items() for code in ledger.members}
         self.members: dict[str, Member] = {code: self._ledgers[y].members[code] for code, y in self._latest.items()}
         self.years = Counter(code for ledger in self._ledgers.values() for code in ledger.members)
         self._seen: _Seen = {}
         with suppress(OSError, ValueError):
-            self._seen = from_json(_Seen, _path(workspace).read_bytes())
+            self._seen = from_json(_Seen, self._path.read_bytes())
         self.callback(self._keep, len(self._seen))
 
     def _keep(self, seen_before: int) -> None:
         if len(self._seen) > seen_before:
-            write_file(_path(self._workspace), to_json(self._seen, _Seen))
+            write_file(self._path, to_json(self._seen, _Seen))
 
     def position(self, code: str) -> Position | None:
         if code in self._placed or code not in self.members:
@@ -70,7 +67,7 @@ class _Offer(ExitStack):
 
 
 def _states_by_distance(position: Position) -> list[tuple[float, str]]:
-    """No station of a state is nearer than the distance beside it, unless the position lies inside the state."""
+    """Each state with a lower bound on the distance to its stations, which holds for positions outside it."""
     corners = {state: np.concatenate(rings) for state, rings in outlines().items()}
     nearest = {state: distance_km(*position, xy[:, 1], xy[:, 0]).min() for state, xy in corners.items()}
     return sorted((float(km) - _OUTLINE_STEP_KM, state) for state, km in nearest.items())
@@ -87,43 +84,37 @@ def _enough(offer: _Offer, found: Iterable[tuple[float, str]], count: int, years
     return codes, np.inf
 
 
-def _nearest(
-    offer: _Offer, code: str, own: Member | Station | Site, count: int, reach_km: float, years: int
-) -> list[str]:
+def _nearest(offer: _Offer, code: str, known: Known, count: int, reach_km: float, years: int) -> list[str]:
+    """The codes of one station's neighbours. A record of at least `years` counts as long."""
     if (position := offer.position(code)) is None:
         return []
+    home, synthetic = (offer.members.get(code) or known[code]).state, known[code].provider == SYNTHETIC
     found: list[tuple[float, str]] = []
     # A file's name gives its state, which spares reading the heads of most of the country.
-    states = [(0.0, own.state), *(pair for pair in _states_by_distance(position) if pair[1] != own.state)]
+    states = [(0.0, home), *(pair for pair in _states_by_distance(position) if pair[1] != home)]
     for least_km, state in states:
         if least_km > min(reach_km, _enough(offer, found, count, years)[1]):
             break
         for other, member in offer.members.items():
-            alike = member.state == state and other != code and is_synthetic(member.name) == is_synthetic(own.name)
-            if alike and (place := offer.position(other)) and (km := distance_km(*position, *place)) <= reach_km:
+            if member.state != state or other == code or (member.site.provider == SYNTHETIC) != synthetic:
+                continue
+            if (place := offer.position(other)) and (km := distance_km(*position, *place)) <= reach_km:
                 found.append((float(km), other))
     return _enough(offer, found, count, years)[0]
 
 
 def neighbours_on_offer(
-    workspace: Workspace,
-    settings: Settings,
-    years: Sequence[int],
-    codes: Collection[str],
-    known: Mapping[str, Station | Site],
-    least: int,
-) -> tuple[str, ...]:
-    """The stations in these years' zips that are nearest to each of `codes`: as many as are pooled, or `least`."""
+    workspace: Workspace, settings: Settings, listing: Listing, codes: Collection[str], known: Known, least: int
+) -> set[str]:
+    """The listed stations that are nearest to each of `codes`: as many as are pooled, or `least`."""
     placed: _Seen = {
         code: (s.latitude, s.longitude)
         for code, s in known.items()
         if s.latitude is not None and s.longitude is not None
     }
     pooling, near = settings.pooling, set[str]()
-    with _Offer(workspace, settings, years, placed) as offer:
+    long = pooling.min_blocks + 2  # The first and last files of a record hold part years.
+    with _Offer(workspace, settings, listing.present, placed) as offer:
         for code in codes if offer.members.keys() - {*codes} else ():
-            if own := offer.members.get(code) or known.get(code):
-                # The first and last files of a record hold part years.
-                long = pooling.min_blocks + 2
-                near.update(_nearest(offer, code, own, max(least, pooling.neighbours), pooling.max_distance_km, long))
-    return tuple(sorted(near - {*codes}))
+            near.update(_nearest(offer, code, known, max(least, pooling.neighbours), pooling.max_distance_km, long))
+    return near

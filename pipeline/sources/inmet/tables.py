@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pyarrow.compute as pc
 
-from pipeline.errors import PipelineError
+from pipeline.errors import NoStationError
 from pipeline.sources.inmet import hour_columns, sites, station_columns
 from pipeline.sources.inmet.body import Body, line_finder, read_body
 from pipeline.sources.inmet.conventional import hours_and_days
@@ -26,10 +26,6 @@ from pipeline.text import fold
 _Fields = dict[str, str]
 _MOST_LINES = 5
 _MOST_COMPARED = 50  # Comparing every pair of thousands of tables would take hours.
-
-
-class NoStationError(PipelineError):
-    """Nothing is wrong with the file: the user has to say whose it is."""
 
 
 @dataclass

@@ -16,10 +16,10 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 from pipeline.settings import load_settings
-from pipeline.sources.inmet.archive import DamagedError
-from pipeline.sources.inmet.http import UnreachableError
+from pipeline.sources.http import UnreachableError
 from pipeline.sources.inmet.portal import YearZip
 from pipeline.sources.inmet.refresh import fetch_years, list_years
+from pipeline.sources.zips import DamagedError
 from pipeline.store.pieces import read_pieces
 from tests.support.data import hours, year_zip
 from tests.support.portal import Portal

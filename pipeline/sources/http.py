@@ -1,4 +1,4 @@
-"""Requests that survive the portal: resets, stalls, cut transfers, refusals and files that change underway."""
+"""HTTP that survives resets, stalls, cut transfers, refusals and files that change underway."""
 
 import io
 import re
@@ -15,7 +15,7 @@ import requests
 from pipeline._version import __version__
 from pipeline.errors import PipelineError
 from pipeline.settings import Network
-from pipeline.sources.inmet.proxies import proxies_for
+from pipeline.sources.proxies import proxies_for
 from pipeline.tabular.limits import MAX_ZIP_BYTES, check_size
 
 _T = TypeVar("_T")
@@ -52,17 +52,8 @@ class Version:
 
     @property
     def identifying(self) -> bool:
-        """Size alone is not enough: a corrected value can leave it the same."""
+        """Whether an equal version means equal content. A corrected value can leave the size the same."""
         return bool(self.modified or self.etag)
-
-    def differs_in_size(self, other: "Version") -> bool:
-        return bool(self.size and other.size and self.size != other.size)
-
-    def differs_in_stamp(self, other: "Version") -> bool:
-        """The date decides where there is one: each backend of a server may make its own ETag for the same file."""
-        if self.modified and other.modified:
-            return self.modified != other.modified
-        return bool(self.etag and other.etag and self.etag != other.etag)
 
 
 def _version(response: requests.Response) -> Version:
@@ -101,20 +92,20 @@ def _cause(error: Exception) -> str:
 
 
 class Client:
-    """One retry loop covers the request and its body, since urllib3's retries end once the headers arrive."""
+    """An HTTP session that retries a request with its body. urllib3's own retries end once the headers arrive."""
 
     def __init__(self, network: Network) -> None:
         self._network = network
         self._trusts_stamps = True
         self._session = requests.Session()
-        # The portal drops clients that keep their library's default name.
+        # INMET's portal drops clients that keep their library's default name.
         self._session.headers.update({"User-Agent": f"inmet-extremes/{__version__}", "Accept-Encoding": "identity"})
 
     def close(self) -> None:
         self._session.close()
 
     def _retrying(self, url: str, attempt: Callable[[], _T], progress: Callable[[], int] = lambda: 0) -> _T:
-        """Only tries that get no further than before count against the limit."""
+        """Call `attempt` until it succeeds. Only tries that get no further than before count against the limit."""
         failures, furthest = 0, progress()
         while True:
             try:
@@ -151,16 +142,18 @@ class Client:
         return response
 
     def _is_replaced(self, expected: Version, found: Version) -> bool:
-        """Another stamp on the same size is believed once.
+        """Whether the file changed since it was listed. Another stamp on the same size is believed only once.
 
-        If it happens again, the server's backends disagree about one file, and the members' CRCs have to decide.
+        If it happens again, the server's backends disagree about one file, and the content's checksums have to decide.
         """
-        if expected.differs_in_size(found):
+        if expected.size and found.size and expected.size != found.size:
             return True
-        if self._trusts_stamps and expected.differs_in_stamp(found):
+        # The date decides where there is one: each backend of a server may make its own ETag for the same file.
+        dates = expected.modified, found.modified
+        old, new = dates if all(dates) else (expected.etag, found.etag)
+        if replaced := bool(self._trusts_stamps and old and new and old != new):
             self._trusts_stamps = False
-            return True
-        return False
+        return replaced
 
     def _check(self, url: str, response: requests.Response, expected: Version | None, start: int = 0) -> None:
         gone = response.status_code in (404, 416)
@@ -213,8 +206,10 @@ class Client:
 
         return self._retrying(url, attempt, lambda: len(received))
 
-    def download(self, url: str, version: Version, part: Path) -> None:
-        """Complete `part`, which holds nothing or the beginning of this version."""
+    def download(self, url: str, version: Version, path: Path) -> None:
+        """Fetch a whole file, resuming the `.part` file that an earlier try left of this version."""
+        path.parent.mkdir(parents=True, exist_ok=True)
+        part = path.with_suffix(".part")
 
         def held() -> int:
             return part.stat().st_size if part.exists() else 0
@@ -233,6 +228,13 @@ class Client:
                 raise _TransientError("the transfer keeps being cut")
 
         self._retrying(url, attempt, held)
+        part.replace(path)
+
+
+def remove_downloads(folder: Path) -> None:
+    """Delete the downloaded zips. Unfinished ones are kept, to be resumed."""
+    for path in folder.glob("*.zip"):
+        path.unlink()
 
 
 class RemoteFile(io.RawIOBase):

@@ -9,8 +9,8 @@ import requests
 
 from flows.environment import environment
 from pipeline.settings import load_settings
-from pipeline.sources.inmet.http import Client, UnreachableError
-from pipeline.sources.inmet.proxies import bypassing, proxies_for
+from pipeline.sources.http import Client, UnreachableError
+from pipeline.sources.proxies import bypassing, proxies_for
 from tests.support.portal import Portal
 
 NETWORK = load_settings(network={"retries": 0}).network

@@ -1,0 +1,40 @@
+"""Opening zips within the size limits, with a clear error for a damaged one."""
+
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO
+
+from pipeline.errors import PipelineError
+from pipeline.tabular.limits import MAX_FILE_BYTES, check_size, check_zip
+
+
+class DamagedError(PipelineError):
+    """The bytes are not the zip that they should be. Fetching them again may help."""
+
+
+@contextmanager
+def _zip_errors() -> Iterator[None]:
+    try:
+        yield
+    except (zipfile.BadZipFile, zlib.error, EOFError, ValueError, KeyError) as error:
+        raise DamagedError(f"the zip is damaged or incomplete ({error})") from None
+    except (RuntimeError, NotImplementedError):
+        raise PipelineError("the zip is encrypted or uses an unusual compression; unpack it first") from None
+
+
+def open_zip(file: IO[bytes]) -> zipfile.ZipFile:
+    with _zip_errors():
+        archive = zipfile.ZipFile(file)
+    check_zip(archive)
+    return archive
+
+
+def read_member(archive: zipfile.ZipFile, path: str) -> bytes:
+    """The member's content, checked against its CRC."""
+    with _zip_errors():
+        size = archive.getinfo(path).file_size
+        check_size(size, MAX_FILE_BYTES, "the unpacked file")
+        with archive.open(path) as member:
+            return member.read(size + 1)  # An unlimited read would inflate everything before checking the size.
