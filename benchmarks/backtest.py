@@ -19,9 +19,9 @@ from pipeline.analysis.network.fitting import build_network, network_site, netwo
 from pipeline.analysis.network.model import Network
 from pipeline.analysis.results import Analysis, AtSite
 from pipeline.analysis.samples import Series, StationExtremes
+from pipeline.analysis.series.analyse import analyse_blocks
 from pipeline.analysis.series.at_site import used_values
 from pipeline.analysis.series.spatial_estimate import from_network
-from pipeline.analysis.station import conclude_series
 from pipeline.geography import distance_km
 from pipeline.series import SERIES
 from pipeline.settings import Settings, load_settings
@@ -52,7 +52,7 @@ def _network(stations: Sequence[Split], variable: str, settings: Settings) -> Ne
 def _analysis(one: Split, series: Series, network: Network, settings: Settings) -> Analysis:
     """Through the product's advice. Beside a network the other models cannot change it, so they are not passed."""
     spatial = from_network(series, one.station, network, settings)
-    return conclude_series(series, AtSite(None, None), settings, None, spatial)
+    return analyse_blocks(series, settings, spatial=spatial, at_site=AtSite(None, None))
 
 
 def _advised(one: Split, series: Series, network: Network) -> np.ndarray:

@@ -27,7 +27,7 @@ def _cut(checked: Checked, variable: str, length: str) -> list[Series]:
 
 def _verdict(series: Series) -> tuple[bool, bool]:
     """Whether the calibrated test prefers the BG to the Gumbel, and whether it then has two modes too."""
-    values = SERIES[series.variable].sign * used_values(series)
+    values = series.spec.sign * used_values(series)
     # Shorter blocks are cut to ten years' worth, since the test simulates its null anew for each length of sample.
     values = values if series.blocks_per_year == 1 else values[-round(LEAST_YEARS * series.blocks_per_year) :]
     try:
@@ -40,7 +40,7 @@ def _verdict(series: Series) -> tuple[bool, bool]:
 
 def _held_out(yearly: Series, series: Series, model: str) -> np.ndarray:
     """Yearly extremes beside the levels from the blocks that overlap no year of their fold."""
-    sign, starts, years = SERIES[series.variable].sign, in_years(series.sample), in_years(yearly.sample)
+    sign, starts, years = series.spec.sign, in_years(series.sample), in_years(yearly.sample)
     fold = np.floor(years + 0.5).astype(int) % FOLDS
     overlaps = (starts[:, None] > years + 0.01 - 1 / series.blocks_per_year) & (starts[:, None] < years + 0.99)
     samples = [sign * used_values(series)[~overlaps[:, fold == one].any(axis=1)] for one in range(FOLDS)]

@@ -12,7 +12,6 @@ import numpy as np
 from benchmarks.checked_network import SETTINGS, Network
 from pipeline.analysis.cutting.extremes import extract
 from pipeline.cleaning.flags import RULES
-from pipeline.series import SERIES
 from pipeline.variables import HUMIDITY
 
 SHOWN, LEAST_YEARS = 20, 4
@@ -20,7 +19,7 @@ SHOWN, LEAST_YEARS = 20, 4
 
 def excess(series):
     """How far the record lies beyond the median yearly extreme: as a ratio for rain, wind and humidity."""
-    variable, usual = SERIES[series.variable], np.median([event.value for event in series.used.values()])
+    variable, usual = series.spec, np.median([event.value for event in series.used.values()])
     if variable.quantity.true_zero or variable.quantity == HUMIDITY:
         return (series.record.value / usual) ** variable.sign
     return variable.sign * (series.record.value - usual)

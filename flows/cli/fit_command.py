@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option, echo
 
 from flows.cli import options
-from flows.cli.fit_helpers import fit_progress, libraries_loading
+from flows.cli.fit_progress import fit_progress
 from flows.cli.options import settings_from
 from pipeline.errors import PipelineError
 from pipeline.text import fold
@@ -62,6 +62,7 @@ def _check(asked: dict[str, Any], html: Path | None) -> None:
 
 
 def _analyse(content: "Content", settings: "Settings", asked: dict[str, Any]) -> "OwnAnalysis":
+    from pipeline.analysis.own.requests_and_results import Question
     from pipeline.runs.own_file import analyse_own
     from pipeline.tabular.own.contents import NumberColumn
 
@@ -69,11 +70,9 @@ def _analyse(content: "Content", settings: "Settings", asked: dict[str, Any]) ->
     if isinstance(content, NumberColumn) and count < (needed := settings.blocks.min_blocks):
         advice = "use shorter blocks, or lower blocks.min_blocks in a config file"
         raise PipelineError(f"a fit needs {needed} values, and {content.name!r} has {count}; {advice}")
-    with fit_progress(count) as progress, libraries_loading() as call:
-        from pipeline.analysis.own.requests_and_results import Helpers, Question
-
+    with fit_progress(count) as progress:
         try:
-            return analyse_own(content, settings, Question(**asked), Helpers(call, progress))
+            return analyse_own(content, settings, Question(**asked), progress)
         except ValueError as error:  # A sample that cannot be fitted, or options that do not go together.
             raise PipelineError(f"column {content.name!r}: {error}") from None
 
@@ -118,7 +117,7 @@ def fit(
     column: Annotated[str | None, Option(metavar="NAME", help="Needed if there are several.")] = None,
     where: Annotated[list[str] | None, Option(metavar="COLUMN=VALUE", help="Only these rows: one station.")] = None,
     minima: Annotated[bool, Option("--minima", help="The low extremes are wanted.")] = False,
-    maxima: Annotated[bool, Option("--maxima", help="The high ones, even of INMET's tmin or humidity.")] = False,
+    maxima: Annotated[bool, Option("--maxima", help="The high ones, even of tmin or humidity.")] = False,
     interval: options.Interval = None,
     confidence: Annotated[float | None, Option(metavar="P", help="Of the intervals. Default: 0.95.")] = None,
     shape_bound: Annotated[float | None, Option(metavar="X", help="The largest |shape|. Default: 0.5.")] = None,
@@ -143,13 +142,16 @@ def fit(
     origin: Annotated[float | None, Option(metavar="X", help="The BG's origin. Default: the mean.")] = None,
     decimal: Annotated[str | None, Option(metavar="point|comma", help="If the file leaves it in doubt.")] = None,
     seed: Annotated[int | None, Option(metavar="N", help="For the simulations. Default: 0.")] = None,
+    variable: Annotated[
+        str | None, Option(metavar="NAME", help="What the values are: rain, tmax… or other. Default: by their title.")
+    ] = None,
+    no_curves: Annotated[bool, Option("--no-curves", help="No rainfall curves for daily rain.")] = False,
     config: options.Config = None,
     lang: options.Lang = None,
     workspace: Annotated[Path | None, Option(hidden=True)] = None,  # Accepted, like every command's, but not needed.
 ) -> None:
     """Fit your own block extremes, or a daily, hourly or monthly series."""
-    from pipeline.runs.own_export import Export
-    from pipeline.runs.own_file import read_own, within_years
+    from pipeline.runs.own_file import read_own
     from pipeline.tabular.own.column import Wanted
     from pipeline.tabular.own.contents import NumberColumn
 
@@ -158,7 +160,8 @@ def fit(
     if minima and maxima:
         raise PipelineError("give --minima or --maxima, not both")
     covariates = list(dict.fromkeys(covariate or []))
-    asked: dict[str, Any] = {"minima": minima, "blocks_per_year": blocks_per_year, "origin": origin}
+    asked: dict[str, Any] = {"minima": minima if minima or maxima else None, "variable": variable and variable.lower()}
+    asked |= {"curves": not no_curves, "blocks_per_year": blocks_per_year, "origin": origin}
     asked |= {"daily": daily and daily.lower(), "day_ends": day_ends, "threshold": threshold, "separation": separation}
     asked |= {"covariates": covariates, "at": _covariate_values(at, covariates)}
     _check(asked, html)
@@ -171,14 +174,14 @@ def fit(
     )
     wanted = Wanted(column, _MARKS[decimal], covariates, dict(_pairs(where, "--where")), blocks_per_year)
     try:
-        content = read_own(file, wanted, as_table=daily is not None or day_ends is not None)
-        if isinstance(content, Export) and not maxima:
-            asked["minima"] = minima or content.variable.tail == "min"
+        as_table = daily is not None or day_ends is not None or asked["variable"] == "other"
+        content = read_own(file, wanted, as_table=as_table, variable=asked["variable"])
         if isinstance(content, NumberColumn):
             if block not in (None, "year") or {start_month, daily, day_ends, threshold} != {None}:
                 flags = "--block, --start-month, --daily, --day-ends and --threshold"
                 raise PipelineError(f"its rows are block extremes already; {flags} need a dated series")
-            content = within_years(content, settings.years) if years and settings.years else content
+            if years and content.years is None:
+                raise PipelineError("--years needs a column of years or dates")
         result = _analyse(content, settings, asked)
         if not result.analysis.advice:
             raise _no_fit(result, settings)

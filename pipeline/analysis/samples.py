@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from pipeline.series import SeriesSpec
 from pipeline.store.descriptions import Source, Station
 
 
@@ -97,27 +98,39 @@ class NeighbourCheck:
 
 @dataclass(frozen=True)
 class Series:
-    variable: str
+    """One series cut into blocks, with the evidence behind them. `spec` says what it is."""
+
+    spec: SeriesSpec
     blocks: tuple[Block, ...]
     blocks_per_year: float
     start_month: int | None
     season: tuple[int, ...]
     record: Event | None
     # The most extreme value of each week from `first_day` on; None marks a gap.
-    first_day: str
-    weekly: tuple[float | None, ...]
-    coverage_by_year: dict[int, float]
+    first_day: str = ""
+    weekly: tuple[float | None, ...] = ()
+    coverage_by_year: dict[int, float] = field(default_factory=dict)
     # How many published values there are, and how many of them are suspect and rejected.
-    counts: tuple[int, int, int]
-    reviews: tuple[Review, ...]
-    notices: tuple[Notice, ...]
+    counts: tuple[int, int, int] = (0, 0, 0)
+    reviews: tuple[Review, ...] = ()
+    notices: tuple[Notice, ...] = ()
     # None where the check is switched off.
     neighbour_check: NeighbourCheck | None = None
+
+    @property
+    def variable(self) -> str:
+        """The name that settings, tables and pages know it by."""
+        return self.spec.name
 
     @property
     def used(self) -> dict[str, Event]:
         """The extremes that count, by the start of their block."""
         return {block.start: block.extreme for block in self.blocks if block.extreme and not block.dropped}
+
+    @property
+    def estimated(self) -> int:
+        """How many values of `sample` are estimates."""
+        return sum(block.estimate is not None for block in self.blocks if block.start in self.used)
 
     @property
     def sample(self) -> dict[str, float]:

@@ -1,6 +1,6 @@
 """Choosing a station's neighbours, and checking its days against theirs."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +9,7 @@ from pipeline.cleaning.days import CUT_SHORT, DailyValues, DayColumn, Implied, S
 from pipeline.cleaning.departures import judge_departures
 from pipeline.cleaning.flags import REJECTED, RULES, SUSPECT, Mask, Verdict
 from pipeline.cleaning.implied import imply, imply_rain, scaled_rain
-from pipeline.cleaning.panel import Panel
+from pipeline.cleaning.panel import STAND_INS, Panel
 from pipeline.cleaning.storm_evidence import judge_gauge, judge_gusts
 from pipeline.geography import distance_km
 from pipeline.settings import Quality
@@ -50,8 +50,24 @@ def _years(station: Station) -> set[int]:
     return set(range(int(station.first_day[:4]), int(station.last_day[:4]) + 1)) if station.first_day else set()
 
 
+def _nearest(station: Station, candidates: Iterable[Station]) -> list[Station]:
+    """Enough of the candidates, which come nearest first, to cover each of the station's years."""
+    chosen, present = list[Station](), dict.fromkeys(_years(station), 0)
+    for other in candidates:
+        shared = _years(other) & present.keys()
+        if shared and (len(chosen) < NEIGHBOURS or any(present[year] < _PER_YEAR for year in shared)):
+            chosen.append(other)
+            present |= {year: present[year] + 1 for year in shared}
+        if len(chosen) == _MOST:
+            break
+    return chosen
+
+
 def choose_neighbours(station: Station, stations: Mapping[str, Station]) -> list[Station]:
-    """The stations to check this one against, nearest first. Synthetic and real ones never mix."""
+    """The stations to check this one against, nearest first. Synthetic and real ones never mix.
+
+    Each of its variables chooses among the stations that measure it, so rain gauges cannot crowd out thermometers.
+    """
     others = [
         other
         for other in stations.values()
@@ -60,14 +76,10 @@ def choose_neighbours(station: Station, stations: Mapping[str, Station]) -> list
     if station.latitude is None or not others:
         return []
     km = distance_km(station.latitude, station.longitude, *np.array([(o.latitude, o.longitude) for o in others]).T)
-    chosen, present = list[Station](), dict.fromkeys(_years(station), 0)
-    for index in sorted(np.flatnonzero(km <= REACH_KM), key=lambda index: (km[index], others[index].code)):
-        shared = _years(others[index]) & present.keys()
-        needed = len(chosen) < NEIGHBOURS or any(present[year] < _PER_YEAR for year in shared)
-        if shared and needed and len(chosen) < _MOST:
-            chosen.append(others[index])
-            present |= {year: present[year] + 1 for year in shared}
-    return chosen
+    near = [others[i] for i in sorted(np.flatnonzero(km <= REACH_KM), key=lambda i: (km[i], others[i].code))]
+    wanted = {STAND_INS.get(name, name) for name in station.variables if name in CHECKED}
+    chosen = {other.code for name in wanted for other in _nearest(station, (o for o in near if name in o.variables))}
+    return [other for other in near if other.code in chosen]
 
 
 def _marked(column: DayColumn, where: Mask, status: int, rule: str) -> DayColumn:

@@ -12,7 +12,7 @@ from pipeline.store.descriptions import Station
 # A row for each neighbour and a column for each day. Single precision sorts twice as fast.
 Table = NDArray[np.float32]
 # Daily exports hold no extremes of pressure. The usual difference makes up for the stand-in.
-_STAND_INS = {"pressure_max": "pressure_mean", "pressure_min": "pressure_mean"}
+STAND_INS = {"pressure_max": "pressure_mean", "pressure_min": "pressure_mean"}
 
 
 def quantiles(values: Any, *levels: float, least: int = 1) -> list[Any]:
@@ -55,7 +55,7 @@ class Panel:
     def table(self, name: str) -> Table:
         table = np.full((len(self.stations), self.month.size), np.nan, np.float32)
         for row, (lead, columns) in zip(table, self._shared, strict=True):
-            if (values := columns.get(_STAND_INS.get(name, name))) is not None:
+            if (values := columns.get(STAND_INS.get(name, name))) is not None:
                 shared = values[max(-lead, 0) : max(row.size - lead, 0)]
                 row[max(lead, 0) : max(lead, 0) + shared.size] = shared
         return table

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pipeline.analysis.own.maxima import analyse_maxima
-from pipeline.analysis.own.requests_and_results import DailyRule, Helpers, Question
+from pipeline.analysis.own.requests_and_results import DailyRule, Question
 from pipeline.analysis.own.series import analyse_dated
 from pipeline.errors import PipelineError
 from pipeline.notebook.indexed import Stamped, stamped
@@ -19,6 +19,16 @@ from pipeline.settings import Settings, load_settings
 from pipeline.stats.options import Interval
 from pipeline.tabular.own import spacing
 from pipeline.tabular.own.contents import DatedColumn, NumberColumn, Reading
+
+
+class _ByName(int):
+    """A default that reads as False, yet can be told from a False given on purpose."""
+
+    def __repr__(self) -> str:
+        return "False"
+
+
+_USUAL_TAIL: Any = _ByName()
 
 
 def _yearly(data: Stamped, settings: Settings, question: Question) -> NumberColumn:
@@ -34,7 +44,7 @@ def _yearly(data: Stamped, settings: Settings, question: Question) -> NumberColu
 def analyse_series(
     series: pd.Series,
     *,
-    minima: bool = False,
+    minima: bool = _USUAL_TAIL,
     block: str = "year",
     start_month: int | str = "auto",
     daily: DailyRule | None = None,
@@ -46,6 +56,8 @@ def analyse_series(
     confidence: float | None = None,
     shape_bound: float | None = None,
     seed: int | None = None,
+    variable: str | None = None,
+    curves: bool = True,
     lang: str | None = None,
     config: str | os.PathLike[str] | None = None,
 ) -> SeriesResult:
@@ -57,7 +69,7 @@ def analyse_series(
         Values indexed by time, in any order. NaN and absent stamps are gaps. Days follow the index's own clock.
         A stamp that is repeated with another value raises `ValueError`.
     minima
-        The low extremes are wanted.
+        Whether the low extremes are wanted. By default they are for tmin and humidity, and not for any other series.
     block
         "year" (the default), "month", calendar days such as "60d", or observed days such as "60obs".
     start_month
@@ -72,6 +84,11 @@ def analyse_series(
         Also fit the days beyond this threshold, as `fit_peaks` does.
     periods, interval, confidence, shape_bound, seed
         The return periods in years, and how their intervals are made. See `fit` and `Fit.return_levels`.
+    variable
+        What the values are: "rain", "tmax" and so on, in our units, or "other". It brings that variable's tail, range
+        and trend. By default it is taken from the series' name, if the values bear that out.
+    curves
+        False leaves out the rainfall curves of daily rain.
     lang
         "en" or "pt", for the words, the charts and the page.
     config
@@ -101,7 +118,10 @@ def analyse_series(
     if data.step == "irregular":
         apart = f"the values are about {spacing.typical_gap_days(data.time):.3g} days apart"
         raise ValueError(f"{apart}, so not hourly, daily or monthly; give block extremes to fit(blocks_per_year=...)")
-    question = Question(minima=bool(minima), daily=daily, day_ends=day_ends, threshold=threshold, separation=separation)
+    tail = None if minima is _USUAL_TAIL else bool(minima)
+    question = Question(
+        variable, tail, curves, daily=daily, day_ends=day_ends, threshold=threshold, separation=separation
+    )
     fitting: dict[str, Any] = {"interval": interval, "confidence": confidence, "shape_bound": shape_bound, "seed": seed}
     try:
         settings = load_settings(
@@ -115,10 +135,8 @@ def analyse_series(
             report={"language": lang},
         )
         if data.step == "yearly":
-            return SeriesResult(
-                analyse_maxima(_yearly(data, settings, question), settings, question, Helpers()), settings
-            )
+            return SeriesResult(analyse_maxima(_yearly(data, settings, question), settings, question), settings)
         column = DatedColumn(data.name, data.time, data.values, reading=Reading(remarks=data.remarks), unit=data.unit)
-        return SeriesResult(analyse_dated(column, settings, question, Helpers()), settings)
+        return SeriesResult(analyse_dated(column, settings, question), settings)
     except PipelineError as error:
         raise ValueError(str(error)) from None

@@ -10,7 +10,6 @@ from pipeline.report.charts import Chart, model_charts, series_chart
 from pipeline.report.language import Language, language
 from pipeline.report.pages import settings_used, write_page
 from pipeline.report.rainfall import rain_charts
-from pipeline.series import SERIES
 from pipeline.settings import Settings, is_url
 from pipeline.sources.registry import provider_named
 from pipeline.store.descriptions import Source
@@ -32,7 +31,7 @@ class Section:
 
 
 def section(t: Language, series: Series, analysis: Analysis) -> Section:
-    variable, title = SERIES[series.variable], t(f"variable.{series.variable}")
+    variable, title = series.spec, t(f"variable.{series.variable}")
     charts = model_charts(t, analysis, variable.unit, series=series)
     charts |= {"series": series_chart(t, series, variable.unit)} if series.weekly else {}
     minima = variable.tail == "min"

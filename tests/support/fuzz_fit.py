@@ -12,7 +12,7 @@ import warnings
 from contextlib import suppress
 from pathlib import Path
 
-from pipeline.analysis.own.requests_and_results import Helpers, Question
+from pipeline.analysis.own.requests_and_results import Question
 from pipeline.errors import PipelineError
 from pipeline.report.language import language
 from pipeline.report.own.text import text_parts
@@ -51,7 +51,7 @@ def _fault(path, wanted, settings):
     try:
         with suppress(PipelineError):
             question = Question(blocks_per_year=wanted.blocks_per_year, covariates=wanted.covariates)
-            text_parts(language("pt"), analyse_own(read_own(path, wanted), settings, question, Helpers()), settings)
+            text_parts(language("pt"), analyse_own(read_own(path, wanted), settings, question), settings)
     except Exception as error:
         where = [frame for frame in traceback.extract_tb(error.__traceback__) if "pipeline" in frame.filename][-1]
         return f"{type(error).__name__}-{Path(where.filename).stem}-{where.lineno}"

@@ -3,6 +3,7 @@
 import calendar
 import math
 from dataclasses import replace
+from pkgutil import resolve_name
 
 import numpy as np
 
@@ -33,22 +34,35 @@ def _in_years(days: np.ndarray, years: tuple[int, int] | None) -> np.ndarray:
     return (days >= np.datetime64(f"{years[0]}-01-01")) & (days <= np.datetime64(f"{years[1]}-12-31"))
 
 
-def daily_series(record: StationDays, variable: SeriesSpec, years: tuple[int, int] | None) -> tuple[DailySeries, slice]:
-    """The variable from its first published day in these years to its last, and where that lies among all days."""
+def _as_published(spec: SeriesSpec) -> bool:
+    """Whether the series is a daily variable at its usual tail, which is what the quality evidence speaks of."""
+    return spec.derive is None and spec.sign == DAILY[spec.variable or ""].sign
+
+
+def derived(spec: SeriesSpec, days: DailySeries) -> DailySeries:
+    """The series' own days, from those of the variable that it is made from."""
+    if days.sign != spec.sign:  # A partly observed day bounds only the usual tail.
+        days = DailySeries(days.days, days.observed, np.where(days.observed, days.reached, np.nan), spec.sign)
+    return resolve_name(spec.derive)(days) if spec.derive and days.days.size else days
+
+
+def daily_series(record: StationDays, spec: SeriesSpec, years: tuple[int, int] | None) -> tuple[DailySeries, slice]:
+    """The series from its first published day in these years to its last, and where that lies among all days."""
+    variable = DAILY[spec.variable or ""]
     days, column = record.days, record.columns.get(variable.name)
     if column is None:
-        return DailySeries(days[:0], np.zeros(0, bool), np.zeros(0), variable.sign), slice(0)
+        return DailySeries(days[:0], np.zeros(0, bool), np.zeros(0), spec.sign), slice(0)
     held = ~np.isnan(column.published) & _in_years(days, years)
     rows = slice(held.argmax(), held.size - held[::-1].argmax()) if held.any() else slice(0)
-    return DailySeries(days[rows], column.observed[rows], column.reached[rows], variable.sign), rows
+    return derived(spec, DailySeries(days[rows], column.observed[rows], column.reached[rows], variable.sign)), rows
 
 
-def _weekly(series: DailySeries, name: str) -> tuple[float | None, ...]:
+def _weekly(series: DailySeries, spec: SeriesSpec) -> tuple[float | None, ...]:
     starts = np.arange(0, series.days.size, 7)
     extremes = series.sign * np.fmax.reduceat(series.sign * series.reached, starts)
     # A user's own series may be in any unit, so it keeps four significant digits.
     largest = np.nanmax(np.abs(extremes), initial=0)
-    return listed(extremes.round(1 if name in SERIES or not largest else 3 - math.floor(math.log10(largest))))
+    return listed(extremes.round(1 if spec.variable or not largest else 3 - math.floor(math.log10(largest))))
 
 
 def _coverage_by_year(series: DailySeries) -> dict[int, float]:
@@ -84,41 +98,41 @@ def _counts(column: DayColumn, series: DailySeries, rows: slice) -> tuple[int, i
     )
 
 
-def cut_series(name: str, series: DailySeries, rules: Blocks) -> Series:
+def cut_series(spec: SeriesSpec, series: DailySeries, rules: Blocks) -> Series:
     """The blocks of any daily series, with no station or quality decisions behind it."""
     if not series.days.size:
-        return Series(name, (), blocks_per_year(rules.length), None, (), None, "", (), {}, (0, 0, 0), (), ())
+        return Series(spec, (), blocks_per_year(rules.length), None, (), None)
     farthest, season = find_season(series, rules.season_share)
     start_month = rules.start_month or farthest
     return Series(
-        variable=name,
+        spec=spec,
         blocks=cut(series, rules, start_month, season),
         blocks_per_year=blocks_per_year(rules.length),
         start_month=start_month if rules.length == "year" else None,
         season=season,
         record=series.extreme(),
         first_day=str(series.days[0]),
-        weekly=_weekly(series, name),
+        weekly=_weekly(series, spec),
         coverage_by_year=_coverage_by_year(series),
         counts=(int(np.sum(~np.isnan(series.reached))), 0, 0),
-        reviews=(),
-        notices=(),
     )
 
 
-def extract_series(record: StationDays, variable: SeriesSpec, settings: Settings) -> Series:
-    series, rows = daily_series(record, variable, settings.years)
-    plain = cut_series(variable.name, series, settings.blocks)
-    if not series.days.size:
+def extract_series(record: StationDays, spec: SeriesSpec, settings: Settings) -> Series:
+    """A station's blocks of one series, with what the quality checks decided and the neighbours showed."""
+    series, rows = daily_series(record, spec, settings.years)
+    plain = cut_series(spec, series, settings.blocks)
+    if not series.days.size or not _as_published(spec):
         return plain
+    variable = DAILY[spec.variable or ""]
     column, blocks, check = record.columns[variable.name], plain.blocks, None
-    reviews = find_reviews(record, DAILY[variable.name], series, rows, blocks)
+    reviews = find_reviews(record, variable, series, rows, blocks)
     if record.implied is not None and variable.name in CHECKED:
         wanted = _in_years(record.days, settings.years)
-        unseen = unseen_days(record.days, column, record.implied.get(variable.name), DAILY[variable.name], wanted)
+        unseen = unseen_days(record.days, column, record.implied.get(variable.name), variable, wanted)
         # Blocks of observations close up their gaps, so no day is missing from them.
-        blocks = blocks if settings.blocks.length.endswith("obs") else censor(blocks, unseen, DAILY[variable.name])
-        check = describe_check(record, DAILY[variable.name], rows, blocks, reviews, unseen)
+        blocks = blocks if settings.blocks.length.endswith("obs") else censor(blocks, unseen, variable)
+        check = describe_check(record, variable, rows, blocks, reviews, unseen)
     return replace(
         plain,
         blocks=blocks,

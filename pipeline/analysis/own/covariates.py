@@ -39,7 +39,7 @@ def fit_covariates(
         stationary = fit(
             values,
             name,
-            minima=question.minima,
+            minima=bool(question.minima),
             blocks_per_year=question.blocks_per_year,
             shape_bound=chosen.shape_bound,
         )

@@ -6,15 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from pipeline.analysis.own.covariates import fit_covariates
-from pipeline.analysis.own.requests_and_results import Helpers, OwnAnalysis, Question
-from pipeline.analysis.results import Analysis, AtSite
-from pipeline.analysis.samples import Notice, Series
+from pipeline.analysis.own.recognition import is_rain, recognise
+from pipeline.analysis.own.requests_and_results import OwnAnalysis, Question
+from pipeline.analysis.results import Analysis
+from pipeline.analysis.samples import Block, Event, Notice, Series
 from pipeline.analysis.series.advice import conclude
-from pipeline.analysis.series.at_site import options
-from pipeline.series import SERIES
+from pipeline.analysis.series.analyse import analyse_blocks
+from pipeline.analysis.series.at_site import Progress, fit_blocks, no_progress
+from pipeline.errors import PipelineError
+from pipeline.series import SeriesSpec
 from pipeline.settings import Settings
-from pipeline.stats.fitting import FitError
-from pipeline.stats.inference.comparison import compare
 from pipeline.stats.kernel import Array
 from pipeline.tabular.own.contents import NumberColumn, Reading
 
@@ -26,36 +27,39 @@ def remarks(reading: Reading) -> list[Notice]:
     return [Notice(remark.code, remark.values) for remark in reading.remarks]
 
 
-def analyse_blocks(
-    values: Array, times: Array, settings: Settings, question: Question, helpers: Helpers, series: Series | None = None
-) -> Analysis:
-    """The block models with their advice, or the reason why there are none."""
-    needed, minima = settings.blocks.min_blocks, question.minima
-    per_year = series.blocks_per_year if series else question.blocks_per_year
-    if values.size < needed:
-        code = "too_few_own_years" if series and settings.blocks.length == "year" else "too_few_blocks"
-        at_site = AtSite(None, Notice(code, {"n": values.size, "needed": needed}))
-    else:
-        try:
-            comparison = compare(
-                values,
-                times,
-                options(settings.fit),
-                minima=minima,
-                blocks_per_year=per_year,
-                origin=question.origin,
-                record=series.record.value if series and series.record else None,
-                call=helpers.call,
-                progress=helpers.progress,
-            )
-            at_site = AtSite(comparison, None)
-        except FitError as error:
-            at_site = AtSite(None, Notice(error.reason))
-    if series and series.variable in SERIES:
-        from pipeline.analysis.station import conclude_series  # It loads the spatial model, which others do without.
+def _within_years(column: NumberColumn, years: tuple[int, int] | None) -> NumberColumn:
+    if years is None or column.years is None:
+        return column
+    rows = [i for i, year in enumerate(column.years) if years[0] <= year < years[1] + 1]
 
-        return conclude_series(series, at_site, settings)
-    return conclude(values, at_site, settings.fit.significance, minima=minima, blocks_per_year=per_year, series=series)
+    def kept(values: tuple[float, ...]) -> tuple[float, ...]:
+        return tuple(values[i] for i in rows)
+
+    covariates = {name: kept(values) for name, values in column.covariates.items()}
+    return replace(column, values=kept(column.values), years=kept(column.years), covariates=covariates)
+
+
+def _yearly_series(spec: SeriesSpec, column: NumberColumn) -> Series | None:
+    """The values as whole calendar years of a known series, if each has a year of its own."""
+    years = [f"{int(year):04}" for year in column.years or ()]
+    if not spec.variable or len(set(years)) < len(column.values):
+        return None
+    events = [Event(f"{year}-07-01", value) for year, value in zip(years, column.values, strict=True)]
+    blocks = tuple(Block(f"{x.day[:4]}-01-01", f"{x.day[:4]}-12-31", x, 1.0, None, None, False) for x in events)
+    return Series(spec, blocks, 1.0, 1, (), max(events, key=lambda event: spec.sign * event.value))
+
+
+def _analyse(
+    spec: SeriesSpec, column: NumberColumn, settings: Settings, question: Question, progress: Progress
+) -> Analysis:
+    values, per_year = np.array(column.values, dtype=float), question.blocks_per_year
+    about = {"minima": spec.minima, "blocks_per_year": per_year, "origin": question.origin}
+    at_site = fit_blocks(values, _times(column, per_year), settings, about, progress=progress)
+    if at_site.reason and at_site.reason.code == "too_few_years":
+        at_site = replace(at_site, reason=replace(at_site.reason, code="too_few_blocks"))
+    if per_year == 1 and (series := _yearly_series(spec, column)):
+        return analyse_blocks(series, settings, at_site=at_site)
+    return conclude(values, at_site, settings.fit.significance, minima=spec.minima, blocks_per_year=per_year)
 
 
 def _is_sorted(values: Array) -> bool:
@@ -101,17 +105,27 @@ def _times(column: NumberColumn, blocks_per_year: float) -> Array:
     return np.array(column.years) if dated else np.arange(len(column.values)) / blocks_per_year
 
 
-def analyse_maxima(column: NumberColumn, settings: Settings, question: Question, helpers: Helpers) -> OwnAnalysis:
+def analyse_maxima(
+    column: NumberColumn, settings: Settings, question: Question, progress: Progress = no_progress
+) -> OwnAnalysis:
+    """Analyse a column of block extremes, within the settings' years if it has years."""
+    column = _within_years(column, settings.years)
+    if settings.years and not column.values:
+        raise PipelineError("there are no values in the years {}-{}".format(*settings.years))
     values = np.array(column.values, dtype=float)
-    analysis = analyse_blocks(values, _times(column, question.blocks_per_year), settings, question, helpers)
+    # A year's rain may as well be its total.
+    plausible = bool(column.years) and question.blocks_per_year == 1 and not is_rain(column.name, question)
+    spec, taken_as = recognise(column.name, "", values, question, plausible=plausible)
+    question = replace(question, minima=spec.minima)
+    analysis = _analyse(spec, column, settings, question, progress)
     doubts, found = list(_doubts(column, values, question.blocks_per_year)), analysis.warnings
     if Notice("sorted_values") in doubts:
         found = tuple(notice for notice in found if notice.code not in ("dependence", "trend"))
     models, cautions = fit_covariates(values, column.covariates, analysis, settings, question)
     return OwnAnalysis(
         name=column.name,
-        minima=question.minima,
-        given=tuple(_given(column, question)),
+        minima=spec.minima,
+        given=(*_given(column, question), *taken_as),
         values=column.values,
         years=column.years,
         analysis=replace(analysis, warnings=(*doubts, *remarks(column.reading), *found, *cautions)),

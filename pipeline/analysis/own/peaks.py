@@ -64,12 +64,12 @@ def with_peaks(
     shared = {
         "threshold": threshold,
         "separation": question.separation,
-        "minima": question.minima,
+        "minima": bool(question.minima),
         "shape_bound": chosen.shape_bound,
         "confidence": chosen.confidence,
     }
     fitted = fit_peaks(values, times, step=1, **shared)  # type: ignore[arg-type]
-    sample = BlockSample(blocks, question.minima, question.blocks_per_year) if analysis.advice else None
+    sample = BlockSample(blocks, bool(question.minima), question.blocks_per_year) if analysis.advice else None
     model = fitted.result(chosen, sample)
     analysis = analysis if analysis.advice else _alone(analysis, fitted, model)
     analysis = replace(analysis, warnings=(*analysis.warnings, *_cautions(fitted, model, times.size)))

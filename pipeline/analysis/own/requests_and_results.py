@@ -1,9 +1,8 @@
 """What is asked of a user's own values, and what comes of it."""
 
-import operator
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 from pipeline.analysis.rainfall.curves import Curves
 from pipeline.analysis.results import Analysis
@@ -15,13 +14,19 @@ if TYPE_CHECKING:
     from pipeline.stats.thresholds import ThresholdScan
 
 DailyRule = Literal["sum", "max", "min", "mean"]
+OTHER = "other"
 
 
 @dataclass(frozen=True)
 class Question:
     """All that is asked besides the settings."""
 
-    minima: bool = False
+    # One of `SERIES`, or `OTHER`. None leaves it to the column's name and values.
+    variable: str | None = None
+    # None takes the variable's usual tail.
+    minima: bool | None = None
+    # Whether daily rain gets rainfall curves.
+    curves: bool = True
     # For values that are block extremes already.
     blocks_per_year: float = 1.0
     origin: float | None = None
@@ -33,14 +38,6 @@ class Question:
     covariates: Sequence[str] = ()
     # The values of the covariates at which levels are wanted. Every combination is given.
     at: Mapping[str, Sequence[float]] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Helpers:
-    """Passed on to `compare`. They change how it runs, and never its result."""
-
-    call: Callable[..., Any] = operator.call
-    progress: Callable[[int, int], None] = lambda done, total: None
 
 
 @dataclass(frozen=True)

@@ -1,33 +1,30 @@
 """A dated series: its blocks, and every model that it allows."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pipeline.analysis.cutting.blocks import DailySeries
-from pipeline.analysis.cutting.extremes import cut_series, daily_series, extract_series, year_of
+from pipeline.analysis.cutting.extremes import cut_series, daily_series, derived, extract_series, year_of
 from pipeline.analysis.own.covariates import fit_covariates
 from pipeline.analysis.own.days import to_days
-from pipeline.analysis.own.maxima import analyse_blocks, remarks
+from pipeline.analysis.own.maxima import remarks
 from pipeline.analysis.own.peaks import with_peaks
-from pipeline.analysis.own.requests_and_results import Helpers, OwnAnalysis, Question
+from pipeline.analysis.own.recognition import daily_rule, is_rain, named_series, recognise
+from pipeline.analysis.own.requests_and_results import OwnAnalysis, Question
 from pipeline.analysis.rainfall.curves import customary_curves
+from pipeline.analysis.results import AtSite
 from pipeline.analysis.samples import Notice, Series
-from pipeline.analysis.series.at_site import in_years
+from pipeline.analysis.series.analyse import analyse_blocks
+from pipeline.analysis.series.at_site import Progress, in_years, no_progress, used_values
 from pipeline.cleaning.days import StationDays
 from pipeline.errors import PipelineError
 from pipeline.series import SeriesSpec
 from pipeline.settings import Settings
 from pipeline.tabular.own.contents import DatedColumn, Reading
 from pipeline.tabular.own.spacing import Spacing, spacing, typical_gap_days
-from pipeline.text import fold
-
-# The name of every series that is not one of INMET's variables, whose units and limits it may not share.
-_OWN = "values"
-_RAIN = re.compile(r"chuva|lluvia|precip|(^|daily|total|day|hourly)rain|prcp|pluvi|^(prec|ppt|pp|pr|p)(mm|dia\w*)?$")
-_OTHER_UNIT = re.compile(r"(?<![a-z])(in|inch(es)?|pol(egadas)?|cm|m|tenths)(?![a-z])", re.I)
+from pipeline.variables import DAILY
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,14 +37,8 @@ class _Subject:
     series: Series
     given: tuple[Notice, ...]
     notices: tuple[Notice, ...]
-    # Whether the days hold totals of rain in mm, which the customary ratios apply to.
-    daily_rain: bool
     reading: Reading
     column: DatedColumn | None = None
-
-
-def _is_rain(name: str) -> bool:
-    return bool(_RAIN.search(fold(name)))
 
 
 def _covariates(column: DatedColumn | None, series: Series, question: Question) -> dict[str, list[float]]:
@@ -70,10 +61,16 @@ def _covariates(column: DatedColumn | None, series: Series, question: Question) 
     return found
 
 
-def _analyse(subject: _Subject, settings: Settings, question: Question, helpers: Helpers) -> OwnAnalysis:
-    series, question = subject.series, replace(question, blocks_per_year=subject.series.blocks_per_year)
-    values, times = np.array(list(series.sample.values()), dtype=float), in_years(series.sample)
-    analysis = analyse_blocks(values, times, settings, question, helpers, series)
+def _analyse(subject: _Subject, settings: Settings, question: Question, progress: Progress) -> OwnAnalysis:
+    series = subject.series
+    question = replace(question, minima=series.spec.minima, blocks_per_year=series.blocks_per_year)
+    if question.origin is not None:
+        fitting = settings.fit.model_copy(update={"origin": {series.variable: question.origin}})
+        settings = settings.model_copy(update={"fit": fitting})
+    values, times = used_values(series), in_years(series.sample)
+    analysis = analyse_blocks(series, settings, progress=progress)
+    if (reason := analysis.at_site.reason) and reason.code == "too_few_years":  # There is no network to turn to.
+        analysis = replace(analysis, at_site=AtSite(None, replace(reason, code="too_few_own_years")))
     models, cautions = fit_covariates(
         values, _covariates(subject.column, series, question), analysis, settings, question
     )
@@ -81,12 +78,12 @@ def _analyse(subject: _Subject, settings: Settings, question: Question, helpers:
     if question.threshold is not None:
         analysis, peaks = with_peaks(analysis, subject.days, values, settings, question)
     curves = None
-    if subject.daily_rain and not question.minima and (advice := analysis.advice):
+    if series.spec.rainfall_curves and question.curves and (advice := analysis.advice):
         levels = analysis.models[advice.model].levels
         curves = customary_curves(levels, trusted_years=advice.trusted_years, confidence=settings.fit.confidence)
     return OwnAnalysis(
         name=subject.name,
-        minima=question.minima,
+        minima=series.spec.minima,
         given=subject.given,
         values=tuple(values.tolist()),
         years=tuple(times.tolist()),
@@ -104,9 +101,9 @@ def _span(days: DailySeries) -> dict[str, int | float | str]:
     return {"first": str(days.days[0]), "last": str(days.days[-1])}
 
 
-def _usable(column: DatedColumn, settings: Settings) -> tuple[DatedColumn, list[Notice]]:
+def _usable(column: DatedColumn, settings: Settings, question: Question) -> tuple[DatedColumn, list[Notice]]:
     """Without the years that were not asked for, and without rain below zero, which is some code for a gap."""
-    negative = (column.values < 0) & (_is_rain(column.name) and np.mean(column.values == 0) > 0.1)
+    negative = (column.values < 0) & (is_rain(column.name, question) and np.mean(column.values == 0) > 0.1)
     first, last = settings.years or (-np.inf, np.inf)
     kept = ~negative & (year_of(column.time) >= first) & (year_of(column.time) <= last)
     if not kept.any():
@@ -132,60 +129,44 @@ def _given(column: DatedColumn, days: DailySeries, step: Spacing, question: Ques
 def _cautions(column: DatedColumn, step: Spacing, question: Question) -> Iterator[Notice]:
     if step == "monthly":
         yield Notice("monthly_values")
-    if step == "hourly" and question.daily is None and _is_rain(column.name):
+    if step == "hourly" and not (question.daily or question.variable) and is_rain(column.name, question):
         yield Notice("hourly_rain")
     if column.accumulated:
         day, total = max(column.accumulated, key=lambda pair: pair[1])
         yield Notice("accumulated", {"n": len(column.accumulated), "value": total, "day": day})
 
 
-def analyse_dated(column: DatedColumn, settings: Settings, question: Question, helpers: Helpers) -> OwnAnalysis:
-    """The column's stamps are hourly, daily or monthly, and none is repeated but by a change of the clock."""
+def analyse_dated(
+    column: DatedColumn, settings: Settings, question: Question, progress: Progress = no_progress
+) -> OwnAnalysis:
+    """Analyse an hourly, daily or monthly column, in which no stamp is repeated but by a change of the clock."""
     step = spacing(column.time)
     if step == "monthly" and (settings.blocks.length not in ("year", "month") or question.threshold is not None):
         raise PipelineError("monthly values allow only blocks of a year or a month, and no threshold")
-    column, notices = _usable(column, settings)
+    column, notices = _usable(column, settings, question)
     notices += [*remarks(column.reading), *_cautions(column, step, question)]
-    rule = question.daily or ("min" if question.minima else "max")
-    days = to_days(column.time, column.values, step, -1.0 if question.minima else 1.0, rule, question.day_ends)
-    totals = step == "daily" or (step == "hourly" and rule == "sum")
-    subject = _Subject(
-        name=column.name,
-        unit=column.unit,
-        days=days,
-        series=cut_series(_OWN, days, settings.blocks),
-        given=tuple(_given(column, days, step, replace(question, daily=rule))),
-        notices=tuple(notices),
-        daily_rain=totals and _is_rain(column.name) and not _OTHER_UNIT.search(f"{column.name} {column.unit}"),
-        reading=column.reading,
-        column=column,
-    )
-    return _analyse(subject, settings, question, helpers)
+    named = named_series(column.name, question)
+    rule = daily_rule(named, question)
+    days = to_days(column.time, column.values, step, -1.0 if rule == "min" else 1.0, rule, question.day_ends)
+    usual_rule = DAILY[named.variable or ""].rule if named else None
+    plausible = step == "daily" or (step == "hourly" and rule == usual_rule)
+    spec, taken_as = recognise(column.name, column.unit, days.reached, question, plausible=plausible)
+    days = derived(spec, days)
+    given = (*_given(column, days, step, replace(question, daily=rule)), *taken_as)
+    series = cut_series(spec, days, settings.blocks)
+    subject = _Subject(column.name, column.unit, days, series, given, tuple(notices), column.reading, column)
+    return _analyse(subject, settings, question, progress)
 
 
 def analyse_export(
-    record: StationDays,
-    name: str,
-    variable: SeriesSpec,
-    reading: Reading,
-    settings: Settings,
-    question: Question,
-    helpers: Helpers,
+    record: StationDays, name: str, spec: SeriesSpec, reading: Reading, settings: Settings, question: Question
 ) -> OwnAnalysis:
-    """One of INMET's variables, with the days, quality rules and warnings that `run` gives it."""
-    if question.origin is None:
-        question = replace(question, origin=settings.fit.origin.get(variable.name))
-    usual_tail = question.minima == (variable.tail == "min")
-    days = daily_series(record, variable, settings.years)[0]
+    """Analyse one of INMET's variables, with the days, quality rules and warnings that `run` gives it."""
+    spec = spec if question.minima is None else spec.with_tail(question.minima)
+    days = daily_series(record, spec, settings.years)[0]
     if not days.observed.any():
-        raise PipelineError(f"it has no whole day of {variable.name}" + " in those years" * bool(settings.years))
-    if usual_tail:
-        series = extract_series(record, variable, settings)
-    else:  # A partly observed day bounds only the usual tail.
-        days = DailySeries(days.days, days.observed, np.where(days.observed, days.reached, np.nan), -days.sign)
-        series = cut_series(_OWN, days, settings.blocks)
-    given = Notice("inmet", _span(days) | {"variable": variable.name, "n": int(days.observed.sum())})
-    subject = _Subject(
-        name, variable.unit, days, series, (given,), tuple(remarks(reading)), variable.name == "rain", reading
-    )
-    return _analyse(subject, settings, question, helpers)
+        raise PipelineError(f"it has no whole day of {spec.name}" + " in those years" * bool(settings.years))
+    given = Notice("inmet", _span(days) | {"variable": spec.name, "n": int(days.observed.sum())})
+    series = extract_series(record, spec, settings)
+    subject = _Subject(name, spec.unit, days, series, (given,), tuple(remarks(reading)), reading)
+    return _analyse(subject, settings, question, no_progress)

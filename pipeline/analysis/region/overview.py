@@ -107,7 +107,7 @@ def _member(station: Station, series: Series, analysis: Analysis) -> _Member:
         entry=_entry(station, series, analysis),
         advice=station_advice(station, series, analysis),
         yearly=yearly_sample(series),
-        readings=tuple(rare_readings(station, SERIES[series.variable], series, model)) if model else (),
+        readings=tuple(rare_readings(station, series.spec, series, model)) if model else (),
     )
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pipeline.analysis.network.fitting import usable, yearly_extremes
 from pipeline.analysis.results import REACH, Advice, Analysis, AtSite, Pooled, Spatial
 from pipeline.analysis.samples import Notice, Series
-from pipeline.series import SERIES, SeriesSpec
+from pipeline.series import SeriesSpec
 from pipeline.stats.estimation.screening import screen
 from pipeline.stats.inference import diagnostics
 from pipeline.stats.inference.comparison import Comparison
@@ -137,7 +137,7 @@ def _warnings(
     analysis: Analysis, advice: Advice, series: Series | None, years: float, sign: float, significance: float
 ) -> Iterator[Notice]:
     advised, spatial = analysis.models[advice.model], analysis.spatial
-    variable = SERIES.get(series.variable) if series else None
+    variable = series.spec if series and series.spec.variable else None
     if spatial:
         yield from spatial.notices
         if spatial.fit_p is not None and spatial.fit_p <= significance:
@@ -178,8 +178,8 @@ def conclude(
     sign = -1.0 if minima else 1.0
     observed = None if screen(values[None])[0] else diagnostics.observed(values, sign, blocks_per_year)
     analysis = Analysis(observed, at_site, pool, not_pooled, advice, (), spatial)
-    if series and series.variable in SERIES:
-        analysis = _kept_possible(analysis, SERIES[series.variable], years, bounded)
+    if series and series.spec.variable:
+        analysis = _kept_possible(analysis, series.spec, years, bounded)
     warnings = list(series.notices if series else ())
     if analysis.advice:
         warnings += [Notice("seasonal_blocks")] if blocks_per_year > 1 else []

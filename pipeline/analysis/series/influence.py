@@ -38,7 +38,7 @@ def _counts_with(day: str, block: Block, season: tuple[int, ...], rules: Blocks)
 
 def influence(series: Series, review: Review, model: str, settings: Settings) -> tuple[float | None, float | None]:
     """The model's level if the value is accepted, and if it is not. None where there would be no fit."""
-    variable, counted = DAILY[series.variable], review.block_start in series.sample
+    variable, counted = DAILY[series.spec.variable or ""], review.block_start in series.sample
     block = next(block for block in series.blocks if block.start == review.block_start)
     would_count = counted or (
         _regains_day(review, variable) and _counts_with(review.event.day, block, series.season, settings.blocks)

@@ -11,7 +11,7 @@ from pipeline.analysis.remembering import Remember, always_compute
 from pipeline.analysis.results import Pooled, PoolMember
 from pipeline.analysis.samples import Notice, Series, StationExtremes
 from pipeline.analysis.series.at_site import in_years, options, used_values
-from pipeline.series import SERIES, SeriesSpec
+from pipeline.series import SeriesSpec
 from pipeline.settings import Pooling, Settings
 from pipeline.stats.estimation.pooling import Pool, SiteSample, fit_pool, pooled_interval
 from pipeline.stats.estimation.screening import screen
@@ -70,7 +70,7 @@ def pool_series(
 
     `nearest` runs outward, and is read only until enough stations with this variable are found.
     """
-    pooling, variable = settings.pooling, SERIES[series.variable]
+    pooling, variable = settings.pooling, series.spec
     if not pooling.enabled or not _poolable(own, variable, pooling):
         return None
     if settings.blocks.length != "year":
@@ -89,7 +89,7 @@ def pool_series(
 
 
 def _pooled(series: Series, sites: list[tuple[Maxima, float]], settings: Settings) -> Pooled:
-    variable, anchor = SERIES[series.variable], in_years(series.sample)[0]
+    variable, anchor = series.spec, in_years(series.sample)[0]
     samples = [
         SiteSample(shared_years(blocks, anchor), variable.sign * np.array(list(blocks.values())))
         for blocks in (site.by_variable[variable.name] for site, _ in sites)

@@ -19,7 +19,6 @@ from pipeline.analysis.network.model import Estimates, Network, as_levels
 from pipeline.analysis.results import BASE_YEAR, REVIEW_PERIOD, Spatial, Warming
 from pipeline.analysis.samples import Notice, Series
 from pipeline.analysis.series.at_site import options, used_values
-from pipeline.series import SERIES
 from pipeline.settings import Settings
 from pipeline.stats.estimation.screening import screen
 from pipeline.stats.inference import diagnostics
@@ -63,7 +62,7 @@ class _BlockDistribution:
 def _model(
     name: str, estimates: Estimates, series: Series, n: int, year: int | None, settings: Settings
 ) -> ModelResult:
-    chosen, values, sign = options(settings.fit), used_values(series), SERIES[series.variable].sign
+    chosen, values, sign = options(settings.fit), used_values(series), series.spec.sign
     per_year, distribution = series.blocks_per_year, _BlockDistribution(estimates, sign)
     in_blocks = -1 / np.expm1(np.log1p(-1 / np.array(chosen.curve_periods)) / per_year)
     curve = as_levels(chosen.curve_periods, estimates.levels(in_blocks, confidence=chosen.confidence)[0], "posterior")
@@ -119,7 +118,7 @@ def from_network(series: Series, station: Station, network: Network, settings: S
 
 def with_own_trend(series: Series, settings: Settings) -> Spatial | None:
     """The same model for a network of one, if the variable has a trend and the record is long enough to show it."""
-    assumptions = assumptions_of(SERIES[series.variable])
+    assumptions = assumptions_of(series.spec)
     if not assumptions.trend or series.blocks_per_year != 1 or len(series.used) < OWN_TREND_YEARS:
         return None
     extremes, last = {series.variable: yearly_extremes(series.blocks)}, {series.variable: last_year_of(series)}
@@ -137,7 +136,7 @@ def within_range(series: Series, settings: Settings) -> ModelResult | None:
     zeros = np.zeros(values.shape)
     sample = Sample(here, values, times=zeros, censored=zeros > 0, shares=zeros + 1, errors=zeros)
     try:
-        model = fit_spatial(sample, replace(assumptions_of(SERIES[series.variable]), trend=None, screened_at=None))
+        model = fit_spatial(sample, replace(assumptions_of(series.spec), trend=None, screened_at=None))
     except ValueError:
         return None
     return _model("bounded", Estimates(model.at(here), 0), series, values.size, None, settings)

@@ -11,7 +11,6 @@ from pipeline.report.own import words
 from pipeline.report.own.charts import own_charts
 from pipeline.report.pages import render_page, settings_used
 from pipeline.report.station import Section
-from pipeline.series import SERIES
 from pipeline.settings import Settings
 from pipeline.stats.results import ModelResult
 
@@ -19,19 +18,19 @@ from pipeline.stats.results import ModelResult
 def own_page(result: OwnAnalysis, settings: Settings, source: str = "") -> str:
     """`source` is the name of the file that the values came from."""
     t, series = language(settings.report.language), result.series
-    variable = SERIES.get(series.variable) if series else None
+    checked = result.reading.layout == "inmet"
     section = Section(
         id="values",
         title=result.name,
         unit=result.unit,
         digits=words.digits(result),
         minima=result.minima,
-        limits=variable.limits if variable else (-math.inf, math.inf),
+        limits=series.spec.limits if series else (-math.inf, math.inf),
         series=series,
         analysis=result.analysis,
         charts=own_charts(t, result, settings.fit.confidence),
     )
-    groups = ("fit.", *("blocks.", "years") * bool(series), *("quality.",) * bool(variable))
+    groups = ("fit.", *("blocks.", "years") * bool(series), *("quality.",) * checked)
     return render_page(
         "maxima.html",
         settings.report,
@@ -40,7 +39,7 @@ def own_page(result: OwnAnalysis, settings: Settings, source: str = "") -> str:
         result=result,
         section=section,
         words=words,
-        checked=variable is not None,
+        checked=checked,
         review_period=REVIEW_PERIOD,
         settings=settings,
         settings_used={key: value for key, value in settings_used(settings).items() if key.startswith(groups)},

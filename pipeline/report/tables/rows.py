@@ -6,7 +6,6 @@ from typing import Any
 
 from pipeline.analysis.results import Spatial, StationAnalysis
 from pipeline.report.rainfall import convention_rows, observed_rows
-from pipeline.series import SERIES
 from pipeline.stats.results import ModelResult
 from pipeline.variables import cf_unit
 
@@ -31,7 +30,7 @@ class Table:
 
 def _levels(result: StationAnalysis) -> Iterator[Row]:
     for series, analysis in result.pairs:
-        unit = cf_unit(SERIES[series.variable].unit)
+        unit = cf_unit(series.spec.unit)
         for name, model in analysis.models.items():
             advised = analysis.advice is not None and name == analysis.advice.model
             for x in model.levels:

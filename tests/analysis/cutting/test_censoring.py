@@ -5,6 +5,7 @@ from scipy import stats
 from pipeline.analysis.cutting.censoring import Unseen, censor
 from pipeline.analysis.cutting.extremes import extract_series
 from pipeline.analysis.samples import Block, Event
+from pipeline.series import SERIES
 from pipeline.settings import load_settings
 from pipeline.variables import DAILY
 from tests.support.shared_weather import DAYS, SETTINGS, as_hours, checked, on, weather
@@ -15,7 +16,7 @@ COLDEST = int(np.where(YEAR, TRUE, np.inf).argmin())
 
 
 def tmin(days, settings=SETTINGS):
-    series = extract_series(days, DAILY["tmin"], settings)
+    series = extract_series(days, SERIES["tmin"], settings)
     return series, next(block for block in series.blocks if block.start == "2014-01-01")
 
 
@@ -50,8 +51,8 @@ def test_a_gap_in_mild_weather_censors_nothing():
 
 def test_years_that_were_not_asked_for_censor_nothing():
     settings = load_settings(years="2015-2019", blocks={"start_month": 3})
-    assert not any(block.censored for block in extract_series(checked(weather(1)), DAILY["tmin"], settings).blocks)
-    series = extract_series(checked(without(on("2014-06-01", "2014-08-31"))), DAILY["tmin"], settings)
+    assert not any(block.censored for block in extract_series(checked(weather(1)), SERIES["tmin"], settings).blocks)
+    series = extract_series(checked(without(on("2014-06-01", "2014-08-31"))), SERIES["tmin"], settings)
     assert not any(block.censored for block in series.blocks)
 
 

@@ -7,6 +7,7 @@ import pytest
 
 from pipeline.analysis.samples import Block, Event, Review, Series
 from pipeline.analysis.series.influence import influence
+from pipeline.series import SERIES
 from tests.support.data import analyse, daily_export, quick_settings, site, store
 
 DAY = "2010-12-20"
@@ -46,7 +47,7 @@ def test_the_level_with_a_value_is_that_of_accepting_it(workspace, missing, matt
 def test_an_hour_completes_its_day_only_if_the_other_hours_are_there(published, matters):
     full = [Block(f"{y}-01-01", f"{y}-12-31", Event(DAY, 50 + y % 17), 1, None, None, False) for y in range(2000, 2010)]
     short = replace(full[0], start="2010-01-01", end="2010-12-31", coverage=291 / 365, dropped="coverage")
-    series = Series("rain", (*full, short), 1, 1, (), None, "", (), {}, (0, 0, 0), (), ())
+    series = Series(SERIES["rain"], (*full, short), 1, 1, (), None, "", (), {}, (0, 0, 0), (), ())
     # A day's rain is that of the 24 hours up to its noon.
     times = np.datetime_as_string(np.datetime64(f"{DAY}T12:00") - np.arange(24)[::-1].astype("m8[h]"))
     values = (190.0, *[0.0] * (published - 1), *[None] * (24 - published))

@@ -1,36 +1,13 @@
-"""What makes `fit` quick to start and bearable to wait for."""
+"""The progress of a long `fit`."""
 
-import gc
-import multiprocessing
-import operator
-import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from importlib import import_module
-from typing import Any
 
 from typer import echo
 
 # Fewer values are fitted in a second or two.
 _SLOW_FROM_VALUES = 1000
-
-
-def _load_libraries() -> None:
-    gc.disable()
-    for module in ("statsmodels.stats.diagnostic", "statsmodels.tsa.stattools"):
-        import_module(module)
-
-
-@contextmanager
-def libraries_loading() -> Iterator[Callable[..., Any]]:
-    """Yields a way to call statsmodels and scipy.stats, which a second process loads while this one fits."""
-    if os.cpu_count() == 1 or "statsmodels" in sys.modules:
-        yield operator.call
-        return
-    with multiprocessing.get_context("spawn").Pool(1) as helper:
-        helper.apply_async(_load_libraries)
-        yield lambda function, *arguments: helper.apply(function, arguments)
 
 
 @contextmanager

@@ -1,0 +1,105 @@
+"""Which series a user's values are: the one that they state, or the one that the name and the values agree on."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from pipeline.analysis.own.requests_and_results import OTHER, DailyRule, Question
+from pipeline.analysis.samples import Notice
+from pipeline.errors import PipelineError
+from pipeline.series import SERIES, SeriesSpec, unknown_series
+from pipeline.sources.inmet.titles import DAILY_TITLES
+from pipeline.stats.kernel import Array
+from pipeline.text import fold
+from pipeline.variables import DAILY, RAIN
+
+_RAIN = re.compile(r"chuva|lluvia|precip|(^|daily|total|day|hourly)rain|prcp|pluvi|^(prec|ppt)(mm|dia\w*)?$")
+# These stand for pressure or power as often as for rain.
+_PERHAPS_RAIN = re.compile(r"(pp|pr|p)(mm|dia\w*)?")
+_SEVERAL_DAYS = re.compile(
+    r"(?<!\d)(([2-9]|[1-9]\d)[ _-]?d(ays?|ias?)?|(48|72|96|120)[ _-]?h[a-z]*)(?![a-z])"
+    r"|dec[eê]nd|dekad|p[eê]ntad|semana|week|mensal|month",
+    re.I,
+)
+_OTHER_UNIT = re.compile(
+    r"(?<![a-z])(in|inch(es)?|pol(egadas)?|cm|m(?![/ ]s)|tenths|(deg_?)?[fk]|km/?h|kn|kts?|mph)(?![a-z])", re.I
+)
+# One day's rain and the next correlate by about 0.2, and running totals of three days by 0.7.
+_RUNNING_TOTALS = 0.65
+
+
+def named_series(name: str, question: Question) -> SeriesSpec | None:
+    """The series that the user states, or else the one that the column's name suggests."""
+    if question.variable == OTHER:
+        return None
+    if question.variable is not None:
+        try:
+            return SERIES[question.variable]
+        except KeyError:
+            raise PipelineError(f"the variable is one of {', '.join(SERIES)} or {OTHER}") from None
+    title = fold(name)
+    if _RAIN.search(title) or _PERHAPS_RAIN.fullmatch(title):
+        return SERIES["rain"]
+    for known, pattern in DAILY_TITLES.items():
+        if re.fullmatch(f"{fold(known)}(o?c|degc|hpa|ms)?", title) or re.match(pattern, title):
+            return SERIES[known]
+    return next((spec for spec in SERIES.values() if fold(spec.name) == title), None)
+
+
+def daily_rule(named: SeriesSpec | None, question: Question) -> DailyRule:
+    """How readings become days: as asked, as a stated variable's do, or else by their extreme."""
+    if question.daily:
+        return question.daily
+    if named and question.variable:
+        return DAILY[named.variable or ""].rule
+    return "min" if _minima(named, question) else "max"
+
+
+def _minima(named: SeriesSpec | None, question: Question) -> bool:
+    return bool(named and named.minima) if question.minima is None else question.minima
+
+
+def _could_be_rain(title: str, days: Array) -> bool:
+    if _PERHAPS_RAIN.fullmatch(title) and np.nanquantile(days, 0.1) > 1:  # No dry days.
+        return False
+    centred = np.nan_to_num(days - np.nanmean(days))
+    return bool(centred[1:] @ centred[:-1] <= _RUNNING_TOTALS * (centred @ centred))
+
+
+def recognise(
+    name: str, unit: str, values: Array, question: Question, *, plausible: bool
+) -> tuple[SeriesSpec, list[Notice]]:
+    """The series of these values, which are in order of time, and the sentence that tells the user.
+
+    `plausible` is whether their spacing allows them to be the named series. A name is believed only as far as the
+    values bear it out, and gives at least the tail. A stated variable that they contradict is an error.
+    """
+    named = named_series(name, question)
+    minima = _minima(named, question)
+    unknown = unknown_series(unit).with_tail(minima)
+    if not named or np.isnan(values).all():
+        return unknown, []
+    (low, high), least, most = named.limits, float(np.nanmin(values)), float(np.nanmax(values))
+    in_range, said = low <= least and most <= high, {"variable": named.name, "in_unit": named.unit}
+    # Only INMET's own files are known to be screened.
+    spec = replace(named.with_tail(minima), screened_at=None)
+    if question.variable:
+        if not in_range:
+            span = f"the values run from {least:g} to {most:g}"
+            raise PipelineError(f"{named.name} lies between {low:g} and {high:g} {named.unit}, but {span}")
+        return spec, [Notice("taken_as", dict(said))]
+    several_days = _SEVERAL_DAYS.search(name) and name != named.name
+    if not plausible or several_days or _OTHER_UNIT.search(f"{name} {unit}"):
+        return unknown, []
+    if named.name == "rain" and not _could_be_rain(fold(name), values):
+        return unknown, []
+    if not in_range:
+        return unknown, [Notice("not_taken_as", {**said, "least": least, "most": most})]
+    return spec, [Notice("taken_as", dict(said)), Notice("if_not")]
+
+
+def is_rain(name: str, question: Question) -> bool:
+    """Whether the values are rain of any duration and unit, as far as their name tells."""
+    named = named_series(name, question)
+    return named is not None and named.quantity == RAIN
