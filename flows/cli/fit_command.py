@@ -66,15 +66,16 @@ def _analyse(content: "Content", settings: "Settings", asked: dict[str, Any]) ->
     from pipeline.runs.own_file import analyse_own
     from pipeline.tabular.own.contents import NumberColumn
 
-    count = len(content.values) if isinstance(content, NumberColumn) else 0
-    if isinstance(content, NumberColumn) and count < (needed := settings.blocks.min_blocks):
-        advice = "use shorter blocks, or lower blocks.min_blocks in a config file"
-        raise PipelineError(f"a fit needs {needed} values, and {content.name!r} has {count}; {advice}")
-    with fit_progress(count) as progress:
+    extremes = isinstance(content, NumberColumn)
+    with fit_progress(len(content.values) if isinstance(content, NumberColumn) else 0) as progress:
         try:
-            return analyse_own(content, settings, Question(**asked), progress)
+            result = analyse_own(content, settings, Question(**asked), progress)
         except ValueError as error:  # A sample that cannot be fitted, or options that do not go together.
             raise PipelineError(f"column {content.name!r}: {error}") from None
+    if extremes and (count := len(result.values)) < (needed := settings.blocks.min_blocks):
+        advice = "use shorter blocks, or lower blocks.min_blocks in a config file"
+        raise PipelineError(f"a fit needs {needed} values, and {content.name!r} has {count}; {advice}")
+    return result
 
 
 def _no_fit(result: "OwnAnalysis", settings: "Settings") -> PipelineError:

@@ -99,7 +99,7 @@ def test_a_derived_series_reaches_the_pages_and_tables(workspace, monkeypatch):
     changes = {"blocks": {"start_month": 1}, "quality": {"enabled": False}, "select": {"states": ["MS"]}}
     publish(workspace, quick_settings(variables=["pair"], **changes))
     rain = load_station("Z001", workspace.root)["rain"].to_series()
-    maxima = pd.read_csv(workspace.reports / "tables" / "maxima.csv").query("code == 'Z001' and variable == 'pair'")
+    maxima = pd.read_csv(workspace.reports / "tables" / "maxima.csv").query("station == 'Z001'")
     assert_allclose(maxima["value"], rain.rolling(2).sum().groupby(rain.index.year).max())
     levels = pd.read_csv(workspace.reports / "tables" / "return_levels.csv").query("variable == 'pair'")
     assert {"gumbel", "bg", "spatial"} <= set(levels["model"])

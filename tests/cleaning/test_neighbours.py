@@ -45,6 +45,15 @@ def test_neighbours_are_the_nearest_of_the_same_kind_with_years_in_common():
     assert choose_neighbours(stations["Z002"], stations) == choose_neighbours(stations["Z004"], stations) == []
 
 
+def test_rain_gauges_leave_a_station_its_temperature_neighbours():
+    stations = {s.code: s for s in (station(number, latitude=-20 - number / 50) for number in range(1, 51))}
+    gauges = [f"Z{number:03}" for number in range(2, 22)]
+    stations |= {code: replace(stations[code], variables=("rain",)) for code in gauges}
+    chosen = [one.code for one in choose_neighbours(stations["Z001"], stations)]
+    assert chosen == gauges[:NEIGHBOURS] + [f"Z{number:03}" for number in range(22, 22 + NEIGHBOURS)]
+    assert len(choose_neighbours(stations["Z002"], stations)) == NEIGHBOURS
+
+
 def test_farther_stations_join_for_the_years_that_the_nearest_lack():
     stations = {s.code: s for s in (station(number, latitude=-20 - number / 50) for number in range(1, 31))}
     stations |= {code: replace(one, first_day="2018-01-01") for code, one in list(stations.items())[1:20]}

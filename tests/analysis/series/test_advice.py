@@ -14,7 +14,7 @@ from pipeline.analysis.summary import StationSummary, summarise
 from pipeline.errors import PipelineError
 from pipeline.report.language import language
 from pipeline.serialise import from_json, to_json
-from pipeline.series import SERIES, unknown_series
+from pipeline.series import SERIES
 from pipeline.store.descriptions import Station
 from tests.support.data import quick_settings
 
@@ -33,9 +33,7 @@ def station(variable, values, number=0, reviews=(), **changes):
         for year, value in enumerate(values, 2024 - len(values))
     )
     record = max((block.extreme for block in blocks), key=lambda x: SERIES[variable].sign * x.value, default=None)
-    series = Series(
-        SERIES.get(variable, unknown_series()), blocks, 1.0, 1, (), record, "", (), {}, (0, 0, 0), reviews, ()
-    )
+    series = Series(SERIES[variable], blocks, 1.0, 1, (), record, "", (), {}, (0, 0, 0), reviews, ())
     place = Station(
         f"Z{number:03}",
         "SYNTHETIC",
