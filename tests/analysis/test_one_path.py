@@ -95,7 +95,7 @@ def test_a_configs_years_apply_to_yearly_values(tmp_path, command, quick):
 @pytest.mark.slow
 def test_a_derived_series_reaches_the_pages_and_tables(workspace, monkeypatch):
     monkeypatch.setitem(SERIES, TWO_DAYS.name, TWO_DAYS)
-    store(workspace, *(daily_export(site(number)) for number in range(1, 7)))
+    store(workspace, *(daily_export(site(number), range(2010, 2020)) for number in range(1, 11)))
     changes = {"blocks": {"start_month": 1}, "quality": {"enabled": False}, "select": {"states": ["MS"]}}
     publish(workspace, quick_settings(variables=["pair"], **changes))
     rain = load_station("Z001", workspace.root)["rain"].to_series()

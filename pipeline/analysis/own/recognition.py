@@ -9,7 +9,6 @@ from pipeline.analysis.own.requests_and_results import OTHER, DailyRule, Questio
 from pipeline.analysis.samples import Notice
 from pipeline.errors import PipelineError
 from pipeline.series import SERIES, SeriesSpec, unknown_series
-from pipeline.sources.inmet.titles import DAILY_TITLES
 from pipeline.stats.kernel import Array
 from pipeline.text import fold
 from pipeline.variables import DAILY, RAIN
@@ -17,6 +16,13 @@ from pipeline.variables import DAILY, RAIN
 _RAIN = re.compile(r"chuva|lluvia|precip|(^|daily|total|day|hourly)rain|prcp|pluvi|^(prec|ppt)(mm|dia\w*)?$")
 # These stand for pressure or power as often as for rain.
 _PERHAPS_RAIN = re.compile(r"(pp|pr|p)(mm|dia\w*)?")
+# Besides a series' own name. Each matches the start of a folded title.
+_TITLES = {
+    "tmax": "t(emp(eratur[ae])?)?max|max(imum)?temp",
+    "tmin": "t(emp(eratur[ae])?)?min|min(imum)?temp",
+    "rh_min": "(umidade(relativa)?(doar)?|ur|rh)min",
+    "gust": "(vento)?rajada|(wind)?gust",
+}
 _SEVERAL_DAYS = re.compile(
     r"(?<!\d)(([2-9]|[1-9]\d)[ _-]?d(ays?|ias?)?|(48|72|96|120)[ _-]?h[a-z]*)(?![a-z])"
     r"|dec[eê]nd|dekad|p[eê]ntad|semana|week|mensal|month",
@@ -41,10 +47,8 @@ def named_series(name: str, question: Question) -> SeriesSpec | None:
     title = fold(name)
     if _RAIN.search(title) or _PERHAPS_RAIN.fullmatch(title):
         return SERIES["rain"]
-    for known, pattern in DAILY_TITLES.items():
-        if re.fullmatch(f"{fold(known)}(o?c|degc|hpa|ms)?", title) or re.match(pattern, title):
-            return SERIES[known]
-    return next((spec for spec in SERIES.values() if fold(spec.name) == title), None)
+    by_title = (SERIES[known] for known, pattern in _TITLES.items() if re.match(pattern, title))
+    return next((spec for spec in SERIES.values() if fold(spec.name) == title), next(by_title, None))
 
 
 def daily_rule(named: SeriesSpec | None, question: Question) -> DailyRule:
