@@ -1,4 +1,4 @@
-"""Text as people save it."""
+"""Decoding text files in any usual encoding, and matching names without regard to case or accents."""
 
 import codecs
 import re

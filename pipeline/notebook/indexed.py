@@ -1,4 +1,4 @@
-"""From a pandas Series to plain stamps and values: time zones, gaps, disorder and repeats."""
+"""From a pandas Series to sorted arrays of times and values, allowing for time zones, gaps and repeats."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -35,9 +35,8 @@ def _as_series(data: Any) -> pd.Series:
     if isinstance(data, pd.DataFrame) and data.shape[1] == 1:
         return data.iloc[:, 0]
     if not isinstance(data, pd.Series):
-        advice = (
-            "pick a column, as in frame['rain']" if isinstance(data, pd.DataFrame) else "give plain maxima to fit()"
-        )
+        is_frame = isinstance(data, pd.DataFrame)
+        advice = "pick a column, as in frame['rain']" if is_frame else "give plain maxima to fit()"
         raise TypeError(f"expected a pandas Series indexed by time, not a {type(data).__name__}: {advice}")
     return data
 
@@ -51,14 +50,13 @@ def _datetimes(index: pd.Index) -> pd.DatetimeIndex:
         try:  # Only ISO text, since 01/02/2019 can be read two ways.
             return pd.DatetimeIndex(pd.to_datetime(index, format="ISO8601"))
         except ValueError:
-            raise TypeError(
-                "the index is not made of dates: convert it with pd.to_datetime(..., dayfirst=...)"
-            ) from None
+            advice = "convert it with pd.to_datetime(..., dayfirst=...)"
+            raise TypeError(f"the index is not made of dates: {advice}") from None
     raise TypeError("the index must hold dates or times; give yearly extremes with no dates to fit()")
 
 
 def stamped(data: Any) -> Stamped:
-    """A repeated stamp counts once if its values agree. If they differ, it is refused."""
+    """Check and sort a Series. A repeated time counts once if its values agree, and is refused if they differ."""
     series = _as_series(data)
     index = _datetimes(series.index)
     try:
@@ -66,9 +64,7 @@ def stamped(data: Any) -> Stamped:
     except (TypeError, ValueError):
         raise TypeError("the values must be numbers: convert them with pd.to_numeric") from None
     codes = missing_codes(values) | np.isinf(values)
-    remarks = (
-        [Remark("missing_codes", {"n": int(codes.sum()), "value": float(values[codes][0])})] if codes.any() else []
-    )
+    remarks = [Remark("missing_codes", {"n": int(codes.sum()), "value": float(x)}) for x in values[codes][:1]]
     if not (held := ~np.isnan(values) & ~codes & ~index.isna()).any():
         raise ValueError("the series has no values")
     index, values = index[held], values[held]
@@ -78,16 +74,14 @@ def stamped(data: Any) -> Stamped:
     )
     step = spacing.spacing(local)
     keys = absolute if step == "hourly" else spacing.slots(local, step)
-    pairs = spacing.clashes(keys, values)
+    pairs = spacing.conflicts(keys, values)
     if pairs and not (step == "hourly" and not index.tz and spacing.are_clock_changes(local, pairs)):
         first, second = pairs[0]
         raise ValueError(
             f"stamps are repeated with different values ({len(pairs)}), such as {index[first]}: {values[first]:g} and "
             f"{values[second]:g}. Keep one station and one value for each, as with series.groupby(level=0).max()"
         )
-    once = spacing.without_copies(keys, values)
-    elapsed = (keys[once] if step in ("hourly", "daily") else local[once]).astype("datetime64[s]").astype(
-        float
-    ) / 86_400
+    once = spacing.without_duplicates(keys, values)
+    elapsed = (keys if step in ("hourly", "daily") else local)[once].astype("datetime64[s]").astype(float) / 86_400
     name = "values" if series.name is None else str(series.name)
     return Stamped(name, str(series.attrs.get("units", "")), local[once], elapsed, values[once], step, tuple(remarks))

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from pipeline.errors import PipelineError
 from pipeline.series import SERIES, SeriesSpec
 from pipeline.settings import Quality
+from pipeline.sources.inmet.layout import DAILY_TITLES, HOURLY_TITLES
 from pipeline.sources.inmet.sites import kind_of
-from pipeline.sources.inmet.titles import DAILY_TITLES, HOURLY_TITLES
 from pipeline.store.observations import Observations
 from pipeline.tabular.cells import LineError
 from pipeline.tabular.grid import listing
@@ -50,7 +50,7 @@ class Export:
 
 
 def is_inmet(text: str) -> bool:
-    """A monthly export is left to the reader of plain tables, since no daily rule applies to it."""
+    """Whether the text has INMET's titles. A monthly export does not count, since no daily rule applies to it."""
     head = fold(text[:_HEAD_CHARACTERS])
     return bool(_SIGNATURE.search(head)) and "mensal" not in head
 
@@ -63,7 +63,7 @@ def _one_station(parts: list[Observations], where: Mapping[str, str]) -> list[Ob
     return [part for part in parts if part.site.code == chosen[0]]
 
 
-def _held(parts: list[Observations]) -> list[str]:
+def _daily_variables(parts: list[Observations]) -> list[str]:
     daily = {name for part in parts if part.step == "daily" for name in part.columns}
     automatic = [part for part in parts if kind_of(part.site.code) == "automatic"]
     hourly = {name for part in automatic if part.step == "hourly" for name in part.columns}
@@ -71,7 +71,7 @@ def _held(parts: list[Observations]) -> list[str]:
 
 
 def _variable(column: str, held: list[str], hourly: bool) -> str | None:
-    """By the variable's name or INMET's title. The title of an hourly reading never stands for a daily mean."""
+    """The variable that `column` names, by our name or INMET's title. An hourly title never names a daily mean."""
     for name in held:
         variable = DAILY[name]
         titles = [] if hourly else [DAILY_TITLES.get(name)]
@@ -82,7 +82,7 @@ def _variable(column: str, held: list[str], hourly: bool) -> str | None:
 
 
 def read_export(data: bytes, file_name: str, column: str | None, where: Mapping[str, str]) -> Export | None:
-    """None if the file, or the column that is wanted, is better read as a plain table."""
+    """Read one station's variable from an export, or give None if the file is better read as a plain table."""
     from pipeline.sources.inmet.reader import read_contents
     from pipeline.sources.inmet.tables import NoStationError
 
@@ -98,9 +98,9 @@ def read_export(data: bytes, file_name: str, column: str | None, where: Mapping[
     if not parts:
         return None
     parts = _one_station(parts, where)
-    if all(spacing(part.time) in ("monthly", "yearly") for part in parts):  # Someone has picked the extremes out.
+    if all(spacing(part.time) in ("monthly", "yearly") for part in parts):  # Block extremes, not days.
         return None
-    held, site = _held(parts), parts[-1].site
+    held, site = _daily_variables(parts), parts[-1].site
     name = _variable(column, held, parts[0].step == "hourly") if column else next(iter(held), None)
     if name is None:
         if column in DAILY and held:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,8 @@ from pipeline.text import fold
 
 # 35 years of readings every ten minutes. A line costs some 500 bytes of memory.
 MAX_LINES = 2_000_000
-_PLACE_TITLE = re.compile(
+# Of a column that names a station or a town.
+PLACE_TITLE = re.compile(
     "(cod(igo)?|code|id|nome|name)?(d[aeo])?(estacao|station|posto|municipio|cidade|city|town|site|local|gauge)"
     "(cod(igo)?|code|id|nome|name)?|cod(igo)?|code"
 )
@@ -24,7 +26,7 @@ _PLACE_TITLE = re.compile(
 
 @dataclass(frozen=True)
 class Grid:
-    """Every row is as long as `titles`. Rows that were turned from columns share a line of the file."""
+    """Titles and rows of equal length, with each row's line in the file. Reshaped rows may share a line."""
 
     titles: list[str]
     rows: list[list[str]]
@@ -49,16 +51,12 @@ class Grid:
     def cells(self, column: int) -> list[str]:
         return [row[column] for row in self.rows]
 
-    def keeping(self, positions: Sequence[int]) -> "Grid":
-        return replace(self, rows=[self.rows[i] for i in positions], lines=[self.lines[i] for i in positions])
+    def keeping(self, kept: Sequence[bool] | NDArray[np.bool_]) -> "Grid":
+        return replace(self, rows=list(compress(self.rows, kept)), lines=list(compress(self.lines, kept)))
 
-    def titled(self, pattern: re.Pattern[str]) -> int | None:
-        """The first column whose folded title is this."""
-        return next((i for i, title in enumerate(self.titles) if pattern.fullmatch(fold(title))), None)
-
-    def place_columns(self) -> list[int]:
-        """The columns that name a station or a town."""
-        return [i for i, title in enumerate(self.titles) if _PLACE_TITLE.fullmatch(fold(title))]
+    def titled(self, pattern: re.Pattern[str]) -> list[int]:
+        """The columns whose title, after `fold`, matches the pattern."""
+        return [i for i, title in enumerate(self.titles) if pattern.fullmatch(fold(title))]
 
     def column(self, name: str) -> int:
         if (found := position(self.titles, name)) is None:
@@ -89,7 +87,7 @@ def listing(items: Sequence[object], most: int = 8) -> str:
 
 
 def position(titles: Sequence[str], name: str) -> int | None:
-    """An exact title wins over one that differs in case, accents or punctuation."""
+    """The column with this title. An exact match wins over one that differs in case, accents or punctuation."""
     found = [i for i, title in enumerate(titles) if title == name]
     found = found or [i for i, title in enumerate(titles) if fold(title) and fold(title) == fold(name)]
     if len(found) > 1:
@@ -102,12 +100,12 @@ def width(cells: Sequence[str]) -> int:
 
 
 def selected(grid: Grid, where: Mapping[str, str]) -> Grid:
+    """The rows whose cells match `where`, a mapping from title to cell, as `fit --where` gives it."""
     for title, wanted in where.items():
         cells = grid.cells(grid.column(title))
         spellings = {wanted} & set(cells) or {cell for cell in set(cells) if fold(cell) == fold(wanted)}
         if not spellings:
-            raise PipelineError(
-                f"no row has {wanted!r} under {title!r}, which holds: {listing([*dict.fromkeys(cells)])}"
-            )
-        grid = grid.keeping([i for i, cell in enumerate(cells) if cell in spellings])
+            held = listing([*dict.fromkeys(cells)])
+            raise PipelineError(f"no row has {wanted!r} under {title!r}, which holds: {held}")
+        grid = grid.keeping([cell in spellings for cell in cells])
     return grid

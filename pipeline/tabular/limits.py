@@ -20,7 +20,7 @@ def check_size(size: int, limit: int, what: str) -> None:
 
 
 def check_zip(archive: zipfile.ZipFile, unpacked_limit: int = MAX_UNPACKED_BYTES) -> None:
-    """Judge by the directory alone. zipfile never unpacks more than the directory declares."""
+    """Refuse a zip that would unpack to too much. Its directory is enough: zipfile never unpacks more."""
     members = archive.infolist()
     if len(members) > MAX_MEMBERS:
         raise PipelineError(f"the zip has {len(members):,} members, over the limit of {MAX_MEMBERS:,}")

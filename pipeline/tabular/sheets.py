@@ -19,6 +19,8 @@ _ODD_SPACES = dict.fromkeys("\xa0\u2007\u2009\u202f", " ") | dict.fromkeys("\u20
 
 @dataclass(frozen=True)
 class Table:
+    """A table found in a text: the lines `above` its header, the header's cells, and the unparsed `body`."""
+
     above: list[list[str]]
     header: list[str]
     body: str
@@ -45,18 +47,15 @@ class Table:
             raise LineError(f"line {first_line + reader.line_num}: {error}; is a quote left open?") from None
 
 
-def _plain_spaces(text: str) -> str:
-    for odd, plain in _ODD_SPACES.items():
-        text = text.replace(odd, plain) if odd in text else text
-    return text
-
-
 def texts(data: bytes) -> list[str]:
     """The file as delimited text: one text for each sheet of a workbook."""
     if not data or data.isspace():
         raise NotTableError("the file is empty")
     found = workbook_texts(data) if may_be_workbook(data) else [decode(data)]
-    return [_plain_spaces(page_text(text) if is_markup(text) else text) for text in found]
+    found = [page_text(text) if is_markup(text) else text for text in found]
+    for odd, plain in _ODD_SPACES.items():
+        found = [text.replace(odd, plain) for text in found]
+    return found
 
 
 def split_line(line: str, separator: str) -> list[str]:
@@ -65,17 +64,15 @@ def split_line(line: str, separator: str) -> list[str]:
     return [cell.strip() for cell in next(csv.reader([line[:20_000]], delimiter=separator, skipinitialspace=True), [])]
 
 
-def candidate_tables(
-    text: str, is_header: Callable[[list[str]], bool], separators: tuple[str, ...] = SEPARATORS
-) -> Iterator[Table]:
-    """Every way of reading the text in which one of its first lines passes as the header, top first."""
+def candidate_tables(text: str, is_header: Callable[[list[str]], bool]) -> Iterator[Table]:
+    """A table for each of the first lines, and each separator, for which `is_header` holds. Top first."""
     above: list[str] = []
     start = 0
     while len(above) < HEADER_WITHIN_LINES and start < len(text):
         end = text.find("\n", start)
         end = len(text) if end < 0 else end
         line = text[start:end]
-        for separator in separators:
+        for separator in SEPARATORS:
             if is_header(cells := split_line(line, separator)):
                 yield Table([split_line(row, separator) for row in above], cells, text[end + 1 :], separator)
         above.append(line)

@@ -1,4 +1,4 @@
-"""Dates whose year was mistyped. Such a row would pass as a year of its own, or replace another year's day."""
+"""Finding a date whose year was mistyped, which would count as an extra year or replace another year's day."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -7,6 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
+
+from pipeline.tabular.dates import Period, Times
 
 _MONTH = 31  # Dates further apart than this many days belong to different stretches of a record.
 _DECADE = 3653
@@ -20,13 +22,13 @@ def _in_years_near(stamp: datetime, neighbour: datetime) -> Iterator[datetime]:
 
 
 def _continues(stamp: datetime, neighbour: datetime, next_one: datetime) -> bool:
-    """Whether the stamp, given another year, would come just before these two, forwards or backwards."""
+    """Whether the stamp, moved to another year, would come just before these two, in either direction."""
     direction = 1 if next_one > neighbour else -1
     return any(timedelta(0) < direction * (neighbour - moved) <= _DAY for moved in _in_years_near(stamp, neighbour))
 
 
-def _out_of_sequence(time: NDArray[np.datetime64], days: NDArray[np.int64], stated: set[date | None]) -> int | None:
-    """In a table that is otherwise in order, a few days with the wrong year among the right ones."""
+def _out_of_sequence(time: Times, days: NDArray[np.int64], stated: Period) -> int | None:
+    """The first of a few rows whose year breaks the sequence of a table that is otherwise in order."""
     steps = np.diff(days)
     jumps = (np.flatnonzero(np.abs(steps) > _MONTH) + 1).tolist()
     if len(jumps) > max(6, int(np.count_nonzero(steps)) // 10):  # In no order, so neighbours say nothing.
@@ -46,10 +48,10 @@ def _out_of_sequence(time: NDArray[np.datetime64], days: NDArray[np.int64], stat
     return None
 
 
-def _apart(days: NDArray[np.int64], first: date | None, last: date | None) -> tuple[int, str] | None:
+def _isolated_day(days: NDArray[np.int64], first: date | None, last: date | None) -> tuple[int, str] | None:
     """A stretch of days outside the period that the file states or, if it states none, a day far from all others.
 
-    Rows that run on past the stated period were appended by someone, and are in order.
+    A long run of rows after the stated period is accepted, since users append newer data.
     """
     distinct = np.unique(days).astype("datetime64[D]")
     gaps = np.diff(distinct).astype(int)
@@ -66,16 +68,14 @@ def _apart(days: NDArray[np.int64], first: date | None, last: date | None) -> tu
     return None
 
 
-def stray_row(
-    time: NDArray[np.datetime64], first: date | None = None, last: date | None = None
-) -> tuple[int, str] | None:
-    """The position of a row whose year seems mistyped, and why. `first` and `last` are what the file states."""
+def stray_row(time: Times, stated: Period = (None, None)) -> tuple[int, str] | None:
+    """The position of a row whose year seems mistyped, and why. `stated` is the period that the file claims."""
     days = time.astype("datetime64[D]").astype(np.int64)
     if days.size < 2 or np.abs(np.diff(days)).max() <= _MONTH:
         return None
-    if apart := _apart(days, first, last):
-        row, cause = int(np.argmax(days == apart[0])), apart[1]
-    elif (found := _out_of_sequence(time, days, {first, last})) is not None:
+    if isolated := _isolated_day(days, *stated):
+        row, cause = int(np.argmax(days == isolated[0])), isolated[1]
+    elif (found := _out_of_sequence(time, days, stated)) is not None:
         row, cause = found, "is in another year than the rows next to it"
     else:
         return None

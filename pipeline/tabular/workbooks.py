@@ -1,4 +1,4 @@
-"""The sheets of an Excel workbook as delimited text, at the cost of their filled cells alone.
+"""The sheets of an Excel workbook as delimited text, in time and memory that depend only on the filled cells.
 
 Readers that build a sheet's whole rectangle are avoided: one cell in the far corner makes it 17 billion cells.
 """
@@ -8,7 +8,8 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from bisect import bisect
+from collections.abc import Iterable, Iterator
 from datetime import datetime, time, timedelta
 from itertools import islice
 from typing import Any
@@ -46,7 +47,7 @@ def _cell_text(value: Any) -> str:
 
 
 def _without_empty_cells(data: bytes) -> io.BytesIO:
-    """Formatting a range writes each of its cells, and openpyxl would parse them one by one."""
+    """The workbook without its formatted but empty cells, which openpyxl would parse one by one."""
     out = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(out, "w") as lean:
         if not is_workbook(archive):
@@ -98,32 +99,31 @@ def _xls_sheets(data: bytes) -> Iterator[_Sheet]:
         }
 
 
-def _delimited(sheet: _Sheet) -> str:
-    """Empty columns are left out. Empty rows stay as empty lines, so that a line's number is its row's."""
-    place = {column: i for i, column in enumerate(sorted({column for row in sheet.values() for column in row}))}
-    padded = len(place) * len(sheet) <= _MOST_PADDING * sum(map(len, sheet.values()))
+def delimited(rows: Iterable[tuple[int, list[str]]]) -> str:
+    """Numbered rows as text with semicolons. Empty lines fill the gaps, so that messages can name a row by its line."""
     out, written = io.StringIO(), 0
     writer = csv.writer(out, delimiter=";", lineterminator="\n")
-    for index, row in sheet.items():
-        if not row:
-            continue
+    for index, cells in rows:
         out.write("\n" * (index - written))
-        written = index + 1
-        if len(place) == 1:  # A CSV opened with the wrong separator: each line sits whole in one cell.
-            out.write("".join(row.values()) + "\n")
-            continue
-        cells = [""] * (len(place) if padded else place[max(row)] + 1)
-        for column, text in row.items():
-            cells[place[column]] = text
         writer.writerow(cells)
+        written = index + 1
     return out.getvalue()
+
+
+def _sheet_text(sheet: _Sheet) -> str:
+    columns = sorted({column for row in sheet.values() for column in row})
+    if len(columns) == 1:  # A CSV opened with the wrong separator: each line sits whole in one cell.
+        return "".join(f"{sheet.get(index, {}).get(columns[0], '')}\n" for index in range(max(sheet) + 1))
+    padded = len(columns) * len(sheet) <= _MOST_PADDING * sum(map(len, sheet.values()))
+    ends = {index: len(columns) if padded else bisect(columns, max(row)) for index, row in sheet.items() if row}
+    return delimited((index, [sheet[index].get(i, "") for i in columns[:end]]) for index, end in ends.items())
 
 
 def workbook_texts(data: bytes) -> list[str]:
     """One text for each sheet of an .xlsx or .xls file."""
     try:
         with warnings.catch_warnings(action="ignore"):
-            return [_delimited(sheet) for sheet in (_xlsx_sheets if data.startswith(_ZIP) else _xls_sheets)(data)]
+            return [_sheet_text(sheet) for sheet in (_xlsx_sheets if data.startswith(_ZIP) else _xls_sheets)(data)]
     except PipelineError:
         raise
     except Exception as error:  # Neither library has a single error for a damaged workbook.

@@ -1,7 +1,5 @@
 """Saved responses of INMET's API, as tables: a record becomes a row, and its keys the titles."""
 
-import csv
-import io
 import json
 import re
 from collections.abc import Iterator
@@ -11,6 +9,7 @@ from pipeline.errors import NotTableError, PipelineError
 from pipeline.sources.inmet.sites import kind_of
 from pipeline.tabular.cells import LineError
 from pipeline.tabular.sheets import Table
+from pipeline.tabular.workbooks import delimited
 
 _START = re.compile(r'\s*(?:\[\s*)*\{\s*"')
 _BETWEEN = re.compile(r"[\s,\ufeff]*")
@@ -24,7 +23,7 @@ def is_json(text: str) -> bool:
 
 
 def _documents(text: str) -> Iterator[Any]:
-    """Responses that were saved one after another are several documents."""
+    """Each JSON document in the text, since several responses may have been saved in one file."""
     decoder, position = json.JSONDecoder(parse_float=str, parse_int=str, strict=False), 0
     while (gap := _BETWEEN.match(text, position)) and gap.end() < len(text):
         try:
@@ -35,7 +34,7 @@ def _documents(text: str) -> Iterator[Any]:
 
 
 def _records(document: Any) -> Iterator[_Record]:
-    """Programs wrap the API's list in lists and objects of their own."""
+    """The API's records, found inside whatever lists and objects a program wrapped them in."""
     if isinstance(document, dict) and any(key.upper() in ("DT_MEDICAO", "CD_ESTACAO") for key in document):
         inner = [item for value in document.values() if isinstance(value, list) for item in _records(value)]
         outer = {key: value for key, value in document.items() if not isinstance(value, list)}
@@ -46,7 +45,7 @@ def _records(document: Any) -> Iterator[_Record]:
 
 
 def _table_key(record: _Record) -> tuple[bool, bool, str]:
-    """Tells apart a catalogue, days, an automatic station's hours and an observer's."""
+    """Which table a record belongs to: a catalogue, days, or an automatic or conventional station's hours."""
     keys = {key.upper() for key in record}
     return "DT_MEDICAO" in keys, "HR_MEDICAO" in keys, kind_of(str(record.get("CD_ESTACAO")))
 
@@ -59,13 +58,8 @@ def _table(records: dict[int, _Record]) -> Table:
     keys = list({key: None for record in records.values() for key in record})
     if len(keys) > _MOST_KEYS:
         raise PipelineError(f"the records have {len(keys):,} different keys, which INMET's API never gives")
-    out, written = io.StringIO(), 0
-    writer = csv.writer(out, delimiter=";", lineterminator="\n")
-    for index, record in records.items():
-        out.write("\n" * (index - written))  # So that a line's number is its record's.
-        writer.writerow([_cell(record.get(key)) for key in keys])
-        written = index + 1
-    return Table([], [_cell(key) for key in keys], out.getvalue(), ";", lines_before=-1, row_word="record")
+    body = delimited((index, [_cell(record.get(key)) for key in keys]) for index, record in records.items())
+    return Table([], [_cell(key) for key in keys], body, ";", lines_before=-1, row_word="record")
 
 
 def json_tables(text: str) -> list[Table]:

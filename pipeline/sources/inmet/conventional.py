@@ -1,6 +1,6 @@
 """Days from the rows of a conventional station, which an observer reads at 00, 12 and 18 UTC.
 
-The day's own values ride on those rows: the maximum and the means at 00, the rain and the minimum at 12.
+The day's own values stand on those rows: the maximum and the means at 00, the rain and the minimum at 12.
 Each belongs to the date of its row, as in BDMEP's daily export.
 """
 
@@ -13,18 +13,19 @@ from pipeline.sources.inmet.body import Values
 from pipeline.sources.inmet.layout import DAILY_MEANS, is_daily_title
 from pipeline.sources.inmet.sites import kind_of
 from pipeline.store.observations import SENTINEL, Contents, Observations
+from pipeline.tabular.dates import Times
 from pipeline.text import fold
 
 _ONCE_A_DAY = ("rain", "tmax", "tmin", "rh_min", *DAILY_MEANS)
-# Totals of 24 hours are never less than a part of them, but for a slip of the pen. Separate readings often are.
-_MOST_SLIPS = 0.1
+# A 24-hour total is below its own earlier readings only by a typing error, on at most this share of the days.
+_MOST_TYPOS = 0.1
 
 
-def _hours(time: NDArray[np.datetime64]) -> NDArray[np.int64]:
+def _hours(time: Times) -> NDArray[np.int64]:
     return time.astype("datetime64[h]").astype(np.int64) % 24
 
 
-def _at_synoptic_hours(time: NDArray[np.datetime64], values: Values) -> bool:
+def _at_synoptic_hours(time: Times, values: Values) -> bool:
     """Whether the rain and the extremes stand only at the hours when observers work, every third one."""
     between = _hours(time) % 3 != 0
     return not any((values[name][between] > SENTINEL).any() for name in _ONCE_A_DAY if name in values)
@@ -37,14 +38,14 @@ def _by_day(day: NDArray[np.intp], values: NDArray[np.float64], rows: NDArray[np
 
 
 def _rain(
-    days: NDArray[np.datetime64], day: NDArray[np.intp], hours: NDArray[np.int64], rain: NDArray[np.float64]
+    days: Times, day: NDArray[np.intp], hours: NDArray[np.int64], rain: NDArray[np.float64]
 ) -> tuple[NDArray[np.float64], bool]:
-    """The reading at 12 covers the day, unless the other readings show that each covers only its own hours."""
+    """Daily rain, and whether it was summed: it is the 12 UTC reading, unless each reading covers only its hours."""
     evening, night, noon = (_by_day(day, rain, (hours == hour) & (rain >= 0)) for hour in (18, 0, 12))
     evening_before = np.where(np.r_[False, np.diff(days) == np.timedelta64(1, "D")], np.roll(evening, 1), np.nan)
     earlier = np.nansum([evening_before, night], axis=0)
     # Rain is read to a tenth of a millimetre.
-    if np.sum(noon < earlier - 0.05) <= _MOST_SLIPS * np.sum((earlier > 0) & (noon >= 0)):
+    if np.sum(noon < earlier - 0.05) <= _MOST_TYPOS * np.sum((earlier > 0) & (noon >= 0)):
         return _by_day(day, rain, (hours == 12) & (rain > SENTINEL)), False
     readings = [part for part, read in ((evening_before, evening), (night, night), (noon, noon)) if (read >= 0).any()]
     return np.round(np.sum(readings, axis=0), 6), True
@@ -65,18 +66,18 @@ def _days(rows: Observations, rain_is_daily: bool, notes: list[str]) -> Observat
     return Observations(rows.site, "table", "daily", days.astype("datetime64[s]"), daily)
 
 
-def hours_and_days(rows: Observations, titles: dict[str, str], account: Contents) -> list[Observations]:
-    """An automatic station's rows as they are, or an observer's readings and the days that they hold."""
+def hours_and_days(rows: Observations, titles: dict[str, str], contents: Contents) -> list[Observations]:
+    """Split a conventional station's rows into readings and days. An automatic station's stay as they are."""
     said_daily = {name for name in _ONCE_A_DAY if is_daily_title(titles.get(name, ""))}
     days, unread, moved = [], set(DAILY_MEANS), set()
     conventional = kind_of(rows.site.code) == "conventional"
     if said_daily or (conventional and _at_synoptic_hours(rows.time, rows.columns)):
-        days = [_days(rows, "rain" in said_daily, account.notes)]
+        days = [_days(rows, "rain" in said_daily, contents.notes)]
         unread = {"wind_direction"}  # An observer writes it as a code, not in degrees.
         moved = {name for name in days[0].columns if "horari" not in fold(titles[name])}
     elif conventional:
         advice = "if it is automatic, give it its own code, such as A001"
-        account.notes.append(f"{rows.site.code} is a conventional station's code, but the rows are hourly; {advice}")
-    account.unread += [title for name, title in titles.items() if name in unread]
+        contents.notes.append(f"{rows.site.code} is a conventional station's code, but the rows are hourly; {advice}")
+    contents.unread += [title for name, title in titles.items() if name in unread]
     hours = replace(rows, columns={name: cells for name, cells in rows.columns.items() if name not in unread | moved})
     return [found for found in (hours, *days) if found.columns]

@@ -7,10 +7,9 @@ from pathlib import PurePath
 import numpy as np
 
 from pipeline.errors import PipelineError
+from pipeline.sources.inmet import sites
 from pipeline.sources.inmet.body import Body, Values, line_finder, read_body
-from pipeline.sources.inmet.layout import Layout, variable_columns
-from pipeline.sources.inmet.sites import key_of
-from pipeline.sources.inmet.titles import HOURLY_TITLES
+from pipeline.sources.inmet.layout import HOURLY_TITLES, Layout, variable_columns
 from pipeline.tabular.cells import LineError
 from pipeline.tabular.dates import parse_hour
 from pipeline.tabular.sheets import Table, candidate_tables
@@ -46,15 +45,15 @@ def fields_above(table: Table) -> dict[str, str]:
     for cells in filter(None, ([cell for cell in row if cell] for row in table.above)):
         if title := re.search(r"AUTOM.TICA DE (.+)/(\w\w)$", cells[0][:200], re.I):
             fields |= {"name": title[1], "state": title[2]}
-        elif len(cells) > 1 and (key := key_of(cells[0])) in ("latitude", "longitude", "altitude"):
+        elif len(cells) > 1 and (key := sites.key_of(cells[0])) in ("latitude", "longitude", "altitude"):
             fields[key] = cells[1].removesuffix("m").strip() if key == "altitude" else _degrees(cells[1])
     return fields
 
 
-def code_in_name(file_name: str) -> str | None:
-    """These files are named like `_GO_A002_GOIANIA.xls`."""
+def fields_from_name(file_name: str) -> dict[str, str]:
+    """The station's code in a name such as `_GO_A002_GOIANIA.xls`, or in one of the website's."""
     found = re.search(r"(?:^|_)[A-Z]{2}_([A-Z]\d{3})_", PurePath(file_name).name, re.I)
-    return found[1] if found else None
+    return {"code": found[1]} if found else sites.fields_from_name(file_name)
 
 
 def _titles(table: Table) -> list[str]:
@@ -69,7 +68,7 @@ def _titles(table: Table) -> list[str]:
 
 
 def hours_as_rows(table: Table) -> tuple[Body, list[str]]:
-    """A row for each hour, and the titles that were not read."""
+    """Reshape the table to a row for each hour. Also returns the titles that were not read."""
     titles = _titles(table)
     distinct = tuple(dict.fromkeys(title for title in titles if title))
     names = {distinct[index]: name for name, index in variable_columns(distinct, HOURLY_TITLES).items()}

@@ -1,4 +1,8 @@
-"""Which column holds what, judged by the titles."""
+"""Which column holds what, judged by the titles in INMET's files, its API and the Base dos Dados.
+
+Each pattern matches the start of a title after `pipeline.text.fold`. A dot stands where INMET writes an accent, since
+files arrive with it replaced or lost.
+"""
 
 import re
 from collections.abc import Mapping
@@ -6,8 +10,42 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from pipeline.errors import PipelineError
-from pipeline.sources.inmet.titles import DAILY_TITLES, HOURLY_TITLES
 from pipeline.text import fold
+
+HOURLY_TITLES = {
+    "rain": "precipita|chuva",
+    "temperature": "temp.*bulbo(seco|hora)|temp?ins|temphora|temperaturadoarc?$",
+    "tmax": "temp(eratura)?m.{0,2}x|temmax",
+    "tmin": "temp(eratura)?m.{0,2}n|temmin",
+    # Never the pressure reduced to sea level, which some files have beside it.
+    "pressure": "press(.*veldaesta|est|.{0,2}o(ins|hpa$|atm(hora|estacao|osf.{0,2}rica(hpa|mb)?$)))|preins",
+    "pressure_max": "press.*max|premax",
+    "pressure_min": "press.*min|premin",
+    "rh": "umidaderel(ativadoar|hora|ativa$)|um[id]ins|umidhora|umi$",
+    "rh_max": "um[id].*max",
+    "rh_min": "um[id].*min",
+    "dewpoint": "temperatura(dopontodeorvalho|orvalhohora)|pto(orvalho)?ins",
+    "dewpoint_max": ".*orvalhomax|ptomax",
+    "dewpoint_min": ".*orvalhomin|ptomin",
+    "wind": "ventovelocidade|velvento(?!med$)|vent?vel|velocidadevento$",
+    "gust": "ventorajada|rajvento|venraj",
+    "wind_direction": "ventodire(?!.*codigo)|dirvento|vendir",
+    "radiation": "radia|radglo",
+}
+
+# INMET publishes no daily extremes of pressure.
+DAILY_TITLES = {
+    "rain": "precipita|chuva(diaria)?(mm)?$",
+    "tmax": "temperaturam.{0,2}xima|temp?max(ima|diaria.?)?$",
+    "tmin": "temperaturam.{0,2}nima|temp?min(ima|diaria.?)?$",
+    "tmean": "temperaturam.{0,2}dia|tempcompmed|temp?med$",
+    "pressure_mean": "press.*ricam.{0,2}dia",
+    "rh_min": "umidade.*m.{0,2}nima|umi?dmin$",
+    "rh_mean": "umidade.*(ar|relativa)m.{0,2}dia|umi?dmed$",
+    "dewpoint_mean": ".*orvalhom.{0,2}dia",
+    "wind_mean": "(ventovelocidade|velocidade(do)?vento)m.{0,2}dia|velventomed$",
+    "gust": "ventorajada",
+}
 
 _DATE = re.compile("data(medi.{0,4}o|yyyymmdd|aaaammdd)?|dtmedicao")
 _HOUR = re.compile("hora(utc|medi.{0,4}o)?|hrmedicao")
@@ -19,15 +57,15 @@ MONTHLY_ADVICE = "and months hold no daily extremes; ask BDMEP for daily or hour
 _OTHER_UNIT = re.compile(
     r"km ?/?h|[(°º] ?f\b|\((?:k|in|pol|cm|kt|pa|atm)\)|\b(?:n[oó]s|knots|mph|mmhg|kpa|inch)\b", re.I
 )
-# An observer's rows carry these beside the readings of the hour.
+# A conventional station's rows carry these daily means beside the readings of the hour.
 DAILY_MEANS = ("tmean", "rh_mean", "wind_mean")
 
 
 @dataclass(frozen=True)
 class Layout:
-    """Where things are in a row."""
+    """The positions of a table's columns: of the date and any hour in `stamps`, and of each variable in `values`."""
 
-    stamps: tuple[int, ...]  # The date, and then the hour if there is one.
+    stamps: tuple[int, ...]
     values: dict[str, int]
 
     @property
@@ -45,6 +83,7 @@ def is_daily_title(title: str) -> bool:
 
 
 def variable_columns(header: tuple[str, ...], patterns: Mapping[str, str]) -> dict[str, int]:
+    """The position of each variable whose pattern matches a title. A column in another unit is left out."""
     titles = ["" if _OTHER_UNIT.search(title) else fold(title) for title in header]
     columns: dict[str, int] = {}
     for name, pattern in patterns.items():

@@ -1,4 +1,4 @@
-"""The tables in a text. A file that was joined from several has each one's own lines above each header."""
+"""Splitting a text into its tables, since users join several files end to end, each with its own header."""
 
 import re
 from collections.abc import Iterator
@@ -11,13 +11,13 @@ from pipeline.tabular.sheets import HEADER_WITHIN_LINES, SEPARATORS, Table, cand
 
 # Every header has one of these. Searching for them spares splitting each line.
 _HEADER_WORD = re.compile("[DdLl](?:[Aa][Tt]|[Tt]_?[Mm])")
-_MARK = re.compile("\ufeff|ï»¿")  # A byte-order mark, also as a Windows code page shows it.
+_BOM = re.compile("\ufeff|ï»¿")  # A byte-order mark, also as a Windows code page shows it.
 _LABELLED = re.compile(r"""[\s"]*[^\W\d][^;,\t|:]*:""")
 _NUMBER_CELL = re.compile(r"""(?:^|[;,\t|])[ "']*-?[.,]?\d""")
 _DATE = re.compile(r"""[ "']*\d+[-/.]\w+[-/.]\d""")
 # How a file starts, where it follows a row that had no line feed after it.
-_GLUED = re.compile(
-    rf"""{_MARK.pattern}|Nome:|REGI.{{1,2}}O:|-{{20}}|(?<=[;,\d"])(?:"?(?:Data|Estacao|ano|index|DC_NOME)"?[;,\t|]"""
+_FILE_START = re.compile(
+    rf"""{_BOM.pattern}|Nome:|REGI.{{1,2}}O:|-{{20}}|(?<=[;,\d"])(?:"?(?:Data|Estacao|ano|index|DC_NOME)"?[;,\t|]"""
     rf"""|(?!null)[^\W\d][^;:"]{{0,80}}\((?:{STATION_CODE})\);*$)"""
 )
 # The old BDMEP writes no separator after this title.
@@ -38,11 +38,11 @@ def _line_at(text: str, position: int, floor: int) -> tuple[int, int]:
 
 
 def _end_of_row(line: str) -> int | None:
-    """None if the line is no row. Short of the line's end if another file starts on it."""
+    """Where the row of data on this line ends, which is early if another file starts on it. None if it is no row."""
     if not _is_row(line):
         return None
-    glued = _GLUED.search(line, 1, 20_000)
-    return glued.start() if glued and _is_row(line[: glued.start()]) else len(line)
+    joined = _FILE_START.search(line, 1, 20_000)
+    return joined.start() if joined and _is_row(line[: joined.start()]) else len(line)
 
 
 def _after_last_row(text: str, header: int, floor: int) -> int:
@@ -58,16 +58,16 @@ def _after_last_row(text: str, header: int, floor: int) -> int:
 
 
 def _next_table(text: str, floor: int) -> tuple[int, int, Table] | None:
-    """Where the next table's own lines start, where its rows do, and the table without them."""
+    """The next table after `floor`: the offsets of its first line and of its rows, and its header."""
     end = floor
     while word := _HEADER_WORD.search(text, end):
         header, end = _line_at(text, word.start(), floor)
         row_end = _end_of_row(text[header:end]) or 0
-        line = _MARK.sub("", text[header + row_end : end])
+        line = _BOM.sub("", text[header + row_end : end])
         for separator in (separator for separator in SEPARATORS if separator in line):
             if _is_any_header(cells := split_line(line, separator)):
                 start = header + row_end if row_end else _after_last_row(text, header, floor)
-                above = _MARK.sub("", text[start : header + row_end]).split("\n")[:-1]
+                above = _BOM.sub("", text[start : header + row_end]).split("\n")[:-1]
                 return start, end + 1, Table([split_line(row, separator) for row in above], cells, "", separator)
     return None
 

@@ -1,4 +1,4 @@
-"""Recognise an INMET file by its content, and account for everything in it."""
+"""Recognise a file of INMET's by its content, read it, and list whatever in it was not read."""
 
 from pipeline.errors import NotTableError, PipelineError
 from pipeline.sources.inmet.api_json import is_json, json_tables
@@ -26,7 +26,7 @@ def _read_part(reading: Reading, table: Table) -> None:
 
 
 def _read_sheet(reading: Reading, text: str) -> bool:
-    """False if it holds nothing of INMET's."""
+    """Read each table in one sheet's text, and return whether there was any."""
     reading.above = None
     tables = json_tables(text) if is_json(text) else list(tables_in(text)) or find_hour_columns(text)
     for table in tables:
@@ -41,9 +41,10 @@ def _read_sheet(reading: Reading, text: str) -> bool:
 
 
 def read_contents(data: bytes, name: str, station: str | None = None) -> Contents:
-    """Everything in a file, or a refusal of the whole.
+    """Read all the observations and stations in a file's bytes. A fault anywhere refuses the whole file.
 
-    `station` serves tables that name none. Errors do not name the file: the caller knows it better.
+    `station` is the code for tables that name none; failing that, the file's `name` is searched for one.
+    Errors leave it to the caller to name the file.
     """
     reading = Reading(name, station)
     contents, sheets, passed_over = reading.contents, texts(data), []

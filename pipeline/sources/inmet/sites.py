@@ -32,7 +32,7 @@ _LONGEST_LINE = 300  # Anything longer above a header is prose.
 
 
 def key_of(label: str) -> str | None:
-    """Which fact about a station a label or a column's title stands for."""
+    """The field, such as "code" or "latitude", that a label or a column's title stands for."""
     match = _ANY_KEY.fullmatch(fold(label))
     return match.lastgroup if match else None
 
@@ -52,12 +52,12 @@ def provider_of(name: str) -> str:
 
 
 def plain_code(cell: str) -> str:
-    """A spreadsheet or a data frame can write 83377 as 83377.0."""
+    """A station code without what spreadsheets add to it, as in 83377.0."""
     return re.sub(r"(?<=\d{5})[.,]0+$", "", cell.strip().lstrip("'").upper())
 
 
 def metadata(lines: list[list[str]], separator: str) -> dict[str, str]:
-    """The `KEY:;value` lines of the portal, the `Key: value` lines of BDMEP, or the website's `NAME (CODE)`."""
+    """The fields above a header: the portal's `KEY:;value`, BDMEP's `Key: value`, or the website's `NAME (CODE)`."""
     found: dict[str, str] = {}
     titles: dict[str, str] = {}
     for cells in lines:
@@ -105,7 +105,7 @@ def site(fields: dict[str, str]) -> Site:
 
 
 def place_notes(fields: dict[str, str], found: Site) -> list[str]:
-    """Tells of a position that was given in figures but could not be used."""
+    """A note for the user if the file gives a position that could not be used."""
     given = [fields.get(key, "") for key in ("latitude", "longitude")]
     if found.latitude is None and re.search("[1-9]", "".join(given)):
         return [f"{found.code}'s position ({given[0][:40]!r}, {given[1][:40]!r}) is not in decimal degrees: left out"]
@@ -113,7 +113,7 @@ def place_notes(fields: dict[str, str], found: Site) -> list[str]:
 
 
 def fields_from_name(file_name: str) -> dict[str, str]:
-    """The website's downloads are sometimes named `NAME (CODE).csv`."""
+    """The station in a file's name, as in the website's `NAME (CODE).csv`."""
     title = _TITLE.match(PurePath(file_name).name)
     return {"name": title[1], "code": title[2]} if title else {}
 

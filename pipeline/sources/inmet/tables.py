@@ -16,7 +16,7 @@ from pipeline.sources.inmet import hour_columns, sites, station_columns
 from pipeline.sources.inmet.body import Body, line_finder, read_body
 from pipeline.sources.inmet.conventional import hours_and_days
 from pipeline.sources.inmet.layout import find_layout
-from pipeline.sources.inmet.station_rows import check_repeats
+from pipeline.sources.inmet.station_columns import check_repeats
 from pipeline.store.observations import Contents, Format, Observations
 from pipeline.tabular.cells import LineError
 from pipeline.tabular.sheets import Table
@@ -30,7 +30,7 @@ _MOST_COMPARED = 50  # Comparing every pair of thousands of tables would take ho
 
 @dataclass
 class Reading:
-    """A file that is being read."""
+    """What is known so far of the file being read: its name, the user's `station`, and its contents."""
 
     name: str
     station: str | None
@@ -48,14 +48,14 @@ def _format(table: Table, fields: _Fields) -> Format:
     return "table" if any(re.match("tempins|chuva|estacao$", title) for title in titles) else "portal"
 
 
-def _given_station(reading: Reading, in_name: _Fields) -> _Fields:
+def _station_from_user_or_name(reading: Reading, in_name: _Fields) -> _Fields:
     reading.contents.names_its_stations = False
     if not (reading.station or in_name):
         raise NoStationError("the file names no station; say which it is with --station CODE")
     return {"code": reading.station} if reading.station else in_name
 
 
-def _compare_with_earlier(reading: Reading, code: str, table: Table, body: Body) -> None:
+def _check_against_earlier_tables(reading: Reading, code: str, table: Table, body: Body) -> None:
     for other_table, other in reading.earlier.get(code, [])[-_MOST_COMPARED:]:
         if other.time.min() > body.time.max() or other.time.max() < body.time.min():
             continue
@@ -68,7 +68,7 @@ def _compare_with_earlier(reading: Reading, code: str, table: Table, body: Body)
 
 
 def _only_station(reading: Reading, table: Table, body: Body, fields: _Fields) -> _Fields:
-    """For a table with no column of codes."""
+    """The station of a table with no column of codes: from above its header, the table before, or the user."""
     station_columns.check_one_station(table, body)
     if not (named := fields.get("code")):
         header, above = reading.above or ([], {})
@@ -76,10 +76,10 @@ def _only_station(reading: Reading, table: Table, body: Body, fields: _Fields) -
             reading.contents.notes.append(f"the table at line {table.header_line} was taken as {above['code']}'s too")
             fields = {key: value for key, value in above.items() if not key.endswith("_day")} | {"code": above["code"]}
         else:
-            fields = fields | _given_station(reading, sites.fields_from_name(reading.name))
+            fields = fields | _station_from_user_or_name(reading, sites.fields_from_name(reading.name))
     code = sites.site(fields).code
     if not named:
-        _compare_with_earlier(reading, code, table, body)
+        _check_against_earlier_tables(reading, code, table, body)
     reading.above = table.header, fields
     reading.earlier.setdefault(code, []).append((table, body))
     return fields | {"code": code}
@@ -104,12 +104,13 @@ def _unread_titles(table: Table, body: Body, columns: list[int]) -> list[str]:
 
 
 def _check_rows(rows: Observations, fields: _Fields, place: Callable[[int], str], *, identified: bool) -> list[str]:
-    if stray := stray_row(rows.time, *sites.stated_period(fields)):
+    if stray := stray_row(rows.time, sites.stated_period(fields)):
         raise LineError(f"{place(stray[0])}: {stray[1]}")
     return check_repeats(rows.time, rows.columns, place, identified=identified, strict=rows.format != "portal")
 
 
 def read_table(reading: Reading, table: Table) -> None:
+    """Read a table with a row for each hour or day, check it, and add each station's rows to the contents."""
     contents, fields = reading.contents, sites.metadata(table.above, table.separator)
     layout = find_layout(tuple(table.header), fields.get("period", ""))
     spare = [index for index in range(len(table.header)) if index not in (*layout.stamps, *layout.values.values())]
@@ -150,9 +151,8 @@ def read_table(reading: Reading, table: Table) -> None:
 
 def read_hour_columns(reading: Reading, table: Table) -> None:
     body, unread = hour_columns.hours_as_rows(table)
-    code = hour_columns.code_in_name(reading.name)
-    in_name = {"code": code} if code else sites.fields_from_name(reading.name)
-    site = sites.site(hour_columns.fields_above(table) | _given_station(reading, in_name))
+    in_name = hour_columns.fields_from_name(reading.name)
+    site = sites.site(hour_columns.fields_above(table) | _station_from_user_or_name(reading, in_name))
     contents, place = reading.contents, line_finder(table)
     contents.unread += unread
     contents.notes += check_repeats(body.time, body.values, lambda row: place(row // 24), identified=False)

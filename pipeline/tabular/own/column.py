@@ -10,31 +10,30 @@ from numpy.typing import NDArray
 
 from pipeline.errors import PipelineError
 from pipeline.tabular.dates import looks_like_date
-from pipeline.tabular.grid import Grid, listing, selected
+from pipeline.tabular.grid import PLACE_TITLE, Grid, listing, selected
 from pipeline.tabular.numbers import missing_codes
 from pipeline.tabular.own import spacing, summaries
 from pipeline.tabular.own.contents import DatedColumn, NumberColumn, Reading, Remark
 from pipeline.tabular.own.header import find_grid
 from pipeline.tabular.own.repeats import repeats_error
-from pipeline.tabular.own.stamps import YEAR_TITLE, StampColumns, find_stamps, read_times
-from pipeline.tabular.own.wide import lengthwise
+from pipeline.tabular.own.stamps import YEAR_TITLE, TimeColumns, find_time_columns, read_times
+from pipeline.tabular.own.wide import to_long
 from pipeline.tabular.own.years import are_mislabelled, stray_year, with_centuries, year_in
 from pipeline.tabular.stray_dates import stray_row
 from pipeline.text import fold
 
-# The most that the models are compared on. Repeated here so that more is refused before they are loaded.
+# The models' own limit, repeated here so that a larger file is refused before they are loaded.
 MAX_BLOCKS = 100_000
 _COUNTER_TITLE = re.compile("|n|no|id|index|indice|ordem|order|rank|posicao|unnamed0")
 
 
 @dataclass(frozen=True)
 class Wanted:
-    """What the user said of the table."""
+    """What to read from the table: `fit`'s --column, --decimal, --covariate, --where and --blocks-per-year."""
 
     name: str | None = None
     decimal: str | None = None
     covariates: Sequence[str] = ()
-    # Only the rows with these cells, by column.
     where: Mapping[str, str] = field(default_factory=dict)
     blocks_per_year: float = 1.0
 
@@ -45,14 +44,14 @@ class _Rows:
 
     grid: Grid
     column: int
-    stamps: StampColumns
+    stamps: TimeColumns
     values: NDArray[np.float64]
     covariates: dict[str, NDArray[np.float64]]
     skipped_lines: tuple[int, ...]
     summary_lines: tuple[int, ...]
 
     def reading(self, remarks: Sequence[Remark]) -> Reading:
-        for column in self.grid.place_columns():
+        for column in self.grid.titled(PLACE_TITLE):
             if len(places := list(dict.fromkeys(filter(None, self.grid.cells(column))))) > 1:
                 mixed = Remark("several_places", {"column": self.grid.titles[column], "names": listing(places, 4)})
                 remarks = [*remarks, mixed]
@@ -61,10 +60,10 @@ class _Rows:
 
 
 def _only_column(grid: Grid, covariates: Sequence[str]) -> int:
-    """The one column of numbers that neither dates the rows, names a place, nor counts."""
+    """The column to fit when none is named: the only numeric one that is no time, place or row number."""
     if len(grid.titles) == 1:
         return 0
-    taken = {*find_stamps(grid, ())[1], *grid.place_columns()}
+    taken = {*find_time_columns(grid, ())[1], *grid.titled(PLACE_TITLE)}
     taken |= {i for i, title in enumerate(grid.titles) if fold(title) in map(fold, covariates)}
     free = [i for i, title in enumerate(grid.titles) if i not in taken and title]
     if len(free) > 1:
@@ -75,7 +74,7 @@ def _only_column(grid: Grid, covariates: Sequence[str]) -> int:
     return free[0]
 
 
-def _summary_rows(grid: Grid, column: int, stamps: StampColumns) -> set[int]:
+def _summary_rows(grid: Grid, column: int, stamps: TimeColumns) -> set[int]:
     found: set[int] = set()
     for i in (i for i in range(len(grid.titles)) if i != column):
         cells = grid.cells(i)
@@ -90,7 +89,7 @@ def _summary_rows(grid: Grid, column: int, stamps: StampColumns) -> set[int]:
 
 
 def _is_note(row: list[str], column: int) -> bool:
-    """A line of words under a table of one column, such as its source."""
+    """Whether the row is a line of words under a table of one column, such as its source."""
     return not any(row[1:]) and column == 0 and bool(re.match(r"#|(fonte|source|nota|note|obs)s?\b", row[0], re.I))
 
 
@@ -99,17 +98,17 @@ def _observations(grid: Grid, wanted: Wanted) -> _Rows:
         column = 1 if grid.layout == "years" else len(grid.titles) - 1
     else:
         column = grid.column(wanted.name) if wanted.name else _only_column(grid, wanted.covariates)
-    stamps = find_stamps(grid, [column])[0]
+    stamps = find_time_columns(grid, [column])[0]
     if not stamps.dated and (count := sum(map(bool, grid.cells(column)))) > MAX_BLOCKS:
         advice = "if they are daily or hourly values, add a column of dates"
         raise PipelineError(f"it has {count:,} values, over the limit of {MAX_BLOCKS:,} block extremes; {advice}")
     left_out = _summary_rows(grid, column, stamps)
     summary_lines = sorted({grid.lines[row] for row in left_out})
-    grid = grid.keeping([i for i, row in enumerate(grid.rows) if i not in left_out and not _is_note(row, column)])
+    grid = grid.keeping([i not in left_out and not _is_note(row, column) for i, row in enumerate(grid.rows)])
     values = grid.numbers(column, wanted.decimal)
     missing = np.isnan(values) | missing_codes(values)
     skipped = sorted({grid.lines[row] for row in np.flatnonzero(missing)})
-    grid = grid.keeping(np.flatnonzero(~missing).tolist())
+    grid = grid.keeping(~missing)
     if not grid.rows:
         raise PipelineError(f"the column {grid.titles[column]!r} holds no values")
     covariates = {}
@@ -122,7 +121,7 @@ def _observations(grid: Grid, wanted: Wanted) -> _Rows:
     return _Rows(grid, column, stamps, values[~missing], covariates, tuple(skipped), tuple(summary_lines))
 
 
-def _means_year(grid: Grid, stamps: StampColumns, name: str) -> bool:
+def _means_year(grid: Grid, stamps: TimeColumns, name: str) -> bool:
     titles = [] if stamps.year is None else [fold(grid.titles[stamps.year])]
     return bool(stamps.used) and (fold(name) in titles or bool(YEAR_TITLE.fullmatch(fold(name))))
 
@@ -159,7 +158,7 @@ def _blocks(
 
 
 def _undated(rows: _Rows, wanted: Wanted, remarks: list[Remark]) -> NumberColumn:
-    if unread := [i for i in find_stamps(rows.grid, [rows.column])[1] if any(rows.grid.cells(i))]:
+    if unread := [i for i in find_time_columns(rows.grid, [rows.column])[1] if any(rows.grid.cells(i))]:
         remarks = [*remarks, Remark("unread_dates", {"column": rows.grid.titles[unread[0]]})]
     if summary := summaries.unlabelled_summary(rows.values.tolist()):
         row, kind = summary
@@ -180,12 +179,12 @@ def _by_year(rows: _Rows, wanted: Wanted, years: NDArray[np.int64], remarks: lis
             pairs = [(int(order[i]), int(order[i + room])) for i in crowded]
             raise repeats_error(rows.grid, years, pairs, taken, "years")
         return _blocks(rows, wanted, order, years, remarks)
-    if pairs := spacing.clashes(years, rows.values):
+    if pairs := spacing.conflicts(years, rows.values):
         if not are_mislabelled(years, pairs):
             raise repeats_error(rows.grid, years, pairs, taken, "years")
         lines = listing([rows.grid.lines[row] for pair in pairs for row in pair])
         remarks = [*remarks, Remark("year_twice", {"years": listing([years[i] for i, _ in pairs]), "lines": lines})]
-    order = spacing.without_copies(years, rows.values)
+    order = spacing.without_duplicates(years, rows.values)
     if copies := sorted(set(range(years.size)) - set(order.tolist())):
         remarks = [*remarks, Remark("copied_rows", {"lines": listing([rows.grid.lines[row] for row in copies])})]
     return _blocks(rows, wanted, order, years, remarks)
@@ -194,11 +193,8 @@ def _by_year(rows: _Rows, wanted: Wanted, years: NDArray[np.int64], remarks: lis
 def _by_date(rows: _Rows, wanted: Wanted, remarks: list[Remark]) -> NumberColumn | DatedColumn:
     time = read_times(rows.grid, rows.stamps)
     if not (real := ~np.isnat(time)).all():
-        grid, covariates = rows.grid.keeping(np.flatnonzero(real).tolist()), rows.covariates
-        rows = replace(
-            rows, grid=grid, values=rows.values[real], covariates={k: x[real] for k, x in covariates.items()}
-        )
-        time = time[real]
+        grid, covariates = rows.grid.keeping(real), {name: x[real] for name, x in rows.covariates.items()}
+        rows, time = replace(rows, grid=grid, values=rows.values[real], covariates=covariates), time[real]
     if not time.size:
         raise PipelineError("none of its dates exists")
     remarks = remarks + _check_years(rows, time.astype("datetime64[Y]").astype(np.int64) + 1970)
@@ -208,7 +204,7 @@ def _by_date(rows: _Rows, wanted: Wanted, remarks: list[Remark]) -> NumberColumn
     if step in ("hourly", "daily") and rows.grid.layout == "rows" and (stray := stray_row(time)):
         raise rows.grid.fault(stray[0], rows.stamps.used[0], stray[1])
     slots = spacing.slots(time, step)
-    pairs = spacing.clashes(slots, rows.values)
+    pairs = spacing.conflicts(slots, rows.values)
     if pairs and not (step == "hourly" and spacing.are_clock_changes(time, pairs)):
         raise repeats_error(rows.grid, slots, pairs, [rows.column, *rows.stamps.used], "dates")
     apart = f"the dates are about {gap:.3g} days apart"
@@ -216,24 +212,21 @@ def _by_date(rows: _Rows, wanted: Wanted, remarks: list[Remark]) -> NumberColumn
         if gap * wanted.blocks_per_year < 365 / 2:
             raise PipelineError(f"{apart}, so the rows are not blocks; use --block in place of --blocks-per-year")
         years = 1970 + time.astype("datetime64[D]").astype(float) / 365.25
-        return _blocks(rows, wanted, spacing.without_copies(slots, rows.values), years, remarks)
+        return _blocks(rows, wanted, spacing.without_duplicates(slots, rows.values), years, remarks)
     if step == "irregular":
-        places = [rows.grid.titles[i] for i in rows.grid.place_columns() if len(set(rows.grid.cells(i))) > 1]
-        advice = (
-            f"choose one {places[0]!r} with --where"
-            if places
-            else "if each row is a block's extreme, give --blocks-per-year"
-        )
+        places = [rows.grid.titles[i] for i in rows.grid.titled(PLACE_TITLE) if len(set(rows.grid.cells(i))) > 1]
+        advice = "if each row is a block's extreme, give --blocks-per-year"
+        advice = f"choose one {places[0]!r} with --where" if places else advice
         raise PipelineError(f"{apart}, which is neither an hourly, daily, monthly nor yearly series; {advice}")
-    once = spacing.without_copies(slots, rows.values)
+    once = spacing.without_duplicates(slots, rows.values)
     covariates = {name: values[once] for name, values in rows.covariates.items()}
     return DatedColumn(rows.grid.titles[rows.column], time[once], rows.values[once], covariates, rows.reading(remarks))
 
 
 def read_column(sheets: list[str], wanted: Wanted) -> NumberColumn | DatedColumn:
-    """The named column, or the only one, from a file's `texts`. Errors name the line, but not the file."""
+    """Read the wanted column from the `texts` of a file's sheets. Errors name the line, but not the file."""
     grid, other_sheets = find_grid(sheets, wanted.name)
-    rows = _observations(lengthwise(selected(grid, wanted.where), wanted.name, wanted.covariates), wanted)
+    rows = _observations(to_long(selected(grid, wanted.where), wanted.name, wanted.covariates), wanted)
     remarks = [Remark("other_sheets", {"n": other_sheets})] if other_sheets else []
     if rows.stamps.dated:
         return _by_date(rows, wanted, remarks)

@@ -9,7 +9,7 @@ from pipeline.tabular.dates import looks_like_date
 from pipeline.tabular.grid import MAX_LINES, Grid, position, width
 from pipeline.tabular.numbers import MISSING_WORDS, parse_number
 from pipeline.tabular.own.wide import day_titles, year_titles
-from pipeline.tabular.sheets import SEPARATORS, Table, candidate_tables
+from pipeline.tabular.sheets import Table, candidate_tables
 
 # Room for the lines that may stand above a header, and for the rows that are looked at under it.
 _HEAD = re.compile(r"(?:[^\n]*\n){0,80}[^\n]*")
@@ -31,7 +31,7 @@ def _only_units(cells: list[str]) -> bool:
     return all(_UNIT.fullmatch(cell) for cell in cells if cell)
 
 
-def _fitness(table: Table) -> tuple[int, int, bool]:
+def _header_score(table: Table) -> tuple[int, int, bool]:
     """Higher for a header that has data right under it, and then for more columns."""
     try:
         rows = [cells for _, cells in islice(table.rows(), 4) if not _only_units(cells)][:3]
@@ -44,11 +44,11 @@ def _fitness(table: Table) -> tuple[int, int, bool]:
     return run, sum(map(bool, table.header)), not _only_units(table.header)
 
 
-def _tables(text: str, name: str | None) -> list[tuple[Table, bool]]:
+def _ranked_tables(text: str, name: str | None) -> list[tuple[Table, bool]]:
     """The ways to read the head of a sheet, best first, and whether each has data under its header."""
     head = _HEAD.match(text)[0]  # type: ignore[index]  # The pattern matches any text.
-    rated = [(table, _fitness(table)) for table in candidate_tables(head, lambda c: _is_header(c, name), SEPARATORS)]
-    return [(table, fitness[0] > 0) for table, fitness in sorted(rated, key=lambda pair: pair[1], reverse=True)]
+    rated = [(table, _header_score(table)) for table in candidate_tables(head, lambda cells: _is_header(cells, name))]
+    return [(table, score[0] > 0) for table, score in sorted(rated, key=lambda pair: pair[1], reverse=True)]
 
 
 def _grid(table: Table, text: str) -> Grid:
@@ -61,20 +61,14 @@ def _grid(table: Table, text: str) -> Grid:
 
 def find_grid(sheets: list[str], name: str | None) -> tuple[Grid, int]:
     """The first table with this column, or else the first with data; and how many other sheets hold data."""
-    found = [(text, tables) for text in sheets if (tables := _tables(text, name))]
+    found = [(text, tables) for text in sheets if (tables := _ranked_tables(text, name))]
+    every = [(text, table) for text, tables in found for table, _ in tables]
+    named = [(text, table) for text, table in every if name and position(table.header, name) is not None]
     with_data = [(text, tables[0][0]) for text, tables in found if tables[0][1]]
-    named = [(text, table) for text, tables in found for table, _ in tables if name and _has(table, name)]
-    # Failing all else, a header with several titles lets the rows under it be refused by line.
-    several = [(text, table) for text, tables in found for table, _ in tables if _is_plain_header(table)]
+    # Failing all else, a first line with several titles lets the rows under it be refused by line.
+    on_top = [(text, table) for text, table in every if not table.above and width(table.header) > 1]
+    several = [(text, table) for text, table in on_top if not re.search(r"\d", table.header[0])]
     if not (choices := named or with_data or several):
         raise PipelineError("there is no header with numbers under it; add a first line that names the columns")
     text, table = choices[0]
     return _grid(table, text), sum(other is not text for other, _ in with_data)
-
-
-def _has(table: Table, name: str) -> bool:
-    return position(table.header, name) is not None
-
-
-def _is_plain_header(table: Table) -> bool:
-    return not table.above and width(table.header) > 1 and not re.search(r"\d", table.header[0])

@@ -23,7 +23,7 @@ def _is_header(cells: list[str]) -> bool:
 
 
 def _is_month(cells: list[str]) -> bool:
-    """Notes, and the preamble of a second export joined to the first, hold few numbers."""
+    """Whether a line is a month's row. Notes, and the preamble of a joined export, hold few numbers."""
     return sum(cell[:1].isdigit() for cell in cells) > (2 if cells[0][:1].isdigit() else 10)
 
 
@@ -43,7 +43,7 @@ def _by_day(grid: Grid, suffix: str, decimal: str | None) -> np.ndarray:
 
 
 def read_hidroweb(grid: Grid, name: str | None, where: Mapping[str, str], decimal: str | None) -> DatedColumn:
-    """A checked month replaces the raw one whole: a day that the checking blanked must not come back."""
+    """One gauge's daily rain. A checked month replaces the raw one whole, so that a rejected day stays out."""
     if "chuva01" not in map(fold, grid.titles):
         raise PipelineError("this HidroWeb export holds no rain; of flows and levels, save the dates and one column")
     if name and not fold(name).startswith(("chuva", "rain", "precip")):
@@ -53,9 +53,8 @@ def read_hidroweb(grid: Grid, name: str | None, where: Mapping[str, str], decima
         raise PipelineError("there are no rows under the header")
     code, date_column = grid.column("EstacaoCodigo"), grid.column("Data")
     if len(codes := list(dict.fromkeys(cell.lstrip("0") for cell in grid.cells(code) if cell))) > 1:
-        raise PipelineError(
-            f"it holds the stations {listing(codes)}; choose with --where EstacaoCodigo={grid.rows[0][code]}"
-        )
+        advice = f"choose with --where EstacaoCodigo={grid.rows[0][code]}"
+        raise PipelineError(f"it holds the stations {listing(codes)}; {advice}")
     months = grid.read(date_column, read_dates).astype("datetime64[M]")
     if (stray := stray_year(months.astype("datetime64[Y]").astype(np.int64) + 1970)) and stray[1]:
         raise grid.fault(stray[0], date_column, "the year cannot be right, beside the others; correct it")
@@ -73,9 +72,8 @@ def read_hidroweb(grid: Grid, name: str | None, where: Mapping[str, str], decima
     summed = status == _ACCUMULATED
     counts = {"checked": int(np.sum(levels[rows] == _CHECKED)), "raw": int(np.sum(levels[rows] != _CHECKED))}
     remarks = [Remark("hidroweb_levels", dict(counts))] if counts["raw"] else []
-    if unsure := int(np.isin(status, (_ESTIMATED, _DOUBTFUL)).sum()):
-        top = float(rain[np.isin(status, (_ESTIMATED, _DOUBTFUL))].max())
-        remarks.append(Remark("hidroweb_unsure", {"n": unsure, "value": top}))
+    if (unsure := rain[np.isin(status, (_ESTIMATED, _DOUBTFUL))]).size:
+        remarks.append(Remark("hidroweb_unsure", {"n": unsure.size, "value": float(unsure.max())}))
     if summed.all():
         raise PipelineError("it holds no daily rain")
     return DatedColumn(

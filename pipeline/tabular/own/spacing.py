@@ -1,4 +1,4 @@
-"""How far apart the stamps of a series lie, and which of them clash."""
+"""The time step of a series, and the rows that repeat a time."""
 
 from typing import Literal
 
@@ -15,7 +15,7 @@ def typical_gap_days(time: Times) -> float:
 
 
 def spacing(time: Times) -> Spacing:
-    """Any step under a day counts as hourly. One extreme a month or a year may fall on any day of it."""
+    """The series' time step. Any under a day is hourly, and a monthly or yearly value may fall on any day."""
     distinct, gap = np.unique(time), typical_gap_days(time)
     days, months = (np.unique(distinct.astype(f"datetime64[{unit}]")).size for unit in "DM")
     if distinct.size > 1.2 * days:
@@ -29,19 +29,19 @@ def spacing(time: Times) -> Spacing:
 
 
 def slots(time: Times, step: Spacing) -> Times:
-    """What may hold only one value: the moment, the day or the month."""
+    """The times rounded down to the period that holds one value: the second, the day or the month."""
     return time.astype({"daily": "datetime64[D]", "monthly": "datetime64[M]"}.get(step, "datetime64[s]"))
 
 
-def clashes(keys: NDArray[np.generic], values: NDArray[np.float64]) -> list[tuple[int, int]]:
-    """Pairs of positions that share a key but not a value, in order of key."""
+def conflicts(keys: NDArray[np.generic], values: NDArray[np.float64]) -> list[tuple[int, int]]:
+    """Pairs of rows that share a key but differ in a value, in order of key. NaN differs from nothing."""
     order = np.argsort(keys, kind="stable")
-    first, second = order[:-1], order[1:]
-    differ = (keys[first] == keys[second]) & (values[first] != values[second])
-    return list(zip(first[differ].tolist(), second[differ].tolist(), strict=True))
+    pairs = np.column_stack([order[:-1], order[1:]])[keys[order[:-1]] == keys[order[1:]]]
+    differ = np.abs(values[pairs[:, 0]] - values[pairs[:, 1]]) > 0
+    return list(map(tuple, pairs[differ if differ.ndim == 1 else differ.any(axis=1)].tolist()))
 
 
-def without_copies(keys: NDArray[np.generic], values: NDArray[np.float64]) -> NDArray[np.intp]:
+def without_duplicates(keys: NDArray[np.generic], values: NDArray[np.float64]) -> NDArray[np.intp]:
     """The positions in order of key, less those that repeat both the key and the value of another."""
     order = np.lexsort((values, keys))
     first, second = order[:-1], order[1:]
@@ -50,7 +50,7 @@ def without_copies(keys: NDArray[np.generic], values: NDArray[np.float64]) -> ND
 
 
 def are_clock_changes(time: Times, pairs: list[tuple[int, int]]) -> bool:
-    """When summer time ends, a local clock shows one hour twice. That takes one hour in the night, once a year."""
+    """Whether the end of summer time explains the conflicts: one hour in the night, at most once a year."""
     hours = np.unique(time[[first for first, _ in pairs]].astype("datetime64[h]"))
     at_night = np.isin(hours.astype(np.int64) % 24, (23, 0, 1, 2, 3))
     return bool(at_night.all() and np.all(np.diff(hours) > np.timedelta64(300, "D")))

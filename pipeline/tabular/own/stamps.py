@@ -1,4 +1,4 @@
-"""The columns that say when each row was observed: a year, a date, or their parts."""
+"""Finding and reading the columns that say when each row was observed: a year, a date, or their parts."""
 
 import re
 from collections.abc import Callable, Collection
@@ -26,7 +26,7 @@ _ROWS_A_YEAR = 6
 
 
 @dataclass(frozen=True)
-class StampColumns:
+class TimeColumns:
     year: int | None = None
     month: int | None = None
     day: int | None = None
@@ -36,7 +36,7 @@ class StampColumns:
 
     @property
     def dated(self) -> bool:
-        """Whether they tell more than the year."""
+        """Whether the rows have a month or a day, not just a year."""
         return self.date is not None or (self.year is not None and (self.month, self.day_of_year) != (None, None))
 
     @property
@@ -50,7 +50,7 @@ def _mostly(grid: Grid, column: int, test: Callable[[str], object]) -> bool:
 
 
 def _holds_years(grid: Grid, column: int) -> bool:
-    """For a column with any title: flows may lie around 2000 too, but not one after another."""
+    """Whether a column, whatever its title, holds years. Flows near 2000 differ in not being consecutive."""
     if not _mostly(grid, column, lambda cell: 1800 <= (year_in(cell) or 0) <= 2200):
         return False
     steps = np.diff(sorted({year for cell in set(grid.cells(column)) if (year := year_in(cell))}))
@@ -63,12 +63,12 @@ def _holds_dates(grid: Grid, column: int) -> bool:
     return _mostly(grid, column, lambda cell: looks_like_date(cell) or re.fullmatch(digits, cell))
 
 
-def find_stamps(grid: Grid, taken: Collection[int]) -> tuple[StampColumns, list[int]]:
-    """The columns that date the rows, and all that speak of time, used or not. `taken` holds the values."""
+def find_time_columns(grid: Grid, taken: Collection[int]) -> tuple[TimeColumns, list[int]]:
+    """The columns that date the rows, and every candidate, used or not. Columns in `taken` are left out."""
     free = [i for i in range(len(grid.titles)) if i not in taken]
 
     def titled(pattern: re.Pattern[str], but: Collection[int | None] = ()) -> int | None:
-        return next((i for i in free if i not in but and pattern.fullmatch(fold(grid.titles[i]))), None)
+        return next((i for i in grid.titled(pattern) if i in free and i not in but), None)
 
     year = titled(YEAR_TITLE)
     if year is not None and _mostly(grid, year, lambda cell: looks_like_date(cell) and not year_in(cell)):
@@ -79,18 +79,18 @@ def find_stamps(grid: Grid, taken: Collection[int]) -> tuple[StampColumns, list[
     month, day, day_of_year, hour = (
         titled(pattern, dates) for pattern in (_MONTH_TITLE, _DAY_TITLE, _DAY_OF_YEAR_TITLE, _HOUR_TITLE)
     )
-    timely = [i for i in (year, month, day, day_of_year, hour, *dates) if i is not None]
-    timely += [i for i in free if re.fullmatch("dat[ae](d[aeo].*|of.*|hora|time)?|timestamp", fold(grid.titles[i]))]
+    candidates = [i for i in (year, month, day, day_of_year, hour, *dates) if i is not None]
+    candidates += [i for i in free if re.fullmatch("dat[ae](d[aeo].*|of.*|hora|time)?|timestamp", fold(grid.titles[i]))]
     if year is not None and len(grid.rows) < _ROWS_A_YEAR * len(set(grid.cells(year))):
-        return StampColumns(year), timely
+        return TimeColumns(year), candidates
     if dates:
-        return StampColumns(date=dates[0], hour=hour), timely
+        return TimeColumns(date=dates[0], hour=hour), candidates
     if year is None:
-        return StampColumns(), timely
+        return TimeColumns(), candidates
     if month is not None and (day is not None or day_of_year is None):
-        return StampColumns(year, month, day, hour=None if day is None else hour), timely
+        return TimeColumns(year, month, day, hour=None if day is None else hour), candidates
     day_of_year = day if day_of_year is None else day_of_year
-    return StampColumns(year, day_of_year=day_of_year, hour=None if day_of_year is None else hour), timely
+    return TimeColumns(year, day_of_year=day_of_year, hour=None if day_of_year is None else hour), candidates
 
 
 def _whole(cell: str, most: int) -> int | None:
@@ -98,7 +98,7 @@ def _whole(cell: str, most: int) -> int | None:
     return int(match[1]) if match and 1 <= int(match[1]) <= most else None
 
 
-def _days_from_parts(grid: Grid, columns: StampColumns) -> Times:
+def _days_from_parts(grid: Grid, columns: TimeColumns) -> Times:
     assert columns.year is not None
     years = grid.parsed(columns.year, lambda x: year if 999 < (year := year_in(x) or 0) < 10_000 else None, "a year")
     starts, day_column = (12 * (years - 1970)).astype("datetime64[M]"), columns.day_of_year
@@ -116,7 +116,7 @@ def _days_from_parts(grid: Grid, columns: StampColumns) -> Times:
     return np.where(overrun, np.datetime64("NaT"), time)
 
 
-def read_times(grid: Grid, columns: StampColumns) -> Times:
+def read_times(grid: Grid, columns: TimeColumns) -> Times:
     """Each row's time on the file's own clock, or NaT for a day that does not exist, such as 30 February."""
     clock = None
     if columns.hour is not None and any(grid.cells(columns.hour)):

@@ -27,12 +27,12 @@ def _words(cell: str) -> list[str]:
 
 
 def mentions_a_summary(cell: str) -> bool:
-    """Enough for a cell that stands where a year or a date should."""
+    """Whether any word names a summary. That is enough where a year or a date should stand."""
     return any(map(_SUMMARY.fullmatch, _words(cell)))
 
 
 def names_a_summary(cell: str) -> bool:
-    """Stricter, for any other cell: "Máximo" is a summary, and "máximo estimado pelo observador" is a remark."""
+    """Whether the whole cell names a summary: "Máximo" does, and "máximo estimado pelo observador" does not."""
     words = [word for word in _words(cell) if not _QUALIFIER.fullmatch(word)]
     # Two letters or fewer are as likely a flag or a state.
     return bool(words) and all(map(_SUMMARY.fullmatch, words)) and len("".join(words)) > 2

@@ -1,4 +1,4 @@
-"""Tables with years, months or days across their columns, turned so that each row holds one value."""
+"""Reshaping wide tables, with years, months or days across their columns, to one value in each row."""
 
 import re
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from pipeline.errors import PipelineError
 from pipeline.tabular.dates import MONTHS
-from pipeline.tabular.grid import MAX_LINES, Grid, listing, position
+from pipeline.tabular.grid import MAX_LINES, PLACE_TITLE, Grid, listing, position
 from pipeline.tabular.own.stamps import YEAR_TITLE
 from pipeline.tabular.own.summaries import names_a_summary
 from pipeline.tabular.own.years import year_in
@@ -38,7 +38,7 @@ def _month_titles(titles: Sequence[str]) -> dict[int, int]:
 
 
 def _years_across(grid: Grid, years: dict[int, int], name: str | None, covariates: Sequence[str]) -> Grid:
-    """Each row is a series, known by the cells that stand beside its years."""
+    """Turn the row that is labelled `name`, and those of the covariates, into columns beside the years."""
     layout = "the years run across the columns, so each row is a series"
     labels = [[cell for i, cell in enumerate(row) if cell and i not in years] for row in grid.rows]
     filled = [r for r, row in enumerate(grid.rows) if any(row[i] for i in years)]
@@ -67,10 +67,9 @@ def _melted(grid: Grid, across: dict[int, int], title: str) -> Grid:
         raise PipelineError(f"it has {count:,} values, over the limit of {MAX_LINES:,}; choose a station with --where")
     # Other columns hold totals of the row, so only those that say when and where are kept.
     keys = re.compile(f"{YEAR_TITLE.pattern}|mes(es)?|month|dia|day")
-    kept = [i for i, name in enumerate(grid.titles) if keys.fullmatch(fold(name))] + grid.place_columns()
-    kept = kept or [i for i in (0,) if i not in across]
+    kept = grid.titled(keys) + grid.titled(PLACE_TITLE) or [i for i in (0,) if i not in across]
     rows, lines, first = [], [], next(iter(across.values()))
-    year_column = grid.titled(YEAR_TITLE)
+    year_column = next(iter(grid.titled(YEAR_TITLE)), None)
     for row, line in zip(grid.rows, grid.lines, strict=True):
         for i, number in across.items():
             cells = {k: row[k] for k in kept}
@@ -82,8 +81,8 @@ def _melted(grid: Grid, across: dict[int, int], title: str) -> Grid:
     return Grid([*(grid.titles[i] for i in kept), title, VALUE_TITLE], rows, lines, grid.separator, f"{title}s")
 
 
-def lengthwise(grid: Grid, name: str | None, covariates: Sequence[str]) -> Grid:
-    """The grid with one value in each row. A month's column that is asked for by name stays a column."""
+def to_long(grid: Grid, name: str | None, covariates: Sequence[str]) -> Grid:
+    """The grid with one value in each row. It is left wide if `name` asks for one month's or one day's column."""
     if years := year_titles(grid.titles):
         return _years_across(grid, years, name, covariates)
     if name and position(grid.titles, name) is not None:

@@ -1,4 +1,4 @@
-"""Years as people label them, and years that cannot be right."""
+"""Reading years as people label them, and finding mistyped ones."""
 
 import re
 from datetime import date
@@ -14,7 +14,7 @@ _EARLIEST = 1650
 
 
 def year_in(cell: str) -> int | None:
-    """1995, 1995.0, 1995* with a footnote, 1.995 with a thousands separator, or the first year of 1995/96."""
+    """The year in 1995, 1995.0, 1995*, 1.995 or 1995/96, or None if the cell holds none."""
     if re.fullmatch(r"[12][., ]\d{3}", cell):
         return int(cell[0] + cell[2:])
     if not (match := _YEAR.fullmatch(cell)):
@@ -24,7 +24,7 @@ def year_in(cell: str) -> int | None:
 
 
 def with_centuries(years: NDArray[np.int64]) -> NDArray[np.int64]:
-    """98, 99, 00, 01 run across 2000. Other small numbers may just count the years, and stay as they are."""
+    """Add centuries to years that cross 2000, as 98, 99, 00 do. Other small numbers may be counts, and stay."""
     distinct = np.unique(years)
     if distinct.size < 2 or distinct[-1] > 99 or np.diff(distinct).max() <= 100 + distinct[0] - distinct[-1]:
         return years
@@ -55,7 +55,7 @@ def stray_year(years: NDArray[np.int64]) -> tuple[int, bool] | None:
 
 
 def are_mislabelled(years: NDArray[np.int64], pairs: list[tuple[int, int]]) -> bool:
-    """A year that stands twice beside one that is absent is a slip of the pen, or a flood dated in December.
+    """Whether repeated years are only labelled wrongly: they are few, and each lies beside an absent year.
 
     Both values then are yearly extremes. Two series in one table would repeat far more than one year in twenty.
     """
