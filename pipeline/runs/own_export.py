@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from pipeline.errors import PipelineError
+from pipeline.errors import NoStationError, PipelineError
 from pipeline.series import SERIES, SeriesSpec
 from pipeline.settings import Quality
 from pipeline.sources.inmet.layout import DAILY_TITLES, HOURLY_TITLES
@@ -84,7 +84,6 @@ def _variable(column: str, held: list[str], hourly: bool) -> str | None:
 def read_export(data: bytes, file_name: str, column: str | None, where: Mapping[str, str]) -> Export | None:
     """Read one station's variable from an export, or give None if the file is better read as a plain table."""
     from pipeline.sources.inmet.reader import read_contents
-    from pipeline.sources.inmet.tables import NoStationError
 
     try:
         try:

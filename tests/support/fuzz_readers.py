@@ -1,4 +1,4 @@
-"""Feed damaged files to the readers, and keep each that crashes one or holds it up. Not part of CI.
+"""Feed damaged files to `ingest` and `fit`, and keep each that crashes one or holds it up. Not part of CI.
 
 python -m tests.support.fuzz_readers FOLDER [SECONDS] [SEED]
 """
@@ -17,15 +17,24 @@ from pathlib import Path
 
 import numpy as np
 
+from pipeline.analysis.own.requests_and_results import Question
 from pipeline.errors import PipelineError
+from pipeline.report.language import language
+from pipeline.report.own.text import text_parts
+from pipeline.runs.own_file import analyse_own, read_own
+from pipeline.settings import load_settings
 from pipeline.sources.inmet.reader import read_contents
 from pipeline.synthetic.portal_files import portal_csv
+from pipeline.tabular.own.column import Wanted
 from tests.support import layouts
 from tests.support.data import hours
+from tests.support.own_data import MAXIMA, YEARS, daily_table, hidroweb, rain, table
 from tests.support.workbooks import cells_of, xls, xlsx
 
 _SLOW_SECONDS = 2
 _HANG_SECONDS = 120
+# No record is long enough for a fit, so the time goes to reading and to cutting blocks.
+_SETTINGS = load_settings(blocks={"min_blocks": 10**6})
 _WORDS = (
     "\ufeff ² ٣ İ -9999 1e999 nan null 0000 2400 0001-01-01 29/02/2020 9999-12-31 99999 Data Hora Nome: Z002 "
     r"(Z003) 89002 <tr> <td> <!-- <script> <br> &#0; &#13; \ud800 \u0000 XFD1048576 Estacao Chuva [Diaria]"
@@ -33,21 +42,38 @@ _WORDS = (
 _PIECES = [bytes([byte]) for byte in b"\n\r;,\t|\"'(){}[]<>:/-. \0\xff\xa009e"] + _WORDS.encode().split()
 
 
+def _own_tables():
+    hourly, months = rain(last="2001-01-03", freq="h"), rain(last="2002-12-31", freq="MS")
+    return [
+        table(["Ano", "chuva"], [*zip(YEARS, MAXIMA, strict=True), ("Média", 90)]),
+        table(["Posto", "Data", "chuva"], [("A", f"12/03/{y}", x) for y, x in zip(YEARS, MAXIMA, strict=True)]),
+        table(["chuva"], [[x] for x in MAXIMA]),
+        table(["Estacao", *YEARS], [["chuva", *MAXIMA]]),
+        table(["Ano", *months.index.strftime("%b")[:12]], [[2001, *months[:12]], [2002, *months[12:]]]),
+        table(["Ano", "Mes", *range(1, 32)], [[2001, month, *range(31)] for month in (1, 2, 3)]),
+        table(["time", "chuva"], hourly.items()),
+        table(["ano", "mes", "dia", "hora", "chuva"], zip(hourly.index.strftime("%Y;%m;%d;%H"), hourly, strict=True)),
+        table(["mes", "chuva"], zip(months.index.strftime("%b/%y"), months, strict=True)),
+        daily_table(rain(last="2001-02-10")),
+        hidroweb([(1, "01/02/2001", {3: ("45,0", 4)}), (2, "01/02/2001", {}), (1, "01/03/2001", {})]),
+    ]
+
+
 def _seeds():
-    rain, tmax = [1.5, 0.0, 61.5, 7.0, 0.2], [30.1, 34.6, 27.3, 29.0, 31.5]
-    texts = [layout(layouts.code_for(layout), rain, tmax) for layout in layouts.LAYOUTS]
+    wet, tmax = [1.5, 0.0, 61.5, 7.0, 0.2], [30.1, 34.6, 27.3, 29.0, 31.5]
+    texts = [layout(layouts.code_for(layout), wet, tmax) for layout in layouts.LAYOUTS]
     rows = [line.split(";") for line in texts[0].splitlines()]
     wide = [["Lat.", "16°15'S"], ["", "PRECIPITAÇÃO"], ["HORA UTC", *range(24)], [datetime(2021, 3, 13), *range(24)]]
     texts += [
-        layouts.website(None, rain, tmax),
+        layouts.website(None, wet, tmax),
         layouts.observers_export("89001", [(1, 7.5, 2), (3, 0, 40), (None, 1, None)]),
-        f"<html><pre>{layouts.old_bdmep('89001', rain, tmax)}</pre></html>",
+        f"<html><pre>{layouts.old_bdmep('89001', wet, tmax)}</pre></html>",
         "<table>" + "".join("<tr><td>" + "</td><td>".join(row) + "</td></tr>\n" for row in rows),
         "DC_NOME;SG_ESTADO;VL_LATITUDE;VL_LONGITUDE;CD_ESTACAO\nSYNTHETIC;GO;-16,25;-49,75;89001\n",
         "".join(";".join(map(str, row)) + "\n" for row in wide),
     ]
     books = [write(cells_of(sheet)) for write in (xls, xlsx) for sheet in (rows, wide)]
-    return [text.encode() for text in texts] + [portal_csv(hours(year=2010, days=1))] + books
+    return [text.encode() for text in texts + _own_tables()] + [portal_csv(hours(year=2010, days=1))] + books
 
 
 def _damaged(data, seeds, rng):
@@ -86,20 +112,30 @@ def _case(seeds, rng):
     return out.getvalue()
 
 
-def _fault(data, station):
+def _ingest(path, rng):
+    for rows in read_contents(path.read_bytes(), "file.csv", rng.choice([None, "Z009", "89009"])).observations:
+        assert rows.time.size and not np.isnat(rows.time).any()
+        assert all(cells.shape == rows.time.shape and not np.isinf(cells).any() for cells in rows.columns.values())
+        _ = rows.usable
+
+
+def _fit(path, rng):
+    asked = {"covariates": rng.choice([(), (), ("year",)]), "blocks_per_year": rng.choice([1, 1, 1, 12])}
+    content = read_own(path, Wanted(rng.choice([None, "chuva"]), **asked))
+    text_parts(language("pt"), analyse_own(content, _SETTINGS, Question(**asked)), _SETTINGS)
+
+
+def _fault(command, path, rng):
     start = time.process_time()
     try:
         with suppress(PipelineError):
-            for rows in read_contents(data, "file.csv", station).observations:
-                assert rows.time.size and not np.isnat(rows.time).any()
-                assert all(
-                    cells.shape == rows.time.shape and not np.isinf(cells).any() for cells in rows.columns.values()
-                )
-                _ = rows.usable
+            command(path, rng)
     except Exception as error:
-        where = traceback.extract_tb(error.__traceback__)[-1]
+        where = [frame for frame in traceback.extract_tb(error.__traceback__) if "site-packages" not in frame.filename][
+            -1
+        ]
         return f"{type(error).__name__}-{Path(where.filename).stem}-{where.lineno}"
-    return f"slow-{len(data)}" if time.process_time() - start > _SLOW_SECONDS else None
+    return f"slow-{path.stat().st_size}" if time.process_time() - start > _SLOW_SECONDS else None
 
 
 def main(folder, seconds=600, seed=0):
@@ -108,10 +144,10 @@ def main(folder, seconds=600, seed=0):
     seeds, rng, end = _seeds(), random.Random(int(seed)), time.monotonic() + float(seconds)
     tried, faults = 0, set()
     while time.monotonic() < end:
-        (folder / "latest").write_bytes(data := _case(seeds, rng))  # Left behind by a hang.
+        (path := folder / "latest").write_bytes(data := _case(seeds, rng))  # Left behind by a hang.
         faulthandler.dump_traceback_later(_HANG_SECONDS, exit=True)
         tried += 1
-        if (fault := _fault(data, rng.choice([None, "Z009", "89009"]))) and fault not in faults:
+        if (fault := _fault(_ingest, path, rng) or _fault(_fit, path, rng)) and fault not in faults:
             faults.add(fault)
             (folder / fault).write_bytes(data)
             print(fault, flush=True)

@@ -1,13 +1,13 @@
 """Recognise a file of INMET's by its content, read it, and list whatever in it was not read."""
 
-from pipeline.errors import NotTableError, PipelineError
+from pipeline.errors import NoStationError, NotTableError, PipelineError
 from pipeline.sources.inmet.api_json import is_json, json_tables
 from pipeline.sources.inmet.hour_columns import find_hour_columns, is_row_of_hours
 from pipeline.sources.inmet.layout import is_header
 from pipeline.sources.inmet.parts import tables_in
 from pipeline.sources.inmet.sites import is_catalogue_header, read_catalogue
-from pipeline.sources.inmet.tables import NoStationError, Reading, read_hour_columns, read_table
-from pipeline.store.observations import Contents, Observations, Site
+from pipeline.sources.inmet.tables import Reading, read_hour_columns, read_table
+from pipeline.store.observations import Contents
 from pipeline.tabular.cells import LineError
 from pipeline.tabular.sheets import Table, texts
 
@@ -65,9 +65,3 @@ def read_contents(data: bytes, name: str, station: str | None = None) -> Content
     contents.unread = list(dict.fromkeys(contents.unread))
     contents.notes = list(dict.fromkeys(contents.notes + passed_over))
     return contents
-
-
-def read_inmet(data: bytes, name: str, station: str | None = None) -> list[Observations | Site]:
-    """The observations of each table and station in a file, and the sites of any catalogue in it."""
-    contents = read_contents(data, name, station)
-    return [*contents.observations, *contents.sites]

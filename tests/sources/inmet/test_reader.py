@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from pipeline.errors import PipelineError
-from pipeline.sources.inmet.reader import read_inmet
+from pipeline.sources.inmet.reader import read_contents
 from pipeline.synthetic.portal_files import portal_csv
 from pipeline.variables import HOURLY
 from tests.support.data import daily_export, hours, site
@@ -27,7 +27,7 @@ TEXTS = {
 
 
 def read(data, station="Z001"):
-    (rows,) = read_inmet(data if isinstance(data, bytes) else data.encode(), "file.csv", station)
+    (rows,) = read_contents(data if isinstance(data, bytes) else data.encode(), "file.csv", station).observations
     return rows
 
 
