@@ -18,7 +18,7 @@ def _stations(codes: list[str]) -> str:
 
 
 def _unread_lines(read: list[Ingested]) -> Iterator[str]:
-    """A folder of like files gets one line."""
+    """Name the columns that were not read, in one line for all the files that share them."""
     paths: dict[tuple[str, ...], dict[str, None]] = {}
     for file in read:
         paths.setdefault(file.unread, {})[_path(file)] = None

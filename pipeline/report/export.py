@@ -38,7 +38,7 @@ def _flags(data: Checked, as_words: bool) -> dict[str, xr.Variable]:
 
 
 def _trimmed(dataset: xr.Dataset, published: xr.Dataset) -> xr.Dataset:
-    """Without the empty rows before the first value and after the last."""
+    """The dataset without the empty rows before the first value and after the last."""
     held = np.flatnonzero(np.any([~np.isnan(values.to_numpy()) for values in published.data_vars.values()], axis=0))
     return dataset.isel(time=slice(held[0], held[-1] + 1) if held.size else slice(0))
 
@@ -54,7 +54,7 @@ def _day_axis(days: xr.DataArray, name: str, start_hour: int, stamp_hour: int) -
 
 
 def _with_days(dataset: xr.Dataset, station: Station) -> xr.Dataset:
-    """`time` spans the calendar day. A variable that INMET takes over other hours gets a coordinate of its own."""
+    """Add CF time bounds. `time` spans the calendar day, and a variable with other hours gets its own coordinate."""
     axes, days = _day_axis(dataset["time"], "time", 0, 0), dataset["time"].drop_attrs()
     position = [str(name) for name in dataset.coords if name != "time"]
     for name, values in dataset.data_vars.items():

@@ -12,15 +12,12 @@ from pipeline.synthetic.demo import EARLY_YEARS, SITES, TOWN, YEARS, write_demo_
 
 # The times that `prepare_demo` reports progress.
 STEPS = len(YEARS) + 1
-
-
-def _folder(workspace: Workspace) -> Path:
-    return workspace.data / "synthetic"
+_FOLDER = "synthetic"
 
 
 def demo_settings(workspace: Workspace, language: str | None = None, self_contained: bool = False) -> Settings:
     return load_settings(
-        source=str(_folder(workspace)),
+        source=str(workspace.data / _FOLDER),
         years=(EARLY_YEARS[0], YEARS[-1]),
         select={"regions": ["Synthetic"]},
         regions={"Synthetic": [site.code for site in SITES]},
@@ -31,10 +28,10 @@ def demo_settings(workspace: Workspace, language: str | None = None, self_contai
 def prepare_demo(workspace: Workspace, advance: Callable[[int], object] = lambda steps: None) -> None:
     """Write the yearly zips for the run to fetch, and store the years from before the portal's first."""
     for year in YEARS:
-        write_demo_year(_folder(workspace), year)
+        write_demo_year(workspace.data / _FOLDER, year)
         advance(1)
     with locked(workspace):
-        for outcome in ingest(workspace, [write_early_rain(_folder(workspace))]):
+        for outcome in ingest(workspace, [write_early_rain(workspace.data / _FOLDER)]):
             if isinstance(outcome, Failure):
                 raise PipelineError(f"{outcome.subject}: {outcome.message}")
     advance(1)

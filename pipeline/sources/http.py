@@ -22,6 +22,12 @@ _T = TypeVar("_T")
 _CHUNK = 16_384
 _LONGEST_PAUSE = 120.0
 _TRANSIENT_STATUS = (408, 425, 429, 500, 502, 503, 504)
+_CAUSES = {
+    requests.exceptions.ProxyError: "the connection through the proxy failed",
+    requests.exceptions.SSLError: "the connection broke off during the TLS handshake",
+    requests.Timeout: "it did not answer in time",
+    requests.exceptions.ChunkedEncodingError: "the transfer keeps being cut",
+}
 
 
 class UnreachableError(PipelineError):
@@ -79,16 +85,15 @@ def _refused_certificate(error: BaseException | None) -> bool:
     return error is not None
 
 
-def _cause(error: Exception) -> str:
+def _final_error(url: str, error: Exception) -> PipelineError:
+    """What to tell the user once the retries are spent."""
+    if isinstance(error, _TransientError):
+        return PipelineError(f"{url}: {error}; try again later")
+    cause = next((text for kind, text in _CAUSES.items() if isinstance(error, kind)), "the connection failed")
     if _refused_certificate(error):
-        return "its certificate was not accepted (REQUESTS_CA_BUNDLE can name your company's own authority)"
-    causes = {
-        requests.exceptions.ProxyError: "the connection through the proxy failed",
-        requests.exceptions.SSLError: "the connection broke off during the TLS handshake",
-        requests.Timeout: "it did not answer in time",
-        requests.exceptions.ChunkedEncodingError: "the transfer keeps being cut",
-    }
-    return next((text for kind, text in causes.items() if isinstance(error, kind)), "the connection failed")
+        cause = "its certificate was not accepted (REQUESTS_CA_BUNDLE can name your company's own authority)"
+    advice = "check the address and the network, or use --source FOLDER or --offline"
+    return UnreachableError(f"cannot reach {url}: {cause}; {advice}")
 
 
 class Client:
@@ -116,16 +121,9 @@ class Client:
                 failures = 1 if progress() > furthest else failures + 1
                 stuck, furthest = progress() <= furthest, max(furthest, progress())
                 if stuck and failures > self._network.retries:
-                    raise self._gave_up(url, error) from None
+                    raise _final_error(url, error) from None
                 pause = max(self._network.backoff * 2 ** (failures - 1), getattr(error, "pause", 0.0))
                 time.sleep(min(pause, _LONGEST_PAUSE))
-
-    @staticmethod
-    def _gave_up(url: str, error: Exception) -> PipelineError:
-        if isinstance(error, _TransientError):
-            return PipelineError(f"{url}: {error}; try again later")
-        advice = "check the address and the network, or use --source FOLDER or --offline"
-        return UnreachableError(f"cannot reach {url}: {_cause(error)}; {advice}")
 
     def _request(self, method: str, url: str, **options: Any) -> requests.Response:
         proxies: Any = proxies_for(url)

@@ -73,16 +73,14 @@ def _read(filing: Filing, content: bytes, name: str, station: str | None) -> Con
 
 def _store(filing: Filing, content: bytes, name: str, origin: str, station: str | None) -> Iterator[Ingested]:
     contents = _read(filing, content, name, station)
-    filed = filing.store(contents, content, name, origin)
+    changed = filing.store(contents, content, name, origin)
     unread, notes = tuple(contents.unread), tuple(contents.notes)
-    if filed.corrected:
-        notes += (f"this replaces what was stored from the same file under {', '.join(sorted(filed.corrected))}",)
     if contents.sites:
         add_listed_sites(filing.workspace, contents.sites)
         yield Ingested(name, None, len(contents.sites), True, origin, True, unread, notes)
     usable = {rows.site.code for rows in contents.observations if rows.usable}
     for code, rows in contents.rows.items():
-        yield Ingested(name, code, rows, code in filed.changed, origin, code in usable, unread, notes)
+        yield Ingested(name, code, rows, code in changed, origin, code in usable, unread, notes)
 
 
 def _ingest_zip(

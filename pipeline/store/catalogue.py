@@ -19,6 +19,7 @@ from pipeline.variables import DAILY
 # Smaller changes are roundings and new surveys of the same spot. Five metres shift the pressure by 0.6 hPa.
 _MOVE_KM = 1.0
 _MOVE_METRES = 5.0
+_LISTED = "listed-stations.json"
 
 
 @dataclass(frozen=True)
@@ -27,13 +28,9 @@ class _Listed:
     sites: dict[str, Site]
 
 
-def _listed_path(workspace: Workspace) -> Path:
-    return workspace.store / "listed-stations.json"
-
-
 def listed_sites(workspace: Workspace) -> dict[str, Site]:
     """The stations of every catalogue that was ingested."""
-    path = _listed_path(workspace)
+    path = workspace.store / _LISTED
     if not path.exists():
         return {}
     try:
@@ -45,7 +42,7 @@ def listed_sites(workspace: Workspace) -> dict[str, Site]:
 
 def add_listed_sites(workspace: Workspace, sites: list[Site]) -> None:
     listed = _Listed(FORMAT_VERSION, listed_sites(workspace) | {site.code: site for site in sites})
-    write_file(_listed_path(workspace), to_json(listed), durable=True)
+    write_file(workspace.store / _LISTED, to_json(listed), durable=True)
 
 
 def _moves(sources: list[Source]) -> tuple[Move, ...]:
@@ -108,7 +105,7 @@ def _describe(workspace: Workspace, code: str, listed: Site | None) -> Station:
     )
 
 
-def _signature(folder: str) -> list[tuple[str, int, int, int]]:
+def _file_stats(folder: str) -> list[tuple[str, int, int, int]]:
     files = {entry.name: entry.stat() for entry in os.scandir(folder) if entry.name.endswith(".parquet")}
     return sorted((name, status.st_size, status.st_mtime_ns, status.st_ctime_ns) for name, status in files.items())
 
@@ -124,8 +121,8 @@ def stored_stations(workspace: Workspace) -> dict[str, Station]:
     listed = listed_sites(workspace)
     current = {}
     for folder in sorted(os.scandir(root), key=lambda entry: entry.name):
-        if folder.is_dir() and (signature := _signature(folder.path)):
-            key = digest(code_key(__name__), folder.name, signature, listed.get(folder.name))
+        if folder.is_dir() and (stats := _file_stats(folder.path)):
+            key = digest(code_key(__name__), folder.name, stats, listed.get(folder.name))
             current[key] = cached.get(key) or _describe(workspace, folder.name, listed.get(folder.name))
     if current.keys() != cached.keys():
         with suppress(PipelineError):  # A workspace that cannot be written can still be read.

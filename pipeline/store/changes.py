@@ -10,11 +10,13 @@ from pipeline.store.observations import SENTINEL, Observations
 
 @dataclass(frozen=True)
 class Change:
+    """What a refresh brought for one station."""
+
     code: str
     new_days: int
     # Values that were altered or withdrawn, or added to a day that already had some.
     revised_values: int
-    # For each column, the spans (first hour, last hour) of values that are news, in hours since 1970.
+    # For each column, the spans (first hour, last hour) to search for new records, in hours since 1970.
     touched: dict[str, list[tuple[int, int]]]
 
 
@@ -23,14 +25,14 @@ def _hours(observations: Observations) -> NDArray[np.int64]:
 
 
 def _spans(hours: NDArray[np.int64], changed: NDArray[np.bool_], held: NDArray[np.bool_]) -> list[tuple[int, int]]:
-    """Only a value that stayed as it was ends a span. If gaps did, real files would give thousands."""
+    """The runs of changed hours. Only an unchanged value ends one: if gaps did, real files would give thousands."""
     breaks = np.diff(np.cumsum(held & ~changed)[changed]) > 0
     starts, ends = hours[changed][np.r_[True, breaks]], hours[changed][np.r_[breaks, True]]
     return list(zip(starts.tolist(), ends.tolist(), strict=True))
 
 
 def first_edition(new: Observations, news_after: str | None) -> Change:
-    """For a file that replaces none. Only its values after that day are news, and none without one."""
+    """The change made by a file that replaces none. Only values after the day `news_after`, if any, count as news."""
     hours, held = _hours(new), np.zeros(new.time.size, dtype=bool)
     for values in new.columns.values():
         held |= values > SENTINEL
@@ -51,16 +53,9 @@ def compare(old: Observations, new: Observations) -> Change:
             grid[names.index(name), rows] = np.nan_to_num(values, nan=SENTINEL)
     differs = grids[0] != grids[1]
     has_day, had_day = (grids != SENTINEL).any(axis=1).reshape(2, -1, 24).any(axis=2)
-    return Change(
-        code=new.site.code,
-        new_days=int(np.sum(has_day & ~had_day)),
-        revised_values=int(differs[:, np.repeat(had_day, 24)].sum()),
-        touched={
-            name: _spans(hours, changed, values != SENTINEL)
-            for name, changed, values in zip(names, differs, grids[0], strict=True)
-            if changed.any()
-        },
-    )
+    columns = zip(names, differs, grids[0] != SENTINEL, strict=True)
+    touched = {name: _spans(hours, changed, held) for name, changed, held in columns if changed.any()}
+    return Change(new.site.code, int(np.sum(has_day & ~had_day)), int(differs[:, had_day.repeat(24)].sum()), touched)
 
 
 def combine(changes: list[Change]) -> list[Change]:

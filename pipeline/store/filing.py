@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -13,14 +13,6 @@ from pipeline.store.observations import Contents, Observations
 from pipeline.store.pieces import describe_source, read_if_whole, station_folder, write_piece
 
 _DIGEST_IN_NAME = re.compile(r"[a-z]+-[a-z]+-\d{4}-([0-9a-f]{16})(?:-\d+)?\.parquet")
-
-
-@dataclass(frozen=True)
-class Filed:
-    # The stations that got a piece that the store did not hold.
-    changed: frozenset[str]
-    # The stations that held another reading of the file, which is gone.
-    corrected: frozenset[str]
 
 
 def _same(old: Observations, new: Observations) -> bool:
@@ -53,7 +45,8 @@ class Filing:
         stem = f"{rows.format}-{rows.step}-{str(rows.time.min())[:4]}-{digest}{f'-{index}' if index else ''}"
         return station_folder(self.workspace, rows.site.code) / f"{stem}.parquet"
 
-    def store(self, contents: Contents, content: bytes, name: str, origin: str) -> Filed:
+    def store(self, contents: Contents, content: bytes, name: str, origin: str) -> set[str]:
+        """Store a file's observations, and return the stations that changed. A correction goes into its notes."""
         sha256 = hashlib.sha256(content).hexdigest()
         pieces = {self._path(rows, sha256[:16], index): rows for index, rows in enumerate(contents.observations)}
         known = self._by_digest.setdefault(sha256[:16], set())
@@ -76,7 +69,6 @@ class Filing:
         for path in earlier.keys() - pieces.keys():
             path.unlink()
             known.remove(path)
-        return Filed(
-            changed=frozenset(path.parent.name for path in pieces.keys() - kept),
-            corrected=frozenset(path.parent.name for path in outdated),
-        )
+        if corrected := ", ".join(sorted({path.parent.name for path in outdated})):
+            contents.notes.append(f"this replaces what was stored from the same file under {corrected}")
+        return {path.parent.name for path in pieces.keys() - kept}

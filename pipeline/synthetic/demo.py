@@ -1,4 +1,4 @@
-"""The demo's stations: enough of them for a spatial model, and each short unless its length shows something."""
+"""The demo's stations: enough for a spatial model, and mostly with short records, so that the demo is quick."""
 
 import zipfile
 from contextlib import suppress
@@ -49,7 +49,7 @@ def _observations(site: Site, year: int) -> Observations:
 
 
 def write_demo_year(folder: Path, year: int) -> None:
-    """Unless it is there already, with all of that year's stations."""
+    """Write one year's zip, unless a complete one is there already."""
     path, sites = folder / f"{year}.zip", [site for site, first in SITES.items() if year >= first]
     with suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(path) as held:
         if len(held.namelist()) == len(sites):
@@ -58,7 +58,7 @@ def write_demo_year(folder: Path, year: int) -> None:
 
 
 def write_early_rain(folder: Path) -> Path:
-    """The bimodal station's `EARLY_YEARS` as a daily export of BDMEP's, to be ingested."""
+    """Write the bimodal station's `EARLY_YEARS` as a daily export of BDMEP's, and return its path."""
     site, path = _BIMODAL, folder / "early-rain.csv"
     hourly = np.concatenate([_observations(site, year).columns["rain"] for year in EARLY_YEARS])
     # A day's rain is that of the 24 hours up to 12 UTC, so the first day's starts on the day before.

@@ -35,14 +35,14 @@ _LOWEST_TENTH, _HIGHEST_TENTH = -1000, 60_000
 
 
 def _spelled(value: float | None) -> str:
-    """With a decimal comma and no leading zero."""
+    """A number as the portal writes it, with a decimal comma and no leading zero."""
     text = "NULL" if value is None else f"{value:.8g}"
     return text.replace("-0.", "-.").replace(".", ",").removeprefix("0" if text.startswith("0.") else "")
 
 
 @cache
 def _spellings(missing: str) -> pa.Array:
-    """Looking every tenth up is many times faster than formatting each value."""
+    """The text of every tenth, then `missing`. Looking values up is many times faster than formatting them."""
     return pa.array([*(_spelled(tenth / 10) for tenth in range(_LOWEST_TENTH, _HIGHEST_TENTH)), missing])
 
 
@@ -79,7 +79,7 @@ def member_name(rows: Observations) -> str:
 
 
 def portal_zip(files: Iterable[Observations]) -> bytes:
-    """The same bytes for the same observations."""
+    """A yearly zip with a file for each station. The same observations give the same bytes."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for rows in files:

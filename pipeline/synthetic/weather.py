@@ -33,7 +33,7 @@ def _with_extremes(name: str, high: str, low: str, now: _Values, wobble: _Values
 
 
 def synthetic_year(site: Site, year: int, seed: int = 0, *, bimodal: bool = False) -> Observations:
-    """Every station shares part of the year's weather, as neighbours do."""
+    """One station's hours of a year. All stations share part of the year's weather, as neighbours do."""
     time = np.arange(f"{year}-01-01", f"{year + 1}-01-01", dtype="datetime64[h]")
     hours, step = time.size, np.arange(time.size)
     shared = np.random.default_rng([seed, year])

@@ -54,17 +54,14 @@ def pending(workspace: Workspace, year: int, ledger: Ledger, codes: tuple[str, .
     """The members of these stations that the store lacks or holds in another edition."""
 
     def is_stored(member: Member) -> bool:
-        try:
-            size = portal_piece(workspace, member.code, year).stat().st_size
-        except OSError:
-            return False
-        return ledger.stored.get(member.code) == (member.edition, size)
+        path = portal_piece(workspace, member.code, year)
+        return path.exists() and ledger.stored.get(member.code) == (member.edition, path.stat().st_size)
 
     return [ledger.members[code] for code in codes if code in ledger.members and not is_stored(ledger.members[code])]
 
 
 def take_withdrawn(workspace: Workspace, years: Iterable[int]) -> list[str]:
-    """The files that have left their zip, each as "CODE YEAR". Each is given once."""
+    """The files that have left their zip, each as "CODE YEAR". They are then cleared, so each is reported once."""
     found: list[str] = []
     for year in years:
         if (ledger := read_ledger(workspace, year)) and ledger.withdrawn:

@@ -116,20 +116,20 @@ class YearZip(ExitStack):
             raise PipelineError("the zip holds no station files named as on the portal; `ingest` reads other zips")
         return members
 
-    def expect(self, version: Version, wanted: list[Member]) -> None:
-        """Choose between ranges and a download, given all that will be read."""
+    def prepare(self, version: Version, wanted: list[Member]) -> None:
+        """Open the zip for reading these members: by ranges, or by one download if they are most of it."""
         share = sum(member.packed_size for member in wanted) / (version.size or 1)
         self._open(version, whole=len(wanted) > _MANY_MEMBERS and share > 0.5)
 
     def read(self, version: Version, member: Member) -> bytes:
-        return read_member(self._holding(version, member, member.packed_size), member.path)
+        return read_member(self._prefetched(version, member, member.packed_size), member.path)
 
     def head(self, version: Version, member: Member) -> bytes:
-        """The member's first bytes, for one small request. No CRC covers them, and the last line may be cut."""
+        """The member's first bytes, from one small request. No CRC covers them, and the last line may be cut."""
         try:
-            archive = self._holding(version, member, _HEAD_BYTES)
+            archive = self._prefetched(version, member, _HEAD_BYTES)
         except ReplacedError:  # Perhaps only by another backend's copy, which the client accepts the second time.
-            archive = self._holding(version, member, _HEAD_BYTES)
+            archive = self._prefetched(version, member, _HEAD_BYTES)
         try:
             with archive.open(member.path) as file:
                 file.MIN_READ_SIZE = 1  # type: ignore[attr-defined]  # zipfile would ask for 4 kB at a time.
@@ -137,8 +137,8 @@ class YearZip(ExitStack):
         except (zipfile.BadZipFile, zlib.error, EOFError, ValueError, KeyError, RuntimeError) as error:
             raise DamagedError(f"the start of {member.path} cannot be read ({error})") from None
 
-    def _holding(self, version: Version, member: Member, packed_bytes: int) -> zipfile.ZipFile:
-        """The archive, with this much of the member at hand."""
+    def _prefetched(self, version: Version, member: Member, packed_bytes: int) -> zipfile.ZipFile:
+        """The open zip, after one request for the member's first `packed_bytes`."""
         archive = self._open(version, whole=False)
         if self._ranged and member.path in archive.NameToInfo:
             length = packed_bytes + len(member.path.encode()) + _HEADER_ALLOWANCE

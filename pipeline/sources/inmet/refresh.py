@@ -68,9 +68,7 @@ def list_years(workspace: Workspace, settings: Settings) -> Listing:
         return Listing((Failure.of("source", error),))
     first, last = settings.years or (FIRST_YEAR, latest)
     years = range(max(first, FIRST_YEAR), min(last, max(latest, date.today().year)) + 1)
-    present: list[int] = []
-    absent: list[int] = []
-    failures, silent = [], 0
+    present, absent, failures, silent = list[int](), list[int](), list[Failure](), 0
     for year in years:
         with YearZip(settings.source, year, settings.network, workspace.downloads) as archive:
             try:
@@ -84,9 +82,8 @@ def list_years(workspace: Workspace, settings: Settings) -> Listing:
             failures[-2:] = [Failure("source", failures[-2].message)]
             break
     if not present and not failures:
-        failures.append(
-            Failure("source", f"{settings.source} has no zip for {first}-{last}; check --source and --years")
-        )
+        advice = "check --source and --years"
+        failures.append(Failure("source", f"{settings.source} has no zip for {first}-{last}; {advice}"))
     return Listing(tuple(failures), tuple(present), tuple(absent))
 
 
@@ -123,7 +120,7 @@ def _fetch_year(
         ledger = read_ledger(workspace, year) if attempt == 1 else _update_ledger(workspace, year, archive, attempt)
         if ledger is None or not (wanted := pending(workspace, year, ledger, codes)):
             return
-        archive.expect(ledger.version, wanted)
+        archive.prepare(ledger.version, wanted)
         failures.clear()
         damaged_before = len(damaged)
         try:
