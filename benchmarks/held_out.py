@@ -15,9 +15,8 @@ from pipeline.analysis.network.fitting import middle_of, network_variables
 from pipeline.analysis.samples import Block, Series
 from pipeline.cleaning.days import StationDays
 from pipeline.files import Workspace
-from pipeline.runs.days import days_checker
-from pipeline.runs.keys import Keys
-from pipeline.runs.preparation import clean_stations
+from pipeline.runs.analysis_stage import clean_stations
+from pipeline.runs.graph import Graph
 from pipeline.runs.runner import IN_ORDER
 from pipeline.series import SERIES
 from pipeline.settings import Settings
@@ -51,12 +50,9 @@ def checked_days(settings: Settings) -> Checked:
     """Of the workspace named on the command line, or else of automatic-daily.zip."""
     with _workspace() as workspace:
         stations = stored_stations(workspace)
-        keys, check = (
-            Keys(workspace, settings, stations),
-            days_checker(workspace, settings.quality, network_variables(settings)),
-        )
-        clean_stations(keys, IN_ORDER, stations)
-        return [(station, check(keys.check_job(code))) for code, station in stations.items()]
+        clean_stations(graph := Graph(workspace, settings, stations), IN_ORDER, stations)
+        wanted = settings.model_copy(update={"variables": tuple(network_variables(settings))})
+        return [(station, graph.days_to_check(code).checked(wanted)) for code, station in stations.items()]
 
 
 def year_of(block: Block) -> int:

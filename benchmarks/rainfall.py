@@ -14,9 +14,8 @@ from pipeline.analysis.rainfall.ratios import HOURS, GaugeNetwork, customary_rat
 from pipeline.analysis.samples import StationExtremes
 from pipeline.cleaning.station import CleanStation, clean_station
 from pipeline.files import Workspace
-from pipeline.runs.extremes import stored
-from pipeline.runs.keys import Keys
-from pipeline.runs.preparation import clean_stations, cut_stations
+from pipeline.runs.analysis_stage import cut_stations
+from pipeline.runs.graph import Graph
 from pipeline.runs.runner import IN_ORDER
 from pipeline.settings import load_settings
 from pipeline.sources.ingest import ingest
@@ -77,10 +76,8 @@ def _score(title: str, years: dict[str, list[list[float]]], depths: list[tuple[s
 
 def main(workspace: Workspace) -> None:
     held = stored_stations(workspace)
-    keys = Keys(workspace, SETTINGS, held)
-    clean_stations(keys, IN_ORDER, held)
-    cut_stations(keys, IN_ORDER, held)
-    stations = {code: stored(workspace, code, StationExtremes) for code in held}
+    cut_stations(graph := Graph(workspace, SETTINGS, held), IN_ORDER, held)
+    stations = {code: graph.extremes(code).output.record(StationExtremes) for code in held}
     calendar = {
         code: _calendar_years(clean_station(read_pieces(workspace, code), held[code], SETTINGS.quality))
         for code, extremes in stations.items()

@@ -1,4 +1,4 @@
-"""A run that a deployment started: where its workspace is, and telling of it when it could not tell of itself."""
+"""Runs that a deployment starts: finding their workspace, and reporting one that crashed."""
 
 import os
 import sys
@@ -23,12 +23,12 @@ _WORKERS_FOLDER = "tmp????????prefect"
 
 
 def lasting_workspace(given: Path) -> Path:
-    """A worker starts each run in a folder that it deletes afterwards, so there a relative path counts from home."""
+    """Resolve the workspace. In a worker's temporary folder, a relative path counts from ~/inmet-extremes."""
     if (given := given.expanduser()).is_absolute():
         return given.resolve()
     temporary, here = Path(tempfile.gettempdir()).resolve(), Path.cwd().resolve()
-    doomed = any(folder.parent == temporary and folder.match(_WORKERS_FOLDER) for folder in (here, *here.parents))
-    return ((Path.home() / "inmet-extremes" if doomed else here) / given).resolve()
+    is_temporary = any(folder.parent == temporary and folder.match(_WORKERS_FOLDER) for folder in (here, *here.parents))
+    return ((Path.home() / "inmet-extremes" if is_temporary else here) / given).resolve()
 
 
 def crash_failure(run: FlowRun, state: State | None) -> Failure:
@@ -42,9 +42,9 @@ def say(failure: Failure) -> None:
 
 
 def show_in_index(workspace: Workspace, settings: Settings, failure: Failure) -> None:
-    """It stays there until a run gets under way again. Call it under the workspace's lock."""
+    """Show the failure in the index until the next run starts. Call it under the workspace's lock."""
     record_failures(workspace, [failure], retried=["run"])
-    with suppress(PipelineError, OSError):  # The terminal has been told.
+    with suppress(PipelineError, OSError):  # The failure has already been printed.
         write_index(workspace, None if (workspace.reports / "index.html").exists() else settings.report)
 
 

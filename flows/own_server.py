@@ -58,7 +58,7 @@ def _server_settings(database: Path, password: str | None) -> dict[str, str]:
 
 @contextmanager
 def _process(database: Path, port: int, password: str | None) -> Iterator[str]:
-    """Yields the address at once. The server accepts requests there, and answers them when it is ready."""
+    """Start the server and yield its address at once. Requests wait there until it is ready."""
     with (
         database.with_suffix(".log").open("wb") as log,
         subprocess.Popen(

@@ -24,7 +24,7 @@ def tune_process() -> None:
 
 
 def release_freed_memory() -> None:
-    """Arrow, numpy and Python each keep what they have freed, and none can use the others', so their peaks add up."""
+    """Return freed memory to the system. Otherwise Arrow, numpy and Python each keep theirs, and the peaks add up."""
     if arrow := sys.modules.get("pyarrow"):
         arrow.default_memory_pool().release_unused()
     if malloc_trim := _from_glibc("malloc_trim"):

@@ -49,7 +49,7 @@ def _outermost(workspace: Workspace, settings: Settings) -> Iterator[Workers]:
 def run_in_flow(
     root: Path, settings: Settings, work: Callable[[Workspace, Runner], Outcome], study: str = ""
 ) -> Outcome:
-    """Raises `IncompleteError` if any part failed, which also makes the flow run Failed."""
+    """Do a flow's work under the lock. If any part fails, `IncompleteError` marks the flow run as Failed."""
     workspace = Workspace(lasting_workspace(root), study)
     if workers := _workers.get():
         outcome = work(workspace, workers)
@@ -63,7 +63,7 @@ def run_in_flow(
 
 
 def outcome_despite_failures(subflow: Callable[[], Outcome]) -> Outcome:
-    """So that the next subflow can go on with the rest."""
+    """Run a subflow and return its outcome even if part of it failed, so that the next one can go on."""
     try:
         return subflow()
     except IncompleteError as error:

@@ -29,7 +29,7 @@ def cron_schedule(cron: str, timezone: str) -> Any:
 
 
 def serve_runs(name: str, schedule: Any, settings: Settings, workspace: Path, offline: bool) -> None:
-    """Blocks until interrupted."""
+    """Register the deployment and start its runs on the schedule, until interrupted."""
     deployment: Any = run.to_deployment(
         name,
         schedule=schedule,

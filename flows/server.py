@@ -60,7 +60,7 @@ def _configured() -> tuple[str | None, str | None]:
 
 
 def _reload_settings() -> None:
-    """Prefect reads the environment once, when it is imported, for every thread that has no settings of its own."""
+    """Make Prefect read the environment again, which it otherwise does only when it is imported."""
     if _prefect_is_loaded():
         from prefect.context import refresh_global_settings_context
 

@@ -16,8 +16,8 @@ _LOOPBACK = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d+)?", re.IGNORECASE
 _NO_FRAMES = [(b"content-security-policy", b"frame-ancestors 'none'"), (b"x-frame-options", b"DENY")]
 
 
-def _is_welcome(headers: Mapping[str, str], path: str) -> bool:
-    """A program, which sends no origin; the dashboard itself; or a link that opens the dashboard."""
+def _is_allowed(headers: Mapping[str, str], path: str) -> bool:
+    """Whether the request is from a program (it has no origin), from the dashboard, or a link that opens it."""
     host = headers.get("host", "")
     if not _LOOPBACK.fullmatch(host) or headers.get("origin", f"http://{host}") != f"http://{host}":
         return False
@@ -32,7 +32,7 @@ def guarded(app: ASGIApp) -> ASGIApp:
                 message["headers"] = [*message.get("headers", ()), *_NO_FRAMES]
             await send(message)
 
-        if scope["type"] == "lifespan" or _is_welcome(Headers(scope=scope), scope["path"]):
+        if scope["type"] == "lifespan" or _is_allowed(Headers(scope=scope), scope["path"]):
             await app(scope, receive, send_unframed)
         elif scope["type"] == "websocket":
             await send({"type": "websocket.close"})

@@ -35,7 +35,19 @@ def report(settings: Settings, workspace: Path = _HERE, study: str = "") -> Outc
 
 @flow(name="inmet-extremes-run", persist_result=False, on_crashed=[report_crash])
 def run(settings: Settings, workspace: Path = _HERE, offline: bool = False) -> Outcome:
-    """Refresh, analyse and report."""
+    """Refresh, analyse and report. If a year or a station fails, the rest is done and `IncompleteError` is raised.
+
+    Parameters
+    ----------
+    settings, workspace
+        What to analyse, as `load_settings` gives it, and the folder that holds `data/` and `reports/`.
+    offline
+        Skip the refresh, and use what is stored.
+
+    Examples
+    --------
+    >>> flows.run(load_settings(select={"states": ["MS"]}), offline=True).pages  # doctest: +SKIP
+    """
 
     def work(*_: object) -> Outcome:
         steps: list[Callable[..., Outcome]] = [analyse, report]

@@ -46,7 +46,7 @@ def _report(client: SyncPrefectClient, run: FlowRun, workspace: Workspace, setti
 
 @contextmanager
 def watching(deployment: UUID, workspace: Workspace, settings: Settings) -> Iterator[None]:
-    """Tell the terminal and the index of each run that ends badly without a summary of its own."""
+    """Report each run that fails without a summary of its own, in the terminal and in the index."""
     stop = threading.Event()
     with get_client(sync_client=True) as client:
         seen = {run.id for run in _latest(client, deployment, "CRASHED", "FAILED")}

@@ -51,14 +51,14 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _start_worker(lifeline: Connection) -> None:
+def _start_worker(parent_pipe: Connection) -> None:
     tune_process()
     # Ctrl+C reaches every process. Raised in a task, it would break Prefect's pool, and the run would never end.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:
         # A worker that outlived a killed run would go on writing without the workspace's lock.
-        wait([lifeline])
+        wait([parent_pipe])
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
@@ -66,7 +66,7 @@ def _start_worker(lifeline: Connection) -> None:
 
 @contextmanager
 def _pool(workers: int) -> Iterator[TaskRunner[Any]]:
-    """Its workers stop at once when our end of a pipe closes: when the run is interrupted, or however it dies."""
+    """A process pool whose workers exit as soon as the run is interrupted or dies, which closes a pipe to them."""
     theirs, ours = multiprocessing.Pipe(duplex=False)
     with theirs, ours, ProcessPoolTaskRunner(workers, initializer=partial(_start_worker, theirs)) as pool:
         try:
@@ -100,7 +100,7 @@ def _cluster(stack: ExitStack, address: str, workspace: Workspace) -> TaskRunner
 
 
 class Workers(Runner):
-    """Started when first needed, and then shared by the flows of one run."""
+    """The runner that makes Prefect tasks. Its pool or cluster starts when first needed, and serves the whole run."""
 
     def __init__(self, stack: ExitStack, workspace: Workspace, execution: Execution) -> None:
         self._stack, self._workspace, self._execution = stack, workspace, execution

@@ -5,10 +5,11 @@ import re
 import sys
 from collections.abc import Iterator
 from functools import cache
-from importlib import metadata
+from importlib import metadata, util
 from pathlib import Path
 
 from pipeline.serialise import digest
+from pipeline.series import SeriesSpec
 from pipeline.stats.models import MODELS
 
 _PACKAGE = Path(__file__).parent
@@ -23,7 +24,7 @@ def _file_of(module: str) -> Path | None:
 
 @cache
 def _imports(path: Path) -> frozenset[str]:
-    """Also those inside functions. A name taken from a package may be a module, so it is listed too."""
+    """The modules that a file imports, even inside functions, and the names that it takes from our packages."""
     found = set()
     for source, names, plain in _IMPORT.findall(path.read_text(encoding="utf-8")):
         found.add(source or plain)
@@ -56,7 +57,7 @@ def _version(library: str) -> str | None:
 
 @cache
 def code_key(*modules: str) -> str:
-    """Covers these modules, all of ours that they import, their data files and the versions of their libraries."""
+    """A key of these modules, all of ours that they import, their data files and their libraries' versions."""
     files: set[Path] = set()
     libraries, waiting = set(), list(modules)
     while waiting:
@@ -71,3 +72,10 @@ def code_key(*modules: str) -> str:
     files |= {path for folder in {path.parent for path in files} for path in _data_files(folder)}
     contents = {path.relative_to(_PACKAGE).as_posix(): _content(path) for path in files}
     return digest(contents, {name: _version(name) for name in libraries - sys.stdlib_module_names})
+
+
+def series_key(series: SeriesSpec) -> str:
+    """A key of the series' traits and of the code that derives it, which may live outside this package."""
+    module = (series.derive or "").partition(":")[0]
+    source = module and getattr(util.find_spec(module), "origin", None)
+    return digest(series, source and (code_key(module), _content(Path(source))))

@@ -1,10 +1,8 @@
 """Problems that a user can act on."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeVar
-
-_T = TypeVar("_T")
+from typing import Any
 
 
 class PipelineError(Exception):
@@ -46,8 +44,3 @@ def attempt(subject: str, work: Callable[..., Any], *arguments: Any) -> list[Fai
     except Exception as error:
         return [Failure.of(subject, error)]
     return []
-
-
-def each(items: Sequence[_T], subject: Callable[[_T], str], work: Callable[[_T], Any]) -> list[Failure]:
-    """One bad station never stops the others."""
-    return [failure for item in items for failure in attempt(subject(item), work, item)]

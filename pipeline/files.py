@@ -3,7 +3,7 @@
 import os
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -89,11 +89,9 @@ def holding(path: Path, on_wait: Callable[[], None] = lambda: None) -> Iterator[
         lock.release()
 
 
-@contextmanager
-def locked(workspace: Workspace, on_wait: Callable[[], None] = lambda: None) -> Iterator[None]:
-    """Be the workspace's only writer. The same thread may enter again."""
-    with holding(workspace.data / "workspace.lock", on_wait):
-        yield
+def locked(workspace: Workspace, on_wait: Callable[[], None] = lambda: None) -> AbstractContextManager[None]:
+    """Hold the lock that lets one process at a time write to the workspace. The same thread may enter again."""
+    return holding(workspace.data / "workspace.lock", on_wait)
 
 
 def remove_unfinished(workspace: Workspace) -> None:

@@ -22,10 +22,10 @@ def to_json(record: Any, kind: Any = None) -> bytes:
 
 
 def from_json(kind: type[_T], data: bytes) -> _T:
-    """Raises ValueError if the data do not fit the record."""
+    """Read a record of this type. Raises ValueError if the data do not fit it."""
     return _adapter(cast(Hashable, kind)).validate_json(b"[" + data + b"]")[0]
 
 
 def digest(*parts: Any) -> str:
-    """A short key that changes whenever any part does."""
+    """A short hash of the parts. What JSON cannot hold counts by its `repr`."""
     return hashlib.sha256(json.dumps(parts, default=repr, sort_keys=True).encode()).hexdigest()[:24]

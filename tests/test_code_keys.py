@@ -1,10 +1,12 @@
 import shutil
+from dataclasses import replace
 
 import pytest
 
 from pipeline import code_keys
+from pipeline.series import SERIES
 
-FITS, PAGES, CLEANING = "pipeline.runs.stations", "pipeline.runs.station_pages", "pipeline.cleaning.station"
+FITS, PAGES, CLEANING = "pipeline.runs.stations", "pipeline.runs.pages", "pipeline.cleaning.station"
 CATALOGUE = "pipeline.store.catalogue"
 
 
@@ -54,3 +56,13 @@ def test_another_scipy_outdates_the_fits(keys, monkeypatch):
     before, version = keys(), code_keys.metadata.version
     monkeypatch.setattr(code_keys.metadata, "version", lambda name: "99" if name == "scipy" else version(name))
     assert FITS in changed(before, keys())
+
+
+def test_a_derived_series_is_keyed_by_the_code_that_derives_it(keys, tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    series, found = replace(SERIES["rain"], derive="own_series:derive"), []
+    for days in (2, 2, 3):
+        (tmp_path / "own_series.py").write_text(f"DAYS = {days}", encoding="utf-8")
+        keys()
+        found.append(code_keys.series_key(series))
+    assert found[0] == found[1] != found[2]

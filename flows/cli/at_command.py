@@ -54,7 +54,7 @@ def at(
     from pipeline.report.language import language
     from pipeline.report.place.content import place_json
     from pipeline.report.place.terminal import place_text
-    from pipeline.runs.atlas_store import load_atlas
+    from pipeline.runs.atlas import load_atlas
 
     place, code = _place(" ".join(town or ()), lat, lon, altitude), _language(lang)
     atlas = load_atlas(Workspace(workspace_root(context, workspace)), synthetic=synthetic, state=place.state or "UF")

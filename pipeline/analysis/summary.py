@@ -14,7 +14,7 @@ class StationSummary:
 
 
 def _light_model(model: ModelResult, advice: Advice | None) -> ModelResult:
-    """The advised model keeps its curve, which gives an event's return period."""
+    """Drop the chart data. The advised model keeps its curve, which gives an event's return period."""
     return replace(model, curve=model.curve if advice and advice.model == model.name else (), fitted=Fitted((), (), ()))
 
 

@@ -44,7 +44,7 @@ def _asset(name: str) -> _Asset:
 def write_assets(folder: Path) -> None:
     for asset in (_asset(file.name) for file in (_HERE / "assets").iterdir()):
         path = folder / "assets" / asset.name
-        if not path.exists() or path.stat().st_size != len(asset.content):
+        if not path.exists() or path.read_bytes() != asset.content:
             write_file(path, asset.content)
 
 

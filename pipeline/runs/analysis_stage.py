@@ -1,44 +1,45 @@
 """The second stage: clean, cut, fit and pool whatever the data, the settings or the code have changed."""
 
-from collections.abc import Mapping, Sequence
-from functools import partial
+from collections.abc import Collection, Mapping, Sequence
 
 from pipeline.analysis.network.fitting import checked_climate_year
-from pipeline.analysis.summary import StationSummary
-from pipeline.errors import PipelineError
+from pipeline.errors import Failure, PipelineError
 from pipeline.files import Workspace
-from pipeline.runs import cache
 from pipeline.runs.failures import record_failures
-from pipeline.runs.keys import Keys, analysis_code
-from pipeline.runs.networks import update_networks
+from pipeline.runs.graph import Graph, update
 from pipeline.runs.outcome import Outcome
-from pipeline.runs.preparation import clean_stations, cut_stations
 from pipeline.runs.published import published_codes
 from pipeline.runs.runner import IN_ORDER, Runner
-from pipeline.runs.stations import AnalysisJob, analyse_batch, is_analysed, summary_key
+from pipeline.runs.stations import summary_keys
+from pipeline.runs.step import made_by
 from pipeline.series import SERIES
 from pipeline.settings import STATION_CONFIDENCE, Settings
 from pipeline.sources.registry import choose_stored
 from pipeline.store.catalogue import stored_stations
 from pipeline.store.descriptions import Station
 
-# A guess at one station's cost, which decides the size of a task.
-_FITTING_SECONDS = 0.4
+# Guesses at one station's cost in each step, which decide the size of a task.
+_CLEANING_SECONDS, _CUTTING_SECONDS, _NETWORK_SECONDS, _FITTING_SECONDS = 0.1, 0.1, 0.004, 0.4
+
+
+def clean_stations(graph: Graph, runner: Runner, codes: Collection[str]) -> tuple[list[str], list[Failure]]:
+    """Update the days of these stations and of their neighbours. Returns the codes tried, and the failures."""
+    needed = sorted({*codes, *(other.code for code in codes for other in graph.neighbours(code))})
+    return update(runner, "Clean", map(graph.days, needed), _CLEANING_SECONDS)
+
+
+def cut_stations(graph: Graph, runner: Runner, codes: Collection[str]) -> tuple[list[str], list[Failure]]:
+    """Update the days and then the extremes of these stations. Returns the codes tried, and the failures."""
+    cleaned, not_cleaned = clean_stations(graph, runner, codes)
+    steps = [graph.extremes(code) for code in sorted(codes) if graph.days(code).available]
+    cut, not_cut = update(runner, "Check and cut", steps, _CUTTING_SECONDS)
+    return cleaned + cut, not_cleaned + not_cut
 
 
 def _left_behind(workspace: Workspace, stations: Mapping[str, Station], chosen: Sequence[str]) -> list[str]:
     """The other stations in the tables whose results are lost, or were made by other code."""
-
-    def is_usable(code: str) -> bool:
-        key = summary_key(workspace, code) or ""
-        return key.startswith(analysis_code()) and cache.is_current(workspace, code, StationSummary, key)
-
-    return [code for code in published_codes(workspace, stations, chosen) if code not in chosen and not is_usable(code)]
-
-
-def _analysis_job(keys: Keys, code: str) -> AnalysisJob:
-    nearest = {other: km for other, km in keys.within_pooling_range(code).items() if keys.stored_extremes(other)}
-    return AnalysisJob(code, keys.analysis(code), nearest)
+    keys = summary_keys(workspace, set(published_codes(workspace, stations, chosen)) - set(chosen))
+    return [code for code, key in keys.items() if not made_by("pipeline.runs.stations", key)]
 
 
 def _check_climate_year(settings: Settings, stations: Mapping[str, Station]) -> None:
@@ -57,22 +58,21 @@ def analyse(settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER)
     chosen, failures = choose_stored(workspace, settings, stations)
     _check_climate_year(settings, stations)
     codes = sorted([*chosen.codes, *_left_behind(workspace, stations, chosen.codes)])
-    keys, kinds = Keys(workspace, settings, stations), sorted({stations[code].synthetic for code in codes})
+    graph = Graph(workspace, settings, stations)
+    origins = sorted(set(map(graph.origin, codes)))
 
     # The stations that these borrow from are read whether they were named or not.
-    needed = {*codes}.union(*map(keys.in_network, kinds), *map(keys.within_pooling_range, codes))
-    cleaned, not_cleaned = clean_stations(keys, runner, needed)
-    cut, not_cut = cut_stations(keys, runner, needed)
-    for synthetic in kinds:
-        members = [code for code in keys.in_network(synthetic) if keys.stored_extremes(code)]
-        update_networks(workspace, settings, runner, synthetic, keys.network(synthetic), members)
-    ready = (code for code in codes if keys.stored_extremes(code))
-    jobs = [_analysis_job(keys, code) for code in ready if not is_analysed(workspace, code, keys.analysis(code))]
-    failures += not_cleaned + not_cut
-    failures += runner.map("Fit and pool", partial(analyse_batch, workspace, settings), jobs, _FITTING_SECONDS)
+    needed = {*codes}.union(*map(graph.members, origins), *map(graph.pool, codes))
+    tried, not_cut = cut_stations(graph, runner, needed)
+    steps = [step for origin in origins for step in graph.networks(origin)]
+    if no_network := update(runner, "Fit the network", steps, _NETWORK_SECONDS * (len(needed) + 1))[1]:
+        raise PipelineError(no_network[0].message)
+    steps = [graph.analysis(code) for code in codes if graph.extremes(code).available]
+    fitted, not_fitted = update(runner, "Fit and pool", steps, _FITTING_SECONDS)
+    failures += not_cut + not_fitted
 
     failed = {failure.subject for failure in failures}
-    record_failures(workspace, failures, {*codes, *failed, *cleaned, *cut})
-    done = {job.code for job in jobs} - failed
+    record_failures(workspace, failures, {*codes, *failed, *tried})
+    done = set(fitted) - failed
     unchanged = tuple(code for code in chosen.codes if code not in done and code not in failed)
     return Outcome(analysed=tuple(sorted(done)), unchanged=unchanged, failures=tuple(failures))

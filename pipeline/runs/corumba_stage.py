@@ -8,10 +8,10 @@ from pipeline.corumba.comparison import Study, analyse_study, with_best_definiti
 from pipeline.corumba.page import write_study
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace
-from pipeline.runs import cache
 from pipeline.runs.index import write_index
 from pipeline.runs.observations import checked_station
 from pipeline.runs.outcome import Outcome, year_spans
+from pipeline.runs.step import Stored
 from pipeline.settings import Quality, Settings
 from pipeline.sources.registry import choose_stored
 from pipeline.store.catalogue import stored_stations
@@ -51,8 +51,8 @@ def study_settings(settings: Settings, workspace: Workspace) -> tuple[Settings, 
 
 
 def compare_with_paper(settings: Settings, workspace: Workspace, station: Station) -> Outcome:
-    """Call it after the analysis of the study's own workspace."""
-    if (result := cache.load(Workspace(workspace.root, STUDY), station.code, StationAnalysis)) is None:
+    """Write the page that sets our figures beside the paper's. Call it after the study's own analysis."""
+    if (result := Stored(Workspace(workspace.root, STUDY), station.code).load(StationAnalysis)) is None:
         raise PipelineError(f"the results for {station.code} are missing; run `reproduce` again")
     study = analyse_study(partial(_checked_days, workspace, station), settings, result)
     write_study(workspace.reports, settings, study)

@@ -1,9 +1,7 @@
-"""Each station's days under its own rules. The hours are cleaned once, and every later step reads these."""
+"""The first step: a station's days under its own rules. The hours are cleaned once, and later steps read the days."""
 
 import io
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,35 +9,15 @@ import numpy as np
 from pipeline.cleaning.days import DailyValues, StationDays
 from pipeline.cleaning.neighbours import check_days
 from pipeline.cleaning.station import clean_station
-from pipeline.code_keys import code_key
-from pipeline.errors import Failure, each
 from pipeline.files import Workspace
-from pipeline.runs import cache
-from pipeline.serialise import digest
-from pipeline.settings import Quality
+from pipeline.runs.step import Step, Stored, cached_in_batch
+from pipeline.series import SERIES
+from pipeline.settings import Quality, Settings
 from pipeline.store.descriptions import Station
 from pipeline.store.pieces import read_pieces
 
 # The two arrays that a neighbour needs. They have a file of their own, since each is read many times.
 _SHARED_ARRAYS = ("span", "daily_values")
-# About 0.4 MB each.
-_NEIGHBOURS_IN_MEMORY = 128
-
-
-@dataclass(frozen=True)
-class CheckJob:
-    station: Station
-    # Those that could be read, nearest first.
-    neighbours: tuple[Station, ...]
-
-
-def days_key(station: Station, quality: Quality) -> str:
-    overrides = [override for override in quality.overrides if override.station == station.code]
-    return digest(code_key("pipeline.cleaning.station", "pipeline.store.pieces"), station, quality.enabled, overrides)
-
-
-def has_days(workspace: Workspace, code: str, key: str) -> bool:
-    return all(cache.key_of(workspace, code, kind) == key for kind in (StationDays, DailyValues))
 
 
 def _packed(arrays: dict[str, Any]) -> bytes:
@@ -47,41 +25,36 @@ def _packed(arrays: dict[str, Any]) -> bytes:
     return file.getvalue()
 
 
-def _stored_arrays(workspace: Workspace, quality: Quality, station: Station, kind: type) -> Any:
-    body = cache.load_bytes(workspace, station.code, kind, days_key(station, quality))
-    return body and np.load(io.BytesIO(body))
+def clean(output: Stored, quality: Quality, station: Station) -> None:
+    arrays = clean_station(read_pieces(output.workspace, station.code), station, quality).days.to_arrays()
+    output.write(StationDays, _packed(arrays))
+    output.write(DailyValues, _packed({name: arrays[name] for name in _SHARED_ARRAYS}))
 
 
-def _clean_and_keep(workspace: Workspace, quality: Quality, station: Station) -> StationDays:
-    days = clean_station(read_pieces(workspace, station.code), station, quality).days
-    arrays, key = days.to_arrays(), days_key(station, quality)
-    cache.save_bytes(workspace, station.code, StationDays, key, _packed(arrays))
-    cache.save_bytes(
-        workspace, station.code, DailyValues, key, _packed({name: arrays[name] for name in _SHARED_ARRAYS})
-    )
-    return days
+def days_step(workspace: Workspace, quality: Quality, station: Station) -> Step:
+    """Its input is the station, whose fingerprint stands for its stored files. `export` also uses it, with no run."""
+    uses = quality.enabled, [override for override in quality.overrides if override.station == station.code]
+    return Step(clean, station.code, (station,), uses, workspace, quality, keeps=(StationDays, DailyValues))
 
 
-def clean_batch(workspace: Workspace, quality: Quality, stations: Sequence[Station]) -> list[Failure]:
-    return each(stations, lambda station: station.code, lambda station: _clean_and_keep(workspace, quality, station))
+def daily_values(days: Stored) -> DailyValues:
+    return DailyValues.from_arrays(np.load(io.BytesIO(days.require(DailyValues))))
 
 
-def stored_daily_values(workspace: Workspace, quality: Quality, station: Station) -> DailyValues | None:
-    arrays = _stored_arrays(workspace, quality, station, DailyValues)
-    return DailyValues.from_arrays(arrays) if arrays else None
+_neighbour_values = cached_in_batch(128)(daily_values)  # About 0.4 MB each.
 
 
-def days_checker(workspace: Workspace, quality: Quality, variables: Sequence[str]) -> Callable[[CheckJob], StationDays]:
-    """A function that gives a station's days after the neighbours' check, cleaning again whatever was damaged."""
+@dataclass(frozen=True)
+class DaysToCheck:
+    """A station's stored days, None if it could not be cleaned, and those of its neighbours, nearest first."""
 
-    @lru_cache(_NEIGHBOURS_IN_MEMORY)
-    def values(station: Station) -> DailyValues:
-        stored = stored_daily_values(workspace, quality, station)
-        return stored or _clean_and_keep(workspace, quality, station).daily_values()
+    own: Stored | None
+    neighbours: tuple[tuple[Station, Stored], ...]
 
-    def check(job: CheckJob) -> StationDays:
-        arrays = _stored_arrays(workspace, quality, job.station, StationDays)
-        days = StationDays.from_arrays(arrays) if arrays else _clean_and_keep(workspace, quality, job.station)
-        return check_days(days, [(other, values(other)) for other in job.neighbours], quality, variables)
-
-    return check
+    def checked(self, settings: Settings) -> StationDays:
+        """The days after the neighbours' check of the variables that the settings' series are made from."""
+        assert self.own
+        days = StationDays.from_arrays(np.load(io.BytesIO(self.own.require(StationDays))))
+        neighbours = [(station, _neighbour_values(held)) for station, held in self.neighbours]
+        variables = {SERIES[name].variable or "" for name in settings.variables}
+        return check_days(days, neighbours, settings.quality, variables)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pipeline.errors import Failure, PipelineError
 from pipeline.files import Workspace, locked
-from pipeline.runs.atlas_store import shows_synthetic
+from pipeline.runs.atlas import Origin
 from pipeline.settings import Settings, load_settings
 from pipeline.sources.ingest import ingest
 from pipeline.synthetic.demo import EARLY_YEARS, SITES, TOWN, YEARS, write_demo_year, write_early_rain
@@ -40,4 +40,4 @@ def prepare_demo(workspace: Workspace, advance: Callable[[int], object] = lambda
 def at_example(workspace: Workspace) -> str:
     """A command that answers from the demo's stations, in the current folder."""
     elsewhere = f' --workspace "{workspace.root}"' * (workspace.root.resolve() != Path.cwd().resolve())
-    return f'inmet-extremes at "{TOWN}"' + " --synthetic" * (not shows_synthetic(workspace)) + elsewhere
+    return f'inmet-extremes at "{TOWN}"' + " --synthetic" * (Origin.shown(workspace) is Origin.REAL) + elsewhere

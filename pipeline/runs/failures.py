@@ -6,9 +6,7 @@ from dataclasses import dataclass
 
 from pipeline.errors import Failure, PipelineError
 from pipeline.files import Workspace
-from pipeline.runs import cache
-
-_FOLDER = "overview"
+from pipeline.runs.step import Stored
 
 
 @dataclass(frozen=True)
@@ -17,14 +15,14 @@ class _Failures:
 
 
 def open_failures(workspace: Workspace) -> tuple[Failure, ...]:
-    held = cache.load(workspace, _FOLDER, _Failures)
+    held = Stored(workspace, "overview").load(_Failures)
     return held.open if held else ()
 
 
 def record_failures(workspace: Workspace, failures: Iterable[Failure], retried: Collection[str] = ()) -> None:
-    """Add these, and forget the earlier ones of the subjects that were just tried again."""
+    """Store these failures, and clear the earlier ones of the subjects that were `retried`."""
     before = open_failures(workspace)
     now = tuple(dict.fromkeys([*(failure for failure in before if failure.subject not in retried), *failures]))
     if now != before:
-        with suppress(PipelineError):  # On a full disk the summary and the exit code still tell.
-            cache.save(workspace, _FOLDER, "", _Failures(now))
+        with suppress(PipelineError):  # On a full disk, the summary and the exit code still report them.
+            Stored(workspace, "overview", "").save(_Failures(now))

@@ -14,12 +14,12 @@ from pipeline.analysis.samples import Event
 from pipeline.cleaning.days import StationDays
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace
-from pipeline.runs import cache
-from pipeline.runs.days import CheckJob, days_checker
-from pipeline.runs.keys import Keys
+from pipeline.runs.analysis_stage import clean_stations
+from pipeline.runs.days import DaysToCheck
+from pipeline.runs.graph import Graph
 from pipeline.runs.outcome import Exceedance, NewRecord, Outcome
-from pipeline.runs.preparation import clean_stations
 from pipeline.runs.runner import Runner
+from pipeline.runs.step import Stored, batch
 from pipeline.series import SERIES, SeriesSpec
 from pipeline.settings import Settings
 from pipeline.store.catalogue import stored_stations
@@ -39,7 +39,7 @@ class _Before:
     level: float | None = None
 
     def covers(self, event: Event, sign: float) -> bool:
-        """Whether it is the known record's day, which has only gained some hours or been revised to a milder value."""
+        """Whether the event is the known record again: the same day, with a value that is no more severe."""
         return (
             self.record is not None and event.day == self.record.day and sign * (event.value - self.record.value) <= 0
         )
@@ -47,7 +47,7 @@ class _Before:
 
 def _before(workspace: Workspace, code: str) -> dict[str, _Before]:
     found = {}
-    for series, analysis in earlier.pairs if (earlier := cache.load(workspace, code, StationAnalysis)) else ():
+    for series, analysis in earlier.pairs if (earlier := Stored(workspace, code).load(StationAnalysis)) else ():
         curve = model.curve if (model := analysis.advised) else ()
         level = next((x.level for x in curve if x.period_years == NOTABLE_PERIOD), None)
         found[series.variable] = _Before(series.record, level)
@@ -55,6 +55,7 @@ def _before(workspace: Workspace, code: str) -> dict[str, _Before]:
 
 
 def _new_and_old(days: StationDays, variable: SeriesSpec, change: Change) -> tuple[DailySeries, DailySeries]:
+    """Split the series into the days on which its daily variable changed, and the rest."""
     series, daily = daily_series(days, variable, None)[0], DAILY[variable.variable or ""]
     changed = np.zeros(series.days.size, dtype=bool)
     for span in change.touched.get(daily.source, []) if changed.size else []:
@@ -84,19 +85,20 @@ def _news(days: StationDays, variable: SeriesSpec, change: Change, before: _Befo
                 yield Exceedance(change.code, variable.name, event, before.level)
 
 
+@batch()
 def find_news(
-    workspace: Workspace, settings: Settings, changed: Sequence[tuple[CheckJob, Change]]
+    workspace: Workspace, settings: Settings, changed: Sequence[tuple[DaysToCheck, Change]]
 ) -> list[NewRecord | Exceedance]:
-    """Among checked values only: one that a rule or the neighbours reject is no news."""
-    check, found = days_checker(workspace, settings.quality, settings.variables), list[NewRecord | Exceedance]()
-    for job, change in changed:
+    """Find the records and exceedances in each change. Values that a rule or the neighbours reject do not count."""
+    found: list[NewRecord | Exceedance] = []
+    for stored, change in changed:
         with suppress(PipelineError):  # The analysis reports an unreadable station.
             earlier = _before(workspace, change.code)
             before = {SERIES[name]: earlier.get(name, _Before()) for name in settings.variables}
-            # Most months hold nothing that the neighbours need to be asked about.
-            alone = check(replace(job, neighbours=()))
+            # The neighbours' check is slow, so it is made only where the station's own values hold a candidate.
+            alone = replace(stored, neighbours=()).checked(settings)
             if asked := [variable for variable in before if _may_be_news(alone, variable, change, before[variable])]:
-                days = check(job)
+                days = stored.checked(settings)
                 found += (news for variable in asked for news in _news(days, variable, change, before[variable]))
     return found
 
@@ -105,9 +107,9 @@ def search_for_news(workspace: Workspace, settings: Settings, runner: Runner, ch
     """The new records, and the values past the 10-year level, among what these changes brought."""
     if not (grown := [change for change in changes if change.touched]):
         return Outcome()
-    keys = Keys(workspace, settings, stored_stations(workspace))
-    clean_stations(keys, runner, [change.code for change in grown])
-    jobs = [(keys.check_job(change.code), change) for change in grown if keys.stored_days(change.code)]
+    graph = Graph(workspace, settings, stored_stations(workspace))
+    clean_stations(graph, runner, [change.code for change in grown])
+    jobs = [(graph.days_to_check(change.code), change) for change in grown if graph.days(change.code).available]
     found = runner.map("Look for records", partial(find_news, workspace, settings), jobs, _SECONDS_EACH)
     return Outcome(
         records=tuple(news for news in found if isinstance(news, NewRecord)),

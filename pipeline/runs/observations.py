@@ -2,11 +2,12 @@
 
 from contextlib import suppress
 
+from pipeline.cleaning.days import DailyValues
 from pipeline.cleaning.neighbours import check_days, choose_neighbours
 from pipeline.cleaning.station import CleanStation, clean_station, with_decisions
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace
-from pipeline.runs.days import stored_daily_values
+from pipeline.runs.days import daily_values, days_step
 from pipeline.settings import Quality
 from pipeline.store.catalogue import stored_stations
 from pipeline.store.descriptions import Station
@@ -20,9 +21,14 @@ def checked_station(workspace: Workspace, station: Station, quality: Quality) ->
     clean = by_own_rules(station)
     if not (quality.enabled and quality.neighbours):
         return clean
+
+    def values_of(other: Station) -> DailyValues:
+        with suppress(PipelineError):
+            return daily_values(days_step(workspace, quality, other).output)
+        return by_own_rules(other).days.daily_values()
+
     neighbours = []
     for other in choose_neighbours(station, stored_stations(workspace)):
         with suppress(PipelineError):  # The analysis also goes on without a neighbour that cannot be read.
-            values = stored_daily_values(workspace, quality, other) or by_own_rules(other).days.daily_values()
-            neighbours.append((other, values))
+            neighbours.append((other, values_of(other)))
     return with_decisions(clean, check_days(clean.days, neighbours, quality))

@@ -23,7 +23,7 @@ class NewRecord:
 
 @dataclass(frozen=True)
 class Exceedance:
-    """A new value past the 10-year level that its station was advised before it came."""
+    """A new value beyond the 10-year level that the station's previous analysis advised."""
 
     code: str
     variable: str
@@ -33,6 +33,8 @@ class Exceedance:
 
 @dataclass(frozen=True)
 class Outcome:
+    """What a stage or a run did: years checked, news found, stations analysed, pages written and failures."""
+
     checked_years: tuple[int, ...] = ()
     absent_years: tuple[int, ...] = ()
     changes: tuple[Change, ...] = ()
@@ -49,7 +51,7 @@ class Outcome:
 
 
 class IncompleteError(PipelineError):
-    """Part of the work failed. The rest was done, and `outcome` tells of both."""
+    """Part of the work failed and the rest was done. `outcome` holds the results and the failures."""
 
     def __init__(self, outcome: Outcome) -> None:
         super().__init__(outcome)
@@ -107,7 +109,7 @@ def _refresh_lines(outcome: Outcome, most: int | None) -> Iterator[str]:
 
 
 def summary_lines(outcome: Outcome, most: int | None = _MOST_LINES) -> list[str]:
-    """`most` shortens each list; None keeps them whole."""
+    """The summary that a command prints. Each list is cut to about `most` lines, or kept whole with None."""
     lines = list(_refresh_lines(outcome, most)) if outcome.checked_years else []
     if outcome.analysed or outcome.unchanged:
         kept = f"; {len(outcome.unchanged):,} unchanged" if outcome.unchanged else ""

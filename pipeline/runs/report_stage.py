@@ -4,21 +4,21 @@ from collections.abc import Collection, Sequence
 from functools import partial
 from itertools import chain
 
-from pipeline.errors import PipelineError
+from pipeline.errors import Failure, PipelineError
 from pipeline.files import Workspace
 from pipeline.report.pages import write_assets
 from pipeline.report.region import RegionPage
-from pipeline.runs import atlas
+from pipeline.runs import maps
+from pipeline.runs.atlas import Origin
 from pipeline.runs.failures import open_failures, record_failures
+from pipeline.runs.graph import Graph
 from pipeline.runs.index import write_index
-from pipeline.runs.keys import Keys, outdated
 from pipeline.runs.outcome import Outcome, counted, few_of
-from pipeline.runs.published import published_codes, station_path
-from pipeline.runs.regions import earlier_pages, narrowed, page_of, stale_regions, subject_of, write_region_pages
+from pipeline.runs.published import earlier_pages, narrowed, page_of, published_codes, station_path
 from pipeline.runs.runner import IN_ORDER, Runner
-from pipeline.runs.station_pages import stale_pages, write_station_pages
-from pipeline.runs.stations import is_analysed, summary_key
-from pipeline.runs.tables import latest_overview, write_tables
+from pipeline.runs.stations import summary_keys
+from pipeline.runs.step import make_batch
+from pipeline.runs.tables import latest_overview
 from pipeline.settings import Settings
 from pipeline.sources.registry import choose_stored
 from pipeline.store.catalogue import stored_stations
@@ -55,7 +55,7 @@ def _outdated_notes(marks: dict[str, str], regions: Sequence[RegionPage]) -> tup
 
 
 def _by_work(pages: Sequence[RegionPage]) -> list[list[RegionPage]]:
-    """The largest first, and small ones together."""
+    """Group the pages into tasks: the largest first, and small ones together."""
     groups: list[list[RegionPage]] = []
     for page in sorted(pages, key=lambda page: -len(page.region.codes)):
         if not groups or sum(len(member.region.codes) for member in groups[-1]) >= _STATIONS_WORTH_A_TASK:
@@ -64,15 +64,23 @@ def _by_work(pages: Sequence[RegionPage]) -> list[list[RegionPage]]:
     return groups
 
 
+def _update_places(graph: Graph, runner: Runner, origin: Origin) -> list[Failure]:
+    """Update the atlas and its surface. An old surface goes first, so that no map ever disagrees with `at`."""
+    atlas, surface = graph.atlas_and_surface(origin)
+    if stale := not surface.is_current():
+        surface.discard()
+    return ([] if atlas.is_current() else atlas.make()) or (surface.make(runner) if stale else [])
+
+
 def report(settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER) -> Outcome:
     stations = stored_stations(workspace)
     chosen, _ = choose_stored(workspace, settings, stations)
-    keys, listed = Keys(workspace, settings, stations), published_codes(workspace, stations, chosen.codes)
-    marks = {code: outdated(summary_key(workspace, code), keys.analysis(code)) for code in listed}
+    graph, listed = Graph(workspace, settings, stations), published_codes(workspace, stations, chosen.codes)
+    marks = {code: graph.analysis(code).outdated() for code in listed}
     # A station whose analysis failed keeps the page that it had.
     failed = {failure.subject for failure in open_failures(workspace)}
     codes = [code for code in chosen.codes if code not in failed]
-    if behind := [code for code in codes if not is_analysed(workspace, code, keys.analysis(code))]:
+    if behind := [code for code in codes if not graph.analysis(code).is_current()]:
         raise PipelineError(f"{behind[0]} has no results for these data and settings; run the analysis first")
 
     current = [code for code in listed if not marks[code]]
@@ -84,21 +92,23 @@ def report(settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER) 
     regions = named + [page for page in others if page not in left]
 
     write_assets(workspace.reports)
-    stale = stale_pages(workspace, settings, current)
-    # On a Dask worker, xarray would ask the scheduler for a lock on the tables' NetCDF, and fail.
-    tables = partial(write_tables, workspace, settings.report, marks)
-    write = partial(write_station_pages, workspace, settings)
-    failures = runner.map("Station pages and tables", write, stale, _PAGE_SECONDS, meanwhile=[tables])
-    failures += atlas.update_atlas(workspace, settings, runner, stations, chosen.codes)
-    groups = _by_work(stale_regions(workspace, settings, regions))
-    failures += chain(*runner.each("Regions", [partial(write_region_pages, workspace, settings, g) for g in groups]))
-    retried = {"tables", *(f"{code} page" for code in current), *map(subject_of, regions)}
-    record_failures(workspace, failures, {*retried, atlas.SUBJECT})
+    station_pages, tables = list(map(graph.station_page, current)), graph.tables(marks)
+    stale = [step for step in station_pages if not step.is_current()]
+    # The tables stay on this machine: on a Dask worker, xarray would ask the scheduler for a lock, and fail.
+    here = [] if tables.is_current() else [partial(make_batch, [tables])]
+    failures = runner.map("Station pages and tables", make_batch, stale, _PAGE_SECONDS, meanwhile=here)
+    for origin in sorted(set(map(graph.origin, chosen.codes))):
+        failures += _update_places(graph, runner, origin)
+    region_pages = {page: graph.region_page(page) for page in regions}
+    groups = _by_work([page for page, step in region_pages.items() if not step.is_current()])
+    failures += chain(*runner.each("Regions", [partial(make_batch, [region_pages[p] for p in g]) for g in groups]))
+    retried = {step.subject for step in (tables, *station_pages, *region_pages.values())}
+    record_failures(workspace, failures, {*retried, maps.SUBJECT})
     runner.one("Index", write_index, workspace, settings.report)
 
     pages = [station_path(workspace, code) for code in codes] if len(codes) <= _MOST_PAGES_NAMED else []
     pages += [workspace.reports / page.file for page in named[:_MOST_PAGES_NAMED]]
     pages = [path for path in (*pages, workspace.reports / "index.html") if path.exists()]
-    held = {code: mark for code, mark in marks.items() if summary_key(workspace, code)}
+    held = {code: marks[code] for code, key in summary_keys(workspace, listed).items() if key}
     notes = _unfitted_notes(workspace, settings, set(codes)) + _outdated_notes(held, left)
     return Outcome(notes=notes, pages=tuple(pages), failures=tuple(failures))

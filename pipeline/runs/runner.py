@@ -16,7 +16,7 @@ _SHORTEST_TASK_SECONDS, _LONGEST_TASK_SECONDS = 1.5, 15.0
 
 
 def _batches(items: Sequence[_Item], seconds_each: float, workers: int) -> Iterator[Sequence[_Item]]:
-    """Long tasks first, to keep the bookkeeping small, and short ones last, so that workers end together."""
+    """Split the items into tasks: long ones first, for less overhead, and short ones last, so workers end together."""
     while items:
         seconds = len(items) * seconds_each / (2 * workers)
         size = math.ceil(min(max(seconds, _SHORTEST_TASK_SECONDS), _LONGEST_TASK_SECONDS) / seconds_each)
@@ -25,7 +25,7 @@ def _batches(items: Sequence[_Item], seconds_each: float, workers: int) -> Itera
 
 
 def on_one_thread(call: Callable[[], _Result]) -> _Result:
-    """Linear algebra sums in an order that depends on its threads, and the numbers must not depend on the machine."""
+    """Call it with one BLAS thread. More would change the order of sums, and so the last digits of the results."""
     with threadpool_limits(1):
         return call()
 

@@ -1,7 +1,7 @@
 """The stages of a run, with no Prefect. Each takes the settings and a workspace, and returns an `Outcome`.
 
 A stage goes on past a bad year or station, and lists it among the outcome's failures. Call them while holding the
-workspace, as `run` does.
+workspace, as `run` does. The steps that they update are in `pipeline.runs.graph`.
 """
 
 from collections.abc import Callable, Iterator
@@ -23,7 +23,7 @@ __all__ = ["analyse", "holding_workspace", "refresh", "report", "run"]
 
 @contextmanager
 def holding_workspace(workspace: Workspace, on_wait: Callable[[], None] = lambda: None) -> Iterator[None]:
-    """Be its only writer, and clear what a killed run left. However the block ends, the index shows the failures."""
+    """Lock the workspace and clear what a killed run left. However the block ends, the index is then updated."""
     with locked(workspace, on_wait):
         remove_unfinished(workspace)
         try:

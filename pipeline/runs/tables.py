@@ -1,21 +1,17 @@
-"""Writing the tables, only when they would come out differently."""
+"""The step that writes the tables."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 from pipeline.analysis.results import StationAnalysis
-from pipeline.code_keys import code_key
 from pipeline.errors import Failure
 from pipeline.files import Workspace
 from pipeline.report.index import IndexLine, index_line
 from pipeline.report.language import language
-from pipeline.report.tables.folder import FILES, SUBJECT, write_table_files
-from pipeline.runs import cache
-from pipeline.runs.stations import summaries, summary_key
-from pipeline.serialise import digest
-from pipeline.settings import Reporting
-
-_FOLDER = "overview"
+from pipeline.report.tables.folder import write_table_files
+from pipeline.runs.stations import summaries
+from pipeline.runs.step import Stored
+from pipeline.settings import Reporting, Settings
 
 
 @dataclass(frozen=True)
@@ -27,33 +23,17 @@ class Overview:
 
 
 def latest_overview(workspace: Workspace) -> Overview | None:
-    return cache.load(workspace, _FOLDER, Overview)
+    return Stored(workspace, "overview").load(Overview)
 
 
-def _update(workspace: Workspace, report: Reporting, outdated: Mapping[str, str]) -> list[Failure]:
-    folder, lines = workspace.reports / "tables", []
-    key = digest({code: summary_key(workspace, code) for code in outdated}, outdated, code_key(__name__), report)
-    files = [folder / name for name in FILES]
-    if cache.is_current(workspace, _FOLDER, Overview, cache.vouching(key, *files)):
-        return []
+def write_tables(output: Stored, settings: Settings, codes: Collection[str], marks: Mapping[str, str]) -> list[Failure]:
+    lines = []
 
     def results() -> Iterator[tuple[StationAnalysis, str]]:
-        for result in summaries(workspace, outdated):
-            lines.append(index_line(result, mark := outdated[result.extremes.station.code]))
+        for result in summaries(output.workspace, codes):
+            lines.append(index_line(result, mark := marks[result.extremes.station.code]))
             yield result, mark
 
-    # Until every file is in place the folder is a mixture, which no key may vouch for.
-    if earlier := latest_overview(workspace):
-        cache.save(workspace, _FOLDER, "unfinished", earlier)
-    failures = write_table_files(folder, language(report.language), results())
-    proof = "unfinished" if failures else cache.vouching(key, *files)
-    cache.save(workspace, _FOLDER, proof, Overview(report, tuple(lines)))
+    failures = write_table_files(output.workspace.reports / "tables", language(settings.report.language), results())
+    output.save(Overview(settings.report, tuple(lines)))
     return failures
-
-
-def write_tables(workspace: Workspace, report: Reporting, outdated: Mapping[str, str]) -> list[Failure]:
-    """`outdated` has every station to list, with the reason that its results are not this run's, if they are not."""
-    try:
-        return _update(workspace, report, outdated)
-    except Exception as error:
-        return [Failure.of(SUBJECT, error)]

@@ -12,7 +12,6 @@ from pipeline.cleaning.flags import RULES
 from pipeline.files import Workspace
 from pipeline.report.language import language
 from pipeline.report.tables import writers as tables
-from pipeline.runs.station_pages import stale_pages
 from pipeline.series import SERIES
 from pipeline.stats.models import MODELS
 from tests.support.data import daily_export, hours, publish, quick_settings, site, store
@@ -83,11 +82,6 @@ def test_a_lists_name_makes_a_safe_and_distinct_file_name(published):
 
 def test_pages_show_no_local_folder(published):
     assert published.root.name not in (published.reports / "stations/Z001.html").read_text(encoding="utf-8")
-
-
-def test_a_page_is_written_again_only_when_it_has_to_be(published):
-    assert stale_pages(published, SETTINGS, ["Z001", "Z006"]) == []
-    assert stale_pages(published, quick_settings(report={"language": "pt"}), ["Z001"]) == ["Z001"]
 
 
 def test_a_full_sheet_continues_on_another(tmp_path, monkeypatch):

@@ -9,7 +9,8 @@ import xarray as xr
 
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace
-from pipeline.runs import atlas, atlas_store, stages
+from pipeline.runs import maps, stages, step
+from pipeline.runs.atlas import Origin
 from tests.support.data import quick_settings
 from tests.support.network import LAPSE, at, network_sites, run_network, store_network
 
@@ -31,6 +32,10 @@ def copy(published, tmp_path):
 
 def grid_of(workspace):
     return xr.load_dataset(workspace.reports / "tables/grid.nc")
+
+
+def surface_of(workspace):
+    return maps.load_surface(maps.latest_surface(workspace, Origin.SYNTHETIC))
 
 
 def ends(levels):
@@ -112,7 +117,7 @@ def test_nothing_is_redone_until_something_is_lost(copy):
 
 def test_other_settings_reach_the_command_the_grid_and_the_map_together(copy):
     run_network(copy, spatial={"climate_year": 2035}, fit={"periods": [10, 50]})
-    heat, surface = at(copy, *CENTRE).variables[1], atlas.stored_surface(copy, True)
+    heat, surface = at(copy, *CENTRE).variables[1], surface_of(copy)
     assert (heat.climate_year, grid_of(copy).tmax_level.climate_year, surface.climate_years["tmax"]) == (2035,) * 3
     assert [x.period_years for x in heat.levels] == grid_of(copy).period_years.values.tolist() == surface.periods
     assert [notice.code for notice in heat.cautions] == list(surface.cautions["tmax"]) == ["far_climate"]
@@ -121,21 +126,21 @@ def test_other_settings_reach_the_command_the_grid_and_the_map_together(copy):
 def test_a_run_with_no_spatial_model_leaves_no_earlier_surface_behind(copy):
     run_network(copy, spatial={"enabled": False})
     assert not (copy.reports / "tables/grid.nc").exists()
-    assert atlas.stored_surface(copy, True) is None
+    assert surface_of(copy) is None
     with pytest.raises(PipelineError, match="switched off"):
         at(copy, *CENTRE)
 
 
 def test_a_surface_that_fails_is_reported_and_the_old_one_is_not_shown(copy, monkeypatch):
-    monkeypatch.setattr(atlas, "layer_of", lambda *_: 1 / 0)
+    monkeypatch.setattr(maps, "layer_of", lambda *_: 1 / 0)
     settings = quick_settings(select={"states": ["MS"]}, variables=["rain"])
     assert [failure.subject for failure in stages.run(settings, copy, offline=True).failures] == ["maps"]
     assert not (copy.reports / "tables/grid.nc").exists()
-    assert atlas.stored_surface(copy, True) is None
+    assert surface_of(copy) is None
 
 
 def test_results_of_other_code_are_refused(published, monkeypatch):
-    monkeypatch.setattr(atlas_store, "code_key", lambda *_: "later")
+    monkeypatch.setattr(step, "code_key", lambda *_: "later")
     with pytest.raises(PipelineError, match="another version"):
         at(published, *CENTRE)
 

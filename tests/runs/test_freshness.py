@@ -11,7 +11,8 @@ import xarray as xr
 
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace
-from pipeline.runs import keys, stages
+from pipeline.runs import stages, step
+from pipeline.series import SERIES
 from pipeline.store.pieces import piece_paths, read_piece, write_piece
 from tests.support.data import analyse, daily_export, publish, quick_settings, site, store
 
@@ -45,7 +46,13 @@ def published(original, tmp_path):
 
 
 def test_nothing_new_redoes_nothing_and_another_language_refits_nothing(published):
+    def times():
+        return {path: path.stat().st_mtime_ns for path in published.root.rglob("*.*") if path.suffix != ".lock"}
+
+    publish(published, settings())  # The index is dated, and midnight may have passed.
+    before = times()
     assert publish(published, settings()).analysed == ()
+    assert times() == before
     assert publish(published, settings(report={"language": "pt"})).analysed == ()
     assert 'lang="pt-BR"' in (published.reports / "stations/Z001.html").read_text(encoding="utf-8")
 
@@ -89,8 +96,8 @@ def test_rows_from_before_a_neighbours_new_data_are_marked(published):
 
 
 def test_rows_from_other_code_are_computed_again(published, monkeypatch):
-    real = keys.code_key
-    monkeypatch.setattr(keys, "code_key", lambda module: real(module)[::-1])
+    real = step.code_key
+    monkeypatch.setattr(step, "code_key", lambda module: real(module)[::-1])
     assert publish(published, settings("Z001")).analysed == ("Z001", "Z002")
     assert table(published, "stations").outdated.isna().all()
 
@@ -222,12 +229,23 @@ def test_a_regional_page_outlives_the_deletion_of_the_results(published, with_re
     assert (with_region.read_bytes(), is_linked(published)) == (before, True)
 
 
-@pytest.mark.parametrize("name", ["tables/return_levels.csv", "tables/return_levels.geojson", "regions/MS.html"])
-def test_a_report_that_was_cut_short_or_saved_over_is_written_again(published, with_region, name):
-    whole = (path := published.reports / name).read_bytes()
-    path.write_bytes(whole[: len(whole) // 2])
-    publish(published, state())
-    assert path.read_bytes() == whole
+@pytest.mark.parametrize("damage", [lambda held: held[: len(held) // 2], lambda held: held[:-9] + b"#" * 9])
+def test_a_report_that_was_cut_short_or_changed_at_the_same_size_is_written_again(published, with_region, damage):
+    names = ("tables/fits.csv", "tables/grid.nc", "stations/Z002.html", "regions/MS.html", "index.html", "assets/*")
+    whole = {path: path.read_bytes() for path in (next(published.reports.glob(name)) for name in names)}
+    for path, content in whole.items():
+        path.write_bytes(damage(content))
+    assert publish(published, state()).analysed == ()
+    assert [path.name for path, content in whole.items() if path.read_bytes() != content] == []
+
+
+def test_a_series_that_changes_under_the_same_name_gives_the_tables_of_a_fresh_run(published, tmp_path, monkeypatch):
+    before = tables(published)
+    monkeypatch.setitem(SERIES, "rain", replace(SERIES["rain"], limits=(0, 400), rainfall_curves=False))
+    shutil.copytree(published.store, (fresh := Workspace(tmp_path / "fresh")).store)
+    publish(fresh, settings())
+    assert publish(published, settings()).analysed == ("Z001", "Z002")
+    assert tables(published) == tables(fresh) != before
 
 
 def test_a_file_stored_anew_from_the_same_bytes_is_analysed_again(published):

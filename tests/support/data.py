@@ -7,9 +7,9 @@ import numpy as np
 
 from pipeline.analysis.results import StationAnalysis
 from pipeline.errors import Failure
-from pipeline.runs import cache as results
 from pipeline.runs import stages
 from pipeline.runs.observations import checked_station
+from pipeline.runs.step import Stored
 from pipeline.settings import load_settings
 from pipeline.sources.ingest import ingest
 from pipeline.store.catalogue import stored_stations
@@ -103,7 +103,7 @@ def analyse(workspace, settings, *codes):
     """Returns the outcome, and the first station's results."""
     outcome = stages.analyse(choosing(settings, codes), workspace)
     assert outcome.failures == ()
-    return outcome, results.load(workspace, codes[0], StationAnalysis)
+    return outcome, Stored(workspace, codes[0]).load(StationAnalysis)
 
 
 def publish(workspace, settings):

@@ -1,7 +1,7 @@
 """A workspace with just enough made-up stations for a spatial model, around Campo Grande."""
 
 from pipeline.analysis.places.place import Place, analyse_place
-from pipeline.runs.atlas_store import load_atlas
+from pipeline.runs.atlas import load_atlas
 from tests.support.data import daily_export, publish, quick_settings, site, store
 
 LAPSE = -0.0065

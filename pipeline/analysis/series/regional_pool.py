@@ -83,7 +83,7 @@ def pool_series(
     members = [(site.code, site.name, km, site.by_variable[variable.name]) for site, km in sites]
     return remember(
         Pooled,
-        (variable.name, series.record and series.record.value, members),
+        (variable, series.record and series.record.value, members),
         lambda: _pooled(series, sites, settings),
     )
 

@@ -1,0 +1,55 @@
+"""The step that maps an atlas: the surface under the pages' maps, and grid.nc."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from pipeline.analysis.places.surface import layer_of, surface_of, surface_places
+from pipeline.files import Workspace, write_file
+from pipeline.report.maps.grid import GRID_FILE, grid_dataset
+from pipeline.report.maps.surface import MapSurface, map_surface
+from pipeline.report.tables.gis import netcdf_bytes
+from pipeline.runs.atlas import Origin, build_atlas
+from pipeline.runs.networks import Networks
+from pipeline.runs.runner import Runner
+from pipeline.runs.step import Stored
+from pipeline.settings import Settings
+from pipeline.stats.spatial.storage import pack, unpack
+from pipeline.store.descriptions import Station
+
+SUBJECT = "maps"
+# For each place and series, as a guide to whether other processes are worth starting.
+_SECONDS_EACH = 1e-4
+
+
+def grid_files(workspace: Workspace, origin: Origin) -> tuple[Path, ...]:
+    """There is one grid, and the demo's never takes the place of a real one."""
+    return (workspace.reports / "tables" / GRID_FILE,) if origin in (Origin.REAL, Origin.shown(workspace)) else ()
+
+
+def save_surface(
+    output: Stored, settings: Settings, origin: Origin, networks: Networks, group: Mapping[str, Station], runner: Runner
+) -> None:
+    """Where the stations reach no cell of the grid, the surface is empty and no grid is written."""
+    atlas = build_atlas(settings, origin, networks, group)
+    if not atlas.networks or not ((places := surface_places(atlas)).town < 0).any():
+        output.write(MapSurface, b"")
+        return
+    calls = [partial(layer_of, network, places, atlas.basis.periods) for network in atlas.networks.values()]
+    layers = runner.each("Map the levels", calls, _SECONDS_EACH * places.town.size * len(calls))
+    surface = surface_of(atlas, places, dict(zip(atlas.networks, layers, strict=True)))
+    output.write(MapSurface, pack(vars(map_surface(surface, atlas.basis))))
+    for path in grid_files(output.workspace, origin):
+        write_file(path, netcdf_bytes(grid_dataset(surface, atlas.basis)))
+
+
+def latest_surface(workspace: Workspace, origin: Origin) -> Stored:
+    return Stored(workspace, origin.folder, Stored(workspace, origin.folder).verified_key(MapSurface))
+
+
+def load_surface(stored: Stored) -> MapSurface | None:
+    """None if it is missing or empty, or another version wrote it with other fields."""
+    with suppress(TypeError, ValueError):
+        return MapSurface(**unpack(stored.read(MapSurface) or b""))
+    return None
