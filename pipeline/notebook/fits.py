@@ -8,13 +8,14 @@ import os
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
-from typing import TYPE_CHECKING, Any, TypedDict, TypeVar, Unpack, overload
+from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, TypeVar, Unpack, overload
 
 from numpy.typing import ArrayLike
 
 from pipeline.stats import covariates, fitting
-from pipeline.stats.covariates import At, with_covariates
+from pipeline.stats.covariates import with_covariates
 from pipeline.stats.estimation.estimate import Method
+from pipeline.stats.fitting import At
 from pipeline.stats.inference.diagnostics import Observed
 from pipeline.stats.options import SHAPE_BOUND, Options
 from pipeline.stats.periods import PERIODS
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from pipeline.stats.peaks import PeaksFit
 
 _T = TypeVar("_T")
+Table: TypeAlias = "pd.DataFrame | Mapping[str, ArrayLike]"
 
 
 def recast(fitted: Any, kind: type[_T], **changes: Any) -> _T:
@@ -78,10 +80,16 @@ class Showable(FittedModel):
         lang: str = "en",
         **options: Any,
     ) -> "Axes":
-        """Draw a chart with matplotlib, on `ax` if it is given, and return the axes.
+        """Draw a chart with matplotlib, and return its axes.
 
-        `kind` is "levels"; for a fit to one sample also "density", "cdf" or "qq"; and for peaks also "mean_excess",
-        "shape" or "scale". The curve reaches the longest of the `periods`. The options are those of `return_levels`.
+        Parameters
+        ----------
+        ax, lang
+            The axes to draw on, by default new ones, and "en" or "pt".
+        kind
+            "levels"; for one sample also "density", "cdf" or "qq"; for peaks also "mean_excess", "shape" or "scale".
+        periods, **options
+            As for `return_levels`. The curve reaches the longest period.
         """
         from pipeline.notebook.drawing import draw
         from pipeline.report.language import language
@@ -144,7 +152,7 @@ class CovariateFit(Showable, covariates.CovariateFit):
     def _drawn(self, options: Options, at: At) -> tuple[ModelResult, Observed]:
         """The observations are moved along the slopes to `at`, where they can be held against the curve."""
         sample = self.adjusted(at)
-        return self.result(options, at, sample=sample), sample.observed
+        return self.result(options, sample, at), sample.observed
 
     def to_frame(self, periods: Sequence[float] = PERIODS, **options: Any) -> "pd.DataFrame":
         """As `Fit.to_frame`, for the covariates' values in `at`. Those follow in a column `at_NAME` for each."""
@@ -164,13 +172,7 @@ class _FitOptions(TypedDict, total=False):
 @overload
 def fit(maxima: ArrayLike, model: str = ..., *, covariates: None = None, **options: Unpack[_FitOptions]) -> Fit: ...
 @overload
-def fit(
-    maxima: ArrayLike,
-    model: str = ...,
-    *,
-    covariates: "pd.DataFrame | Mapping[str, ArrayLike]",
-    **options: Unpack[_FitOptions],
-) -> CovariateFit: ...
+def fit(maxima: ArrayLike, model: str = ..., *, covariates: Table, **options: Unpack[_FitOptions]) -> CovariateFit: ...
 def fit(
     maxima: ArrayLike,
     model: str = "gumbel",
@@ -181,7 +183,7 @@ def fit(
     method: Method = "mle",
     shape_bound: float = SHAPE_BOUND,
     confidence: float = 0.95,
-    covariates: "pd.DataFrame | Mapping[str, ArrayLike] | None" = None,
+    covariates: "Table | None" = None,
 ) -> Fit | CovariateFit:
     """Fit a model to block maxima, or to block minima.
 

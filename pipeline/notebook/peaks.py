@@ -25,7 +25,6 @@ class PeaksFit(Showable, peaks.PeaksFit):
     __doc__ = peaks.PeaksFit.__doc__
 
     _data: Stamped = field(repr=False)
-    _shape_bound: float = field(repr=False)
 
     @property
     def events(self) -> pd.Series:
@@ -51,7 +50,7 @@ class PeaksFit(Showable, peaks.PeaksFit):
             separation=self.separation,
             minima=self.minima,
             threshold=self.threshold,
-            shape_bound=self._shape_bound,
+            shape_bound=self._estimate.constraints.shape_bound,
             confidence=confidence,
         )
         return super()._charts(t, model, data, confidence) | threshold_charts(t, scan, self.threshold)
@@ -84,8 +83,7 @@ def fit_peaks(
     Returns
     -------
     PeaksFit
-        With `sigma` and `xi` in its `params`, the `rate` of peaks a year, the peaks as `events`, and a `Fit`'s
-        methods. Periods are in years. Under ten peaks raise `FitError` instead.
+        With `sigma` and `xi` in its `params`. Under ten peaks raise `FitError` instead.
 
     Examples
     --------
@@ -102,4 +100,4 @@ def fit_peaks(
     data = replace(data, elapsed=data.elapsed + np.r_[False, np.diff(data.elapsed) == 0] / 86_400)
     options: dict[str, Any] = {"minima": minima, "shape_bound": shape_bound, "confidence": confidence}
     fitted = peaks.fit_peaks(data.values, data.elapsed, threshold, separation=separation, **options)
-    return recast(fitted, PeaksFit, _data=data, _shape_bound=shape_bound)
+    return recast(fitted, PeaksFit, _data=data)

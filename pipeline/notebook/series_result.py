@@ -24,7 +24,15 @@ from pipeline.stats.results import ModelResult, level_frame
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SeriesResult:
-    """The analysis of one series. Print it for the whole answer, or take its parts."""
+    """The analysis of one series, as `analyse_series` gives it. Print it for the whole answer, or take its parts.
+
+    `return_level` and `return_period` answer from the `advised` model, and raise `ValueError` if there is none.
+
+    Examples
+    --------
+    >>> result = analyse_series(rain)  # doctest: +SKIP
+    >>> result.return_level(100), result.return_period(150), result.warnings, result.plot()  # doctest: +SKIP
+    """
 
     _result: OwnAnalysis
     _settings: Settings

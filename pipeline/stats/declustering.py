@@ -32,7 +32,7 @@ def _usual_step(days: Array) -> float:
 
 
 def observations(values: ArrayLike, days: ArrayLike, step: float | None, minima: bool) -> Observations:
-    """Each value stands for `step` days. NaN and absent rows are gaps, which add nothing to the years."""
+    """Check a series, drop its gaps and count the years observed. Each value stands for `step` days."""
     x, times = floats(values), floats(days)
     if x.ndim != 1 or x.shape != times.shape:
         raise ValueError("the values and their times must be two sequences of the same length")
@@ -42,11 +42,11 @@ def observations(values: ArrayLike, days: ArrayLike, step: float | None, minima:
         raise ValueError("the step must be a positive number of days")
     if np.isinf(x).any():
         raise FitError("non_finite")
-    held = ~np.isnan(x)
-    if held.sum() < 2:
+    present = ~np.isnan(x)
+    if present.sum() < 2:
         raise FitError("too_few")
-    years = held.sum() * (step or _usual_step(times[held])) / _DAYS_PER_YEAR
-    return Observations(-x[held] if minima else x[held], times[held], float(years))
+    years = present.sum() * (step or _usual_step(times[present])) / _DAYS_PER_YEAR
+    return Observations(-x[present] if minima else x[present], times[present], float(years))
 
 
 def find_peaks(data: Observations, threshold: float, separation: float) -> NDArray[np.intp]:

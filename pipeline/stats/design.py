@@ -70,7 +70,7 @@ def _numbers(name: str, column: Any, n: int) -> Array:
 
 
 def design_for(covariates: Any, maxima: Any, sample: Array) -> Design:
-    """`maxima` are as the caller gave them, for their index; `sample` is their values."""
+    """Check the covariates and build the design matrix. `maxima` gives the rows' index, and `sample` their values."""
     columns = _columns(covariates)
     names = tuple(name for name, _ in columns)
     if not names or len(set(names)) < len(names):

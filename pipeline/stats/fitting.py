@@ -1,42 +1,96 @@
-"""Fitting one sample or many, and what can be asked of the result."""
+"""Fitting a model to one sample of block extremes, or to many samples at once."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pipeline.stats import results
 from pipeline.stats.estimation.estimate import Estimate, Estimator, Method, information_criteria
 from pipeline.stats.estimation.screening import REASONS, FitError, screen
 from pipeline.stats.inference.diagnostics import Observed
 from pipeline.stats.inference.intervals import quantile_bounds
 from pipeline.stats.kernel import Array, floats
-from pipeline.stats.models.base import model_named
+from pipeline.stats.models.base import Distribution, model_named
 from pipeline.stats.options import SHAPE_BOUND, Constraints, Options, check_confidence
 from pipeline.stats.periods import ReturnCurve, reduced_variates
-from pipeline.stats.results import (
-    BlockSample,
-    FittedModel,
-    Likelihood,
-    ModelResult,
-    ReturnLevel,
-    error_notes,
-    model_result,
-    return_levels,
-)
+from pipeline.stats.results import BlockSample, Bounds, FittedModel, Likelihood, ModelResult, ReturnLevel, error_notes
 
-__all__ = ["Fit", "FitError", "Fits", "ReturnLevel", "fit", "fit_many"]
+At = Mapping[str, float] | None
+
+
+class BlockFit(FittedModel):
+    """What `Fit` and `CovariateFit` share. Only the latter takes `at`, the values of its covariates."""
+
+    se: dict[str, float]
+    loglik: float
+    minima: bool
+    blocks_per_year: float
+    _estimate: Estimate
+
+    def _given(self, at: At) -> tuple[Distribution, Callable[[Array, Options], Bounds]]:
+        """The distribution of one block's maximum, and the function that gives its quantiles' intervals."""
+        if at is not None:
+            raise TypeError("at= needs a fit with covariates")
+        return self._estimate.distribution, partial(quantile_bounds, self._estimate)
+
+    @property
+    def at_bound(self) -> bool:
+        """Whether the GEV's shape sits on its bound."""
+        return self._estimate.at_bound
+
+    @property
+    def sample(self) -> BlockSample:
+        """The values that were fitted, on their own scale."""
+        values = self._estimate.sample
+        return BlockSample(-values if self.minima else values, self.minima, self.blocks_per_year)
+
+    @property
+    def observed(self) -> Observed:
+        return self.sample.observed
+
+    def return_level(self, period_years: ArrayLike, at: At = None) -> Any:
+        return ReturnCurve(self._given(at)[0], self.sample.sign, self.blocks_per_year).return_level(period_years)
+
+    def return_period(self, value: ArrayLike, at: At = None) -> Any:
+        return ReturnCurve(self._given(at)[0], self.sample.sign, self.blocks_per_year).return_period(value)
+
+    def _levels(self, periods: Sequence[float], options: Options, at: At = None) -> tuple[ReturnLevel, ...]:
+        (distribution, bounds), reduced = self._given(at), reduced_variates(periods, self.blocks_per_year)
+        return results.return_levels(periods, distribution.quantile(reduced), bounds(reduced, options), self.minima)
+
+    def result(self, options: Options, sample: BlockSample | None = None, at: At = None) -> ModelResult:
+        """The record that tables and charts read, without the tests that `compare` adds."""
+        (distribution, bounds), sample = self._given(at), sample or self.sample
+        details: dict[str, Any] = {"params": self.params, "loglik": self.loglik, "at_bound": self.at_bound}
+        if "origin" in distribution.values:
+            details["origin"] = sample.sign * distribution.values["origin"] + 0.0
+        if self._estimate.estimator.method == "mle":
+            criteria = information_criteria(self.loglik, len(self.params), self._estimate.sample.size)
+            details["likelihood"] = Likelihood("blocks", se=self.se, **criteria)
+        return results.model_result(self.model, distribution, lambda y: bounds(y, options), sample, options, **details)
 
 
 @dataclass(frozen=True, eq=False)
-class Fit(FittedModel):
-    """A fitted model.
+class Fit(BlockFit):
+    """A distribution fitted to block extremes, as `fit` gives it.
 
-    For minima, `params`, `se` and `distribution` describe the negated values. Levels, periods and
-    `origin` are always on the data's own scale. `notes` says why any standard error is NaN.
+    Attributes
+    ----------
+    params, se, distribution
+        For minima these describe the negated values. Levels, periods and `origin` are on the data's own scale.
+    n, loglik, aic, aicc, bic
+        The number of values, the log-likelihood and the information criteria.
+
+    Examples
+    --------
+    >>> result = fit([61, 88, 70, 112, 67, 79, 95, 58, 73, 84, 131, 76])  # synthetic
+    >>> round(result.return_level(50)), round(result.return_period(120))
+    (131, 24)
     """
 
     model: str
@@ -53,14 +107,9 @@ class Fit(FittedModel):
     _estimate: Estimate = field(repr=False)
 
     @cached_property
-    def se(self) -> dict[str, float]:
+    def se(self) -> dict[str, float]:  # type: ignore[override]
         """Standard errors from the observed information."""
         return self._estimate.standard_errors()
-
-    @property
-    def at_bound(self) -> bool:
-        """Whether the GEV's shape sits on its bound."""
-        return self._estimate.at_bound
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -78,52 +127,10 @@ class Fit(FittedModel):
         """The frozen scipy distribution of one block's maximum, with the origin added back."""
         return self._estimate.model.freeze(self._estimate.distribution.values)
 
-    @property
-    def sample(self) -> BlockSample:
-        """The values that were fitted, on their own scale."""
-        values = self._estimate.sample
-        return BlockSample(-values if self.minima else values, self.minima, self.blocks_per_year)
-
-    @property
-    def observed(self) -> Observed:
-        return self.sample.observed
-
-    @property
-    def _curve(self) -> ReturnCurve:
-        return ReturnCurve(self._estimate.distribution, -1.0 if self.minima else 1.0, self.blocks_per_year)
-
-    def return_level(self, period_years: ArrayLike) -> Any:
-        return self._curve.return_level(period_years)
-
-    def return_period(self, value: ArrayLike) -> Any:
-        return self._curve.return_period(value)
-
-    def _levels(self, periods: Sequence[float], options: Options) -> tuple[ReturnLevel, ...]:
-        reduced = reduced_variates(periods, self.blocks_per_year)
-        levels = self._estimate.distribution.quantile(reduced)
-        return return_levels(periods, levels, quantile_bounds(self._estimate, reduced, options), self.minima)
-
-    def result(self, options: Options, sample: BlockSample | None = None) -> ModelResult:
-        """The record that tables and charts read, without the tests that `compare` adds."""
-        estimate, likelihood = self._estimate, None
-        if estimate.estimator.method == "mle":
-            likelihood = Likelihood("blocks", self.loglik, self.se, self.aic, self.aicc, self.bic)
-        return model_result(
-            self.model,
-            estimate.distribution,
-            lambda reduced: quantile_bounds(estimate, reduced, options),
-            sample or self.sample,
-            options,
-            loglik=self.loglik,
-            at_bound=self.at_bound,
-            origin=self.origin if "origin" in estimate.distribution.values else None,
-            likelihood=likelihood,
-        )
-
 
 @dataclass(frozen=True, eq=False)
 class Fits:
-    """One fit for each row. A row that cannot be fitted holds NaN, and `reasons` says why."""
+    """The attributes of a `Fit` as arrays, with an element for each sample. `fit_many` has an example."""
 
     model: str
     n: Any
@@ -180,15 +187,11 @@ def fit(
     if reason := screen(sample[None], estimator.highest_shape)[0]:
         raise FitError(reason, "or, as here, the mildest value repeats too often for so wide a bound on the shape")
     estimate = Estimate.of(estimator, sample)
-    aic, aicc, bic = map(float, information_criteria(estimate.loglik, len(estimator.model.parameters), sample.size))
     return Fit(
         model=model,
         n=sample.size,
         params=estimate.distribution.params,
-        loglik=estimate.loglik,
-        aic=aic,
-        aicc=aicc,
-        bic=bic,
+        **information_criteria(estimate.loglik, len(estimator.model.parameters), sample.size),
         origin=sign * estimate.distribution.values.get("origin", 0.0) + 0.0,  # Adding zero turns −0 into 0.
         minima=minima,
         blocks_per_year=blocks_per_year,
@@ -252,15 +255,11 @@ def fit_many(
         return column
 
     n, loglik = np.sum(~np.isnan(padded), axis=1), with_gaps(found.loglik)
-    aic, aicc, bic = information_criteria(loglik, len(estimator.model.parameters), np.where(usable, n, np.nan))
     return Fits(
         model=model,
         n=n,
         params={name: with_gaps(found.params[name]) for name in estimator.model.parameters},
-        loglik=loglik,
-        aic=aic,
-        aicc=aicc,
-        bic=bic,
+        **information_criteria(loglik, len(estimator.model.parameters), np.where(usable, n, np.nan)),
         origin=sign * with_gaps(found.params.get("origin", 0.0)) + 0.0,
         reasons=tuple(reason and REASONS[reason] for reason in reasons),
         minima=minima,

@@ -31,11 +31,19 @@ from pipeline.stats.results import (
 
 @dataclass(frozen=True, eq=False)
 class PeaksFit(FittedModel):
-    """A generalised Pareto fitted to the peaks over a threshold.
+    """A generalised Pareto fitted to the peaks over a threshold, as `fit_peaks` gives it.
 
-    `n` counts the peaks, `exceedances` the values beyond the threshold, `years` the time observed, and `rate` the
-    peaks in a year. For minima, `params` and `se` describe how far the values fall below the threshold. All else is
-    on the data's own scale. The likelihood is that of the peaks, so it does not compare with a block model's.
+    Attributes
+    ----------
+    n, exceedances, years, rate
+        The number of peaks, of values beyond the threshold, of years observed, and of peaks in a year.
+    params, se, loglik
+        Of the excesses, which for minima count downward. The likelihood does not compare with a block model's.
+
+    Examples
+    --------
+    >>> peaks = fit_peaks(rain, threshold=40, separation=1)  # doctest: +SKIP
+    >>> peaks.return_level(100), peaks.events, peaks.plot(kind="mean_excess")  # doctest: +SKIP
     """
 
     model: str
@@ -81,9 +89,8 @@ class PeaksFit(FittedModel):
     @property
     def distribution(self) -> Any:
         """The frozen scipy distribution of one peak, negated for minima."""
-        from scipy import stats  # On first use: see pipeline.stats.inference.classical_tests.
-
-        return stats.genpareto(self.params["xi"], self._sign * self.threshold, self.params["sigma"])
+        peak = self._estimate.above(self._sign * self.threshold)
+        return peak.model.freeze(peak.values)
 
     @property
     def observed(self) -> diagnostics.Observed:
@@ -116,25 +123,22 @@ class PeaksFit(FittedModel):
         return return_levels(periods, start + self._estimate.excess(log_counts), bounds, self.minima)
 
     def _block_extreme(self, blocks_per_year: float) -> Distribution:
-        """The largest of a Poisson number of Pareto peaks is a GEV."""
+        """The distribution of a block's extreme: the largest of a Poisson number of Pareto peaks is a GEV."""
         sigma, xi, log_count = self.params["sigma"], self.params["xi"], math.log(self.rate / blocks_per_year)
         mu = self._sign * self.threshold + sigma * float(gev_quantile(log_count, xi))
         return Distribution(GEV, {"mu": mu, "sigma": sigma * math.exp(xi * log_count), "xi": xi})
 
     def result(self, options: Options, sample: BlockSample | None = None) -> ModelResult:
         """The record that tables and charts read, drawn against the series' blocks or else against `observed`."""
-        curve, record = self._levels(options.curve_periods, options), self._sign * np.max(self._sign * self.peaks)
+        plain, record = super().result(options), self._sign * np.max(self._sign * self.peaks)
         if sample:
             fitted = diagnostics.fitted(self._block_extreme(sample.blocks_per_year), self._sign, sample.observed)
         else:
             fitted = diagnostics.fitted(self._estimate.above(self._sign * self.threshold), self._sign, self.observed)
-        return ModelResult(
-            name=self.model,
+        return replace(
+            plain,
             n=self.n,
-            params=self.params,
-            loglik=None,
-            levels=tuple(level for level in curve if level.period_years in options.periods),
-            curve=tuple(level for level in curve if not math.isnan(level.level)),
+            curve=tuple(level for level in plain.curve if not math.isnan(level.level)),
             record_period=float(self.return_period(sample.record if sample and sample.record is not None else record)),
             fitted=fitted,
             at_bound=self.at_bound,
@@ -165,15 +169,11 @@ def fit_peaks(
     data, sign = observations(values, days, step, minima), -1.0 if minima else 1.0
     chosen = find_peaks(data, sign * threshold, separation)
     estimate = ParetoEstimate.of(data.values[chosen] - sign * threshold, Constraints(shape_bound=shape_bound))
-    aic, aicc, bic = map(float, information_criteria(estimate.loglik, len(estimate.params), chosen.size))
     return PeaksFit(
         model="peaks",
         n=chosen.size,
         params=estimate.params,
-        loglik=estimate.loglik,
-        aic=aic,
-        aicc=aicc,
-        bic=bic,
+        **information_criteria(estimate.loglik, len(estimate.params), chosen.size),
         threshold=float(threshold),
         separation=separation,
         exceedances=int(np.sum(data.values > sign * threshold)),

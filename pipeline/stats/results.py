@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Bounds:
-    """The ends of some quantiles' intervals, the method that gave them, and which a bound on the shape cut short."""
+    """What an interval's method gives for several quantiles of maxima. `return_levels` makes levels of it."""
 
     lower: Array
     upper: Array
@@ -74,6 +74,8 @@ class BlockSample:
 
 @dataclass(frozen=True)
 class Goodness:
+    """The Kolmogorov-Smirnov and Anderson-Darling statistics, with p-values from simulation."""
+
     ks: float
     ks_p: float
     ad: float
@@ -256,7 +258,6 @@ class FittedModel(ABC):
 
         Examples
         --------
-        >>> from pipeline import fit
         >>> (x,) = fit([61, 88, 70, 112, 67, 79, 95, 58, 73, 84, 131, 76]).return_levels([50])  # synthetic
         >>> round(x.lower), round(x.level), round(x.upper), x.interval
         (108, 131, 174, 'profile')

@@ -36,10 +36,10 @@ class SharedTrend:
     mean: float
 
 
-def connected(held: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def connected(present: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """The years that stations link to the best observed one. Other years cannot be compared with them."""
-    years = np.arange(held.shape[1]) == held.sum(axis=0).argmax()
-    while not np.array_equal(reached := held[held[:, years].any(axis=1)].any(axis=0) | years, years):
+    years = np.arange(present.shape[1]) == present.sum(axis=0).argmax()
+    while not np.array_equal(reached := present[present[:, years].any(axis=1)].any(axis=0) | years, years):
         years = reached
     return years
 
@@ -49,16 +49,16 @@ def year_effects(table: _Array) -> YearEffects:
 
     A plain mean of each year's stations would show a trend wherever hotter stations joined the network later.
     """
-    held = np.isfinite(table).astype(float)
-    values, per_station, counts = np.nan_to_num(table), held.sum(axis=1), held.sum(axis=0)
+    present = np.isfinite(table).astype(float)
+    values, per_station, counts = np.nan_to_num(table), present.sum(axis=1), present.sum(axis=0)
     means = values.sum(axis=1) / per_station
-    normal = np.diag(counts) - held.T @ (held / per_station[:, None])
+    normal = np.diag(counts) - present.T @ (present / per_station[:, None])
     # Adding a constant to every cell pins the effects' sum at zero.
-    effects = np.linalg.solve(normal + 1, np.sum(held * (values - means[:, None]), axis=0))
-    usual = means - held @ effects / per_station
-    spare = held.sum() - sum(table.shape) + 1
+    effects = np.linalg.solve(normal + 1, np.sum(present * (values - means[:, None]), axis=0))
+    usual = means - present @ effects / per_station
+    degrees_of_freedom = present.sum() - sum(table.shape) + 1
     squares = np.nansum((table - usual[:, None] - effects) ** 2)
-    return YearEffects(usual, effects, counts, float(squares / spare) if spare > 0 else 0.0)
+    return YearEffects(usual, effects, counts, float(squares / degrees_of_freedom) if degrees_of_freedom > 0 else 0.0)
 
 
 def _line(years: _Array, effects: _Array, weights: _Array) -> tuple[float, float, float, _Array]:
@@ -79,11 +79,11 @@ def shared_trend(years: _Array, found: YearEffects) -> SharedTrend | None:
     # More stations steady a year's effect, but never below the weather that they all share.
     own = found.own_variance / found.counts
     weights = 1 / (max(scatter - own.mean(), 0) + own)
-    middle, mean, slope, misses = _line(years, found.effects, weights)
-    scaled = misses * np.sqrt(weights)
+    middle, mean, slope, residuals = _line(years, found.effects, weights)
+    scaled = residuals * np.sqrt(weights)
     # Like years come in runs (El Niño, a long drought), which leaves fewer independent ones.
-    carry = np.clip(np.sum((scaled[1:] * scaled[:-1])[np.diff(years) == 1]) / np.sum(scaled**2), 0, 0.8)
+    autocorrelation = np.clip(np.sum((scaled[1:] * scaled[:-1])[np.diff(years) == 1]) / np.sum(scaled**2), 0, 0.8)
     variance = np.sum(scaled**2) / (n - 2) / np.sum(weights * (years - middle) ** 2)
-    error = float(np.sqrt(variance * (1 + carry) / (1 - carry)))
-    reach = float(stdtrit(n - 2, 0.975)) * error
-    return SharedTrend(slope, slope - reach, slope + reach, float(2 * stdtr(n - 2, -abs(slope) / error)), middle, mean)
+    error = float(np.sqrt(variance * (1 + autocorrelation) / (1 - autocorrelation)))
+    margin, p_value = float(stdtrit(n - 2, 0.975)) * error, float(2 * stdtr(n - 2, -abs(slope) / error))
+    return SharedTrend(slope, slope - margin, slope + margin, p_value, middle, mean)

@@ -29,7 +29,7 @@ class Band:
 
 @dataclass(frozen=True)
 class ThresholdScan:
-    """Beyond a good threshold the mean excess is a straight line, and the shape and the modified scale are level."""
+    """The charts to choose a threshold by. Beyond a good one the mean excess is linear, and the other two are level."""
 
     # Increasing, on the data's own scale.
     thresholds: Numbers
@@ -51,7 +51,7 @@ def _candidates(data: Observations, chosen: float | None) -> list[float]:
 
 
 def _measures(estimate: ParetoEstimate, threshold: float) -> list[tuple[float, float]]:
-    """The three values with their standard errors."""
+    """The mean excess, the shape and the modified scale, each with its standard error."""
     excesses, sigma, xi = estimate.excesses, estimate.params["sigma"], estimate.params["xi"]
     gradient = np.array([sigma, -threshold])
     return [
@@ -71,26 +71,7 @@ def scan_thresholds(
     shape_bound: float = SHAPE_BOUND,
     confidence: float = 0.95,
 ) -> ThresholdScan:
-    """Fit the peaks over a range of thresholds.
-
-    Parameters
-    ----------
-    values, days, separation, minima, shape_bound, confidence
-        As for `fit_peaks`.
-    threshold
-        One that the scan must include.
-
-    Returns
-    -------
-    ThresholdScan
-        For about thirty thresholds. Those that leave too few peaks for a fit are left out.
-
-    Examples
-    --------
-    >>> rain = np.random.default_rng(0).exponential(10, 7305)  # synthetic, with a mean excess of 10 throughout
-    >>> round(scan_thresholds(rain, np.arange(7305)).mean_excess.estimate[0])
-    10
-    """
+    """Fit the peaks over about thirty thresholds, `threshold` among them. The arguments are those of `fit_peaks`."""
     check_confidence(confidence)
     data, sign = observations(values, days, None, minima), -1.0 if minima else 1.0
     constraints, estimates = Constraints(shape_bound=shape_bound), {}

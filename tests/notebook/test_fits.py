@@ -2,6 +2,7 @@ import doctest
 import inspect
 import pickle
 import pydoc
+import re
 import subprocess
 import sys
 
@@ -11,7 +12,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import pipeline
-from pipeline import fit, fit_peaks
+from pipeline import analyse_series, fit, fit_network, fit_peaks
 from tests.support.own_data import MAXIMA, YEARS, rain
 
 FUNCTIONS = [name for name in pipeline.__all__ if inspect.isfunction(getattr(pipeline, name))]
@@ -20,15 +21,45 @@ FITS = {
     "PeaksFit": lambda: fit_peaks(rain(), 25),
     "CovariateFit": lambda: fit(MAXIMA, "gev", covariates={"year": YEARS}),
 }
+NETWORK = pd.DataFrame({"station": np.arange(180) % 12, "year": 2005 + np.arange(180) // 12}).assign(
+    latitude=lambda t: -22 + t.station % 4 / 2,
+    longitude=lambda t: -44 + t.station // 4 / 2,
+    rain=np.random.default_rng(0).gumbel(70, 20, 180),  # Synthetic.
+)
+WARMING = (rain("1981-01-01") / 20 + np.linspace(30, 31, 11688)).rename("tmax")
+RESULTS = FITS | {
+    "bg": lambda: fit(MAXIMA, "bg"),
+    "monthly minima": lambda: fit(MAXIMA, minima=True, blocks_per_year=12),
+    "place": lambda: fit_network(NETWORK).at(-21.3, -43.6),
+    "series, by gumbel": lambda: analyse_series(rain()),
+    "series, by peaks": lambda: analyse_series(rain("2009-01-01"), threshold=20),
+    "series, by trend": lambda: analyse_series(WARMING),
+}
+
+
+@pytest.mark.parametrize("kind", RESULTS)
+def test_every_result_gives_the_same_levels_as_numbers_as_a_table_and_as_a_chart(kind):
+    result = pickle.loads(pickle.dumps(RESULTS[kind]()))
+    table = result.to_frame().query("advised")
+    assert not kind.startswith("series") or kind == f"series, by {result.advised}"
+    assert result.return_level(table.period_years) == pytest.approx(table.level.to_numpy(), rel=1e-9)
+    assert result.return_period(result.return_level([[7, 300]])) == pytest.approx(np.array([[7, 300]]), rel=1e-3)
+    assert isinstance(result.return_level(7), float) and isinstance(result.return_period(80), float)
+    ends = [tuple(line.get_xydata()[-1]) for line in result.plot(Figure().subplots()).lines]
+    assert pytest.approx((100, table.level.iloc[-1])) in ends
+
+
+def test_a_series_with_no_model_says_why_it_has_no_level():
+    result = analyse_series(rain("2009-01-01"))
+    with pytest.raises(ValueError, match=re.escape(result.advice)):
+        result.return_level(10)
 
 
 @pytest.mark.parametrize("kind", FITS)
-def test_every_fit_shows_plots_and_saves_the_same_levels(kind):
-    result = pickle.loads(pickle.dumps(FITS[kind]()))
+def test_every_fit_shows_and_saves_the_same_levels(kind):
+    result = FITS[kind]()
     assert isinstance(result, getattr(pipeline, kind))
     level = float(result.return_level(100))
-    assert result.to_frame().level.iloc[-1] == level
-    assert result.plot(Figure().subplots()).lines[0].get_xydata()[-1] == pytest.approx([100, level])
     assert result.plot(Figure().subplots(), kind="qq").has_data()
     assert f"100 y: {level:.5g}" in repr(result)
     assert f"<b>{level:.1f}</b>" in result._repr_html_() and f"<b>{level:.1f}</b>" in result.to_html()

@@ -81,8 +81,8 @@ def test_levels_follow_the_covariates_and_default_to_the_last_row():
     later = result.return_level(50, {"year": 2029})
     assert later - result.return_level(50) == pytest.approx(10 * result.slopes["year"])
     assert result.return_period(later, {"year": 2029}) == pytest.approx(50)
-    model = result.result(Options(periods=[50], interval="delta"), {"year": 2029}, "trend", 2029)
-    assert (model.name, model.climate_year, model.levels[0].level) == ("trend", 2029, pytest.approx(later))
+    model = result.result(Options(periods=[50], interval="delta"), at={"year": 2029})
+    assert (model.name, model.levels[0].level) == ("gumbel_covariates", pytest.approx(later))
     assert fit(result.adjusted({"year": 2029}).values).return_level(50) == pytest.approx(later)
     with pytest.raises(ValueError, match="'yaer' is not a covariate"):
         result.return_level(50, {"yaer": 2029})

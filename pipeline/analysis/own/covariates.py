@@ -44,7 +44,7 @@ def fit_covariates(
             shape_bound=chosen.shape_bound,
         )
         fitted = with_covariates(stationary, columns, values)
-        results = tuple(fitted.result(chosen, at) for at in scenarios)
+        results = tuple(fitted.result(chosen, at=at) for at in scenarios)
         models.append(CovariateModel(name, fitted.slopes, fitted.against_stationary, scenarios, results))
     notices = list(_beyond_the_data(columns, question))
     if (p := models[-1].against_stationary.p_value) <= chosen.significance:

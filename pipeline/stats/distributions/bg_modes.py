@@ -1,6 +1,5 @@
 """Where the bimodal Gumbel's density turns."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -25,8 +24,3 @@ def turning_points(mu: float, sigma: float, delta: float) -> NDArray[np.float64]
     crossings = np.flatnonzero(rising[:-1] != rising[1:])
     roots = [optimize.brentq(slope, grid[i], grid[i + 1], xtol=1e-14) for i in crossings]
     return mu + sigma * np.array(roots)
-
-
-def modes(params: Mapping[str, float]) -> NDArray[np.float64]:
-    """The modes of a fitted BG, with its origin added back."""
-    return params["origin"] + turning_points(params["mu"], params["sigma"], params["delta"])[::2]

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.stats.kernel import Array
-from pipeline.stats.models.base import Distribution, Estimates, Model
+from pipeline.stats.models.base import Distribution, Estimates, Model, Params
 from pipeline.stats.options import Constraints
 
 Method = Literal["mle", "lmoments"]
@@ -18,19 +18,19 @@ Method = Literal["mle", "lmoments"]
 MAX_SIMULATED = 1000
 
 
-def information_criteria(loglik: Any, k: int, n: Any) -> tuple[Any, Any, Any]:
-    """AIC, AICc and BIC."""
-    aic = 2 * k - 2 * loglik
-    return aic, aic + 2 * k * (k + 1) / (n - k - 1), k * np.log(n) - 2 * loglik
+def information_criteria(loglik: Any, k: int, n: Any) -> dict[str, Any]:
+    """The log-likelihood with its AIC, AICc and BIC, for k parameters and n values."""
+    aic, log_n = 2 * k - 2 * loglik, np.log(n) if np.ndim(n) else float(np.log(n))
+    return {"loglik": loglik, "aic": aic, "aicc": aic + 2 * k * (k + 1) / (n - k - 1), "bic": k * log_n - 2 * loglik}
 
 
 def rescaled(replicated: Array, estimate: Array, n: int) -> Array:
-    """What replicates of at most `MAX_SIMULATED` values would have given with n: errors shrink as 1/√n."""
+    """Scale bootstrap estimates from `MAX_SIMULATED` values to a longer sample of n, whose errors shrink as 1/√n."""
     return replicated if n <= MAX_SIMULATED else estimate + (replicated - estimate) * math.sqrt(MAX_SIMULATED / n)
 
 
 def covariance_from(information: Array, free: list[bool]) -> Array:
-    """The inverse for the `free` parameters. NaN for the others, and for all where the peak is flat."""
+    """Invert the observed information of the `free` parameters. NaN for the others, and for all at a flat maximum."""
     covariance, among = np.full(information.shape, np.nan), np.ix_(free, free)
     if np.isfinite(information[among]).all() and np.linalg.eigvalsh(information[among])[0] > 0:
         covariance[among] = np.linalg.inv(information[among])
@@ -38,7 +38,7 @@ def covariance_from(information: Array, free: list[bool]) -> Array:
 
 
 def _sorted_draws(replicates: int, n: int, seed: int) -> tuple[Array, NDArray[np.intp]]:
-    """Reduced variates in one increasing run, where the BG's quantiles are quickest, and each replicate's in it."""
+    """Draw all replicates as one sorted array, for which the BG's quantiles are quickest, with each one's indices."""
     draws = np.sort(np.random.default_rng(seed).gumbel(size=(replicates, n)), axis=1).ravel()
     order, places = np.argsort(draws), np.empty(draws.size, np.intp)
     places[order] = np.arange(draws.size)
@@ -65,21 +65,15 @@ class Estimator:
 
 
 @dataclass(frozen=True, eq=False)
-class Replicates:
-    """Sorted samples drawn from an estimate, and the parameters fitted to each, as columns."""
-
-    samples: Array
-    params: dict[str, Array]
-
-
-@dataclass(frozen=True, eq=False)
 class Estimate:
+    """The distribution that an estimator gives for one sample."""
+
     estimator: Estimator
     sample: Array
     distribution: Distribution
     loglik: float
     # Intervals and tests of fit share one bootstrap.
-    _replicates: dict[tuple[int, int], Replicates] = field(default_factory=dict, repr=False)
+    _replicates: dict[tuple[int, int], tuple[Array, Params]] = field(default_factory=dict, repr=False)
 
     @classmethod
     def of(cls, estimator: Estimator, sample: Array) -> "Estimate":
@@ -124,10 +118,10 @@ class Estimate:
     def simulated_size(self) -> int:
         return min(self.sample.size, MAX_SIMULATED)
 
-    def bootstrap(self, replicates: int, seed: int) -> Replicates:
-        """The parametric bootstrap."""
+    def bootstrap(self, replicates: int, seed: int) -> tuple[Array, Params]:
+        """The parametric bootstrap: sorted samples from this distribution, and columns of the parameters of each."""
         if (replicates, seed) not in self._replicates:
             draws, places = _sorted_draws(replicates, self.simulated_size, seed)
             samples = self.distribution.quantile(draws)[places]
-            self._replicates[replicates, seed] = Replicates(samples, self.estimator(samples).columns)
+            self._replicates[replicates, seed] = samples, self.estimator(samples).columns
         return self._replicates[replicates, seed]

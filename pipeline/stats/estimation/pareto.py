@@ -7,6 +7,7 @@ rate of peaks, a Poisson count, and every interval allows for this.
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from pipeline.stats.estimation.estimate import MAX_SIMULATED, covariance_from, r
 from pipeline.stats.estimation.screening import MIN_PEAKS, FitError, screen
 from pipeline.stats.inference.intervals import bootstrap_bounds, check_replicates, delta_bounds, normal_limit
 from pipeline.stats.kernel import Array
-from pipeline.stats.models.base import Params, observed_information
+from pipeline.stats.models.base import Distribution, Model, Params, observed_information
 from pipeline.stats.models.gev import shape_on_bound
 from pipeline.stats.options import Constraints, Options
 from pipeline.stats.results import Bounds
@@ -32,25 +33,13 @@ def _log_density(excesses: Array, params: Params) -> Array:
     return np.where((excesses < 0) | np.isinf(y), -np.inf, -(1 + params["xi"]) * y - np.log(params["sigma"]))
 
 
-@dataclass(frozen=True, eq=False)
-class Peak:
-    """The distribution of one peak, as an `ExtremeDistribution`."""
+class _Pareto(Model):
+    name, parameters = "peaks", MappingProxyType({"sigma": 1, "xi": 0})
 
-    threshold: float
-    params: dict[str, float]
+    def freeze(self, params: Params) -> Any:
+        from scipy import stats  # On first use: it is slow to load.
 
-    def quantile(self, reduced: Array) -> Array:
-        return self.threshold + self.params["sigma"] * gev_quantile(
-            -np.log(-np.expm1(-np.exp(-reduced))), self.params["xi"]
-        )
-
-    def reduced(self, values: Array) -> Array:
-        y = gev_reduced(np.maximum(values - self.threshold, 0) / self.params["sigma"], self.params["xi"])
-        with np.errstate(divide="ignore"):
-            return -np.log(-np.log1p(-np.exp(-y)))
-
-    def log_density(self, values: Array) -> Array:
-        return _log_density(values - self.threshold, self.params)
+        return stats.genpareto(params["xi"], params["threshold"], params["sigma"])
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,8 +76,9 @@ class ParetoEstimate:
     def excess(self, log_counts: Array) -> Array:
         return self.params["sigma"] * gev_quantile(log_counts, self.params["xi"])
 
-    def above(self, threshold: float) -> Peak:
-        return Peak(threshold, self.params)
+    def above(self, threshold: float) -> Distribution:
+        """The distribution of one peak."""
+        return Distribution(_Pareto(), self.params | {"threshold": threshold})
 
 
 def _delta(estimate: ParetoEstimate, log_counts: Array, confidence: float) -> Bounds:
@@ -121,12 +111,14 @@ def _bootstrap(estimate: ParetoEstimate, log_counts: Array, options: Options) ->
         return rescaled(sigma[:, None] * gev_quantile(counts[rows], xi[:, None]), estimate.excess(log_counts), n), xi
 
     levels, shapes = refit(slice(None), estimate.constraints)
-    held = shape_on_bound(shapes, estimate.constraints)
-    return bootstrap_bounds(levels, held, lambda wider: refit(held, wider)[0], estimate.constraints, options.confidence)
+    on_bound = shape_on_bound(shapes, estimate.constraints)
+    return bootstrap_bounds(
+        levels, on_bound, lambda wider: refit(on_bound, wider)[0], estimate.constraints, options.confidence
+    )
 
 
 def excess_bounds(estimate: ParetoEstimate, log_counts: Array, options: Options) -> Bounds:
-    """By the profile likelihood unless another method is asked for. The delta method falls back to it on a bound."""
+    """Intervals for the excesses, by profile likelihood unless asked otherwise. Delta falls back to it on a bound."""
     if options.interval == "bootstrap":
         return _bootstrap(estimate, log_counts, options)
     if options.interval == "delta" and np.isfinite(estimate.scaled_covariance).all():

@@ -5,7 +5,7 @@ variable has a true zero, the dispersion is the L-CV, λ₂/λ₁. Otherwise it 
 to the mean would change between °C and kelvin.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -66,13 +66,9 @@ class Pool:
         return float(np.sum(counts / (1 + (counts - 1) * self.correlation)))
 
 
-def _ratios(samples: Sequence[Array], by_scale: bool) -> Array:
-    """(λ₁, dispersion, τ₃, τ₄) in the last axis, with the sites in the one before."""
-    return _as_ratios([l_moments(sample) for sample in samples], by_scale)
-
-
-def _as_ratios(by_site: Sequence[Array], by_scale: bool) -> Array:
-    moments = np.stack(by_site, axis=-2)
+def _ratios(by_site: Iterable[Array], by_scale: bool) -> Array:
+    """From each site's L-moments, (λ₁, dispersion, τ₃, τ₄) in the last axis, with the sites in the one before."""
+    moments = np.stack(list(by_site), axis=-2)
     if by_scale:
         moments[..., 1] /= moments[..., 0]
     return moments
@@ -93,7 +89,7 @@ def _variance(ratios: Array, weights: Array) -> Array:
 
 def pooled_parameters(samples: Sequence[Array], by_scale: bool, shape_bound: float = SHAPE_BOUND) -> dict[str, Array]:
     """The first site's GEV. Each sample may have leading axes of replicates."""
-    return _first_site(_ratios(samples, by_scale), _weights(samples), by_scale, shape_bound)
+    return _first_site(_ratios(map(l_moments, samples), by_scale), _weights(samples), by_scale, shape_bound)
 
 
 def _first_site(ratios: Array, weights: Array, by_scale: bool, shape_bound: float) -> dict[str, Array]:
@@ -119,7 +115,7 @@ def _mean_ranks(values: Array) -> Array:
 
 
 def _correlation(sites: Sequence[SiteSample]) -> float:
-    """From normal scores, over all the pairs of values that share a year."""
+    """The mean correlation between sites, from the normal scores of all the pairs of values that share a year."""
     years = np.unique(np.concatenate([site.years for site in sites]), return_inverse=True)[1]
     scores = [special.ndtri(_mean_ranks(site.values) / (site.values.size + 1)) for site in sites]
     score = np.concatenate([site / site.std() for site in scores])
@@ -129,12 +125,14 @@ def _correlation(sites: Sequence[SiteSample]) -> float:
 
 def fit_pool(sites: Sequence[SiteSample], by_scale: bool, seed: int, shape_bound: float = SHAPE_BOUND) -> Pool:
     samples = [site.values for site in sites]
-    ratios, weights = _ratios(samples, by_scale), _weights(samples)
+    ratios, weights = _ratios(map(l_moments, samples), by_scale), _weights(samples)
     _, dispersion, skewness, kurtosis = _average(ratios, weights)
     lengths = [sample.size for sample in samples]
     uniform = np.random.default_rng([seed, 1]).uniform(1e-12, 1, (_HETEROGENEITY_DRAWS, sum(lengths)))
-    alike = 1 + dispersion * kappa.standard_quantile(uniform, skewness, kurtosis)
-    simulated = _variance(_ratios(np.split(alike, np.cumsum(lengths)[:-1], axis=1), by_scale), weights)
+    homogeneous = 1 + dispersion * kappa.standard_quantile(uniform, skewness, kurtosis)
+    simulated = _variance(
+        _ratios(map(l_moments, np.split(homogeneous, np.cumsum(lengths)[:-1], axis=1)), by_scale), weights
+    )
     observed, correlation = _variance(ratios, weights), _correlation(sites)
     # Shared weather makes the sites' ratios agree more than independent ones would, by about ρ².
     spreads = np.sqrt((1 - correlation**2) * simulated[:, 1])
@@ -154,24 +152,24 @@ def fit_pool(sites: Sequence[SiteSample], by_scale: bool, seed: int, shape_bound
 
 
 def pooled_interval(pool: Pool, reduced: Array, confidence: float, replicates: int, seed: int) -> Bounds:
-    """Bounds from the errors made on simulated pools with the same years, correlation and differences of sites.
+    """Intervals for the first site, from simulated pools with the same years, correlation and heterogeneity.
 
     `reduced` is in increasing order.
     """
     normals = Normals(seed, 2)
     samples = [site.values for site in pool.sites]
-    ratios = _ratios(samples, pool.by_scale)
+    ratios = _ratios(map(l_moments, samples), pool.by_scale)
     _, dispersion, skewness, _ = _average(ratios, _weights(samples))
     all_years = np.unique(np.concatenate([site.years for site in pool.sites]))
     shared = np.sqrt(pool.correlation) * normals.draw(replicates, all_years.size)
     truths, simulated = [], []
     for site, mean in zip(pool.sites, ratios[:, 0], strict=True):
-        stray = normals.draw(2, replicates) * np.array(pool.site_variation)[:, None]
-        spread = dispersion * np.exp(stray[0]) * (mean if pool.by_scale else 1)
-        truths.append(gev_parameters(mean, spread, gev_shape(skewness + stray[1], pool.shape_bound)))
+        departure = normals.draw(2, replicates) * np.array(pool.site_variation)[:, None]
+        spread = dispersion * np.exp(departure[0]) * (mean if pool.by_scale else 1)
+        truths.append(gev_parameters(mean, spread, gev_shape(skewness + departure[1], pool.shape_bound)))
         own = np.sqrt(1 - pool.correlation) * normals.draw(replicates, site.years.size)
         simulated.append(gev_sample_moments(shared[:, np.searchsorted(all_years, site.years)] + own, truths[-1]))
-    fitted = _first_site(_as_ratios(simulated, pool.by_scale), _weights(samples), pool.by_scale, pool.shape_bound)
+    fitted = _first_site(_ratios(simulated, pool.by_scale), _weights(samples), pool.by_scale, pool.shape_bound)
     truth, estimates = ({name: values[:, None] for name, values in gev.items()} for gev in (truths[0], fitted))
     errors = (GEV.quantile(reduced, truth) - GEV.quantile(reduced, estimates)) / estimates["sigma"]
     ends = GEV.quantile(reduced, pool.params) + pool.params["sigma"] * percentile(errors, confidence)

@@ -52,7 +52,7 @@ class Regression:
 
 
 def regress(estimator: Estimator, sample: Array, design: Array, start: Array | None = None) -> Regression:
-    """Climbs from least squares and from no slopes at all, so the fit is never less likely than a stationary one."""
+    """Maximise the likelihood over the slopes. One search starts from none, so no stationary fit is likelier."""
     from scipy import optimize  # On first use: a fit without covariates does not wait for it.
 
     least_squares = design.T @ (sample - sample.mean()) / sample.size
@@ -63,8 +63,8 @@ def regress(estimator: Estimator, sample: Array, design: Array, start: Array | N
         # The other parameters are at their best, so the slopes' gradient is that with the others held still.
         y, params = found.distribution.reduced(found.sample), found.distribution.values
         shape = params.get("xi", 0.0)
-        pull = (1 + shape - np.exp(-y)) * np.exp(-shape * y) * unit / params["sigma"]
-        return -found.loglik / sample.size - np.log(unit), -design.T @ pull / sample.size
+        score = (1 + shape - np.exp(-y)) * np.exp(-shape * y) * unit / params["sigma"]
+        return -found.loglik / sample.size - np.log(unit), -design.T @ score / sample.size
 
     starts = (least_squares, 0 * least_squares) if start is None else (start,)
     ends = [optimize.minimize(cost, one / unit, jac=True, method="BFGS", options={"gtol": 1e-7}) for one in starts]
@@ -82,7 +82,7 @@ def _delta(fit: Regression, point: Array, reduced: Array, confidence: float) -> 
     return delta_bounds(moved, fit.scaled_covariance, fit.base.scale, confidence)
 
 
-def _farthest(fit: Regression, point: Array, reduced: Array, floor: float, side: int) -> tuple[float, bool]:
+def _profile_end(fit: Regression, point: Array, reduced: Array, floor: float, side: int) -> tuple[float, bool]:
     """One end of one quantile's profile interval, and whether the shape's bound set it."""
     from scipy import optimize
 
@@ -108,7 +108,7 @@ def _farthest(fit: Regression, point: Array, reduced: Array, floor: float, side:
 
 def _profile(fit: Regression, point: Array, reduced: Array, confidence: float) -> Bounds:
     floor = fit.base.loglik - normal_limit(confidence) ** 2 / 2
-    found = [_farthest(fit, point, y, floor, side) for side in (-1, 1) for y in reduced[:, None]]
+    found = [_profile_end(fit, point, y, floor, side) for side in (-1, 1) for y in reduced[:, None]]
     ends, cut = np.array(found).reshape(2, -1, 2).transpose(2, 0, 1)
     return Bounds(ends[0], ends[1], "profile", cut.any(axis=0))
 

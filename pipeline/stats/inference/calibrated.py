@@ -34,7 +34,7 @@ def _distances(reduced: Array) -> tuple[Array, Array]:
 
 
 def _draws(n: int) -> int:
-    """Fine enough for false-discovery control across stations, and fewer only where each draw is slow."""
+    """How many samples to simulate: enough for false-discovery control across stations, unless each is slow."""
     return 4999 if n <= 200 else 999
 
 
@@ -53,8 +53,7 @@ def _gev_family_distances(name: str, n: int, shape_bound: float, seed: int) -> A
 def _null_distances(estimate: Estimate, replicates: int, seed: int) -> tuple[Array, Array]:
     model = estimate.model
     if not isinstance(model, GevFamily):
-        simulated = estimate.bootstrap(replicates, seed)
-        return _distances(model.reduced(simulated.samples, simulated.params))
+        return _distances(model.reduced(*estimate.bootstrap(replicates, seed)))
     shape_bound = float(estimate.estimator.constraints.shape_bound)
     shapes, ks, ad = shared_null(_gev_family_distances, model.name, estimate.simulated_size, shape_bound, seed)
     if model is GUMBEL:
@@ -89,7 +88,7 @@ def _standard_deviances(name: str, n: int, shape_bound: float, seed: int) -> Arr
 
 
 def _null_deviances(rival: Estimate, gumbel: Estimate, seed: int) -> Array:
-    """The null depends on the sample's size alone, unless the rival has a zero or a unit of its own."""
+    """The deviance's null distribution. Samples of one size share it, unless the rival has a fixed origin or unit."""
     n, constraints = rival.simulated_size, rival.estimator.constraints
     if rival.model.location_scale and (constraints.origin is None or "origin" not in rival.distribution.values):
         return shared_null(_standard_deviances, rival.model.name, n, float(constraints.shape_bound), seed)

@@ -1,7 +1,6 @@
 """The classical tests, as scipy.stats and statsmodels give them.
 
-Those two take longer to load than a whole fit takes to run, so they are imported on first use. `fit FILE`
-has a second process load them and answer these calls.
+Those two take longer to load than a whole fit takes to run, so they are imported on first use.
 """
 
 from dataclasses import dataclass
@@ -31,7 +30,7 @@ class Trend:
 
 
 def ljung_box(values: NDArray[np.float64], blocks_per_year: float = 1.0) -> tuple[LjungBox, ...]:
-    """The test at every lag up to ten, or two years of blocks, but no more than a fifth of the sample.
+    """Test for autocorrelation at every lag up to ten, or two years of blocks, but no more than a fifth of the sample.
 
     The last lag is the one to judge by; picking the smallest p-value would overstate dependence.
     """
@@ -52,7 +51,7 @@ def mann_kendall(times: NDArray[np.float64], values: NDArray[np.float64]) -> Tre
 
 
 def plain_ks_p(distance: float, n: int) -> float:
-    """As in the BG paper: the parameters are treated as known, which flatters every model."""
+    """The Kolmogorov-Smirnov p-value as in the BG paper. It takes the parameters as known, which flatters any model."""
     from scipy import stats
 
     return float(stats.kstwo.sf(distance, n))

@@ -1,6 +1,5 @@
 """Every model fitted to one series' blocks, tested, and ranked."""
 
-import operator
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -26,22 +25,15 @@ class Comparison:
 
 
 def _tested(result: Fit, gumbel: Fit, sample: BlockSample, options: Options) -> ModelResult:
-    model = result.result(options, sample)
+    """The model's record, with its modes, its goodness of fit and its test against the Gumbel."""
+    model, goodness = result.result(options, sample), goodness_of_fit(result, options.replicates, options.seed)
     assert model.likelihood
-    likelihood = replace(
-        model.likelihood,
-        goodness=goodness_of_fit(result, options.replicates, options.seed),
-        against_gumbel=None if result is gumbel else against_gumbel(result, gumbel, options.seed),
+    test = None if result is gumbel else against_gumbel(result, gumbel, options.seed)
+    tests = replace(
+        model.likelihood, goodness=goodness, ks_plain_p=plain_ks_p(goodness.ks, model.n), against_gumbel=test
     )
-    return replace(model, likelihood=likelihood)
-
-
-def _completed(model: ModelResult, result: Fit, sign: float, call: Callable[..., Any]) -> ModelResult:
-    assert model.likelihood and model.goodness
-    find_modes, values = result._estimate.model.find_modes, result._estimate.distribution.values
-    modes = sign * call(find_modes, values) if find_modes else ()
-    likelihood = replace(model.likelihood, ks_plain_p=call(plain_ks_p, model.goodness.ks, model.n))
-    return replace(model, likelihood=likelihood, modes=tuple(sorted(map(float, modes))))
+    modes = sample.sign * result._estimate.model.modes(result._estimate.distribution.values)
+    return replace(model, likelihood=tests, modes=tuple(sorted(modes.tolist())))
 
 
 def compare(
@@ -53,13 +45,11 @@ def compare(
     blocks_per_year: float = 1.0,
     origin: float | None = None,
     record: float | None = None,
-    call: Callable[..., Any] = operator.call,
     progress: Callable[[int, int], object] = lambda done, total: None,
 ) -> Comparison:
-    """`values` are in time order. The Gumbel is preferred unless a calibrated test rejects it for another.
+    """Fit and test every model. The Gumbel is preferred unless a likelihood-ratio test rejects it for another.
 
-    Whatever needs a library that is slow to load goes through `call`, and only after the simulations.
-    `progress` hears how many steps are done out of how many: one for each model, and one for the other tests.
+    `values` are in time order. `progress` is told the steps done and their total.
     """
     if values.size > MAX_VALUES:
         raise FitError("too_many", f"this sample has {values.size:,}")
@@ -71,9 +61,8 @@ def compare(
         progress(done, steps)
         models[name] = _tested(result, fits["gumbel"], sample, options)
     progress(len(names), steps)
-    models = {name: _completed(model, fits[name], sample.sign, call) for name, model in models.items()}
     rivals = [n for n, m in models.items() if m.against_gumbel and m.against_gumbel.p_value <= options.significance]
     preferred = min(rivals, key=lambda name: fits[name].aicc, default="gumbel")
-    tests = call(ljung_box, values, blocks_per_year), call(mann_kendall, years, values)
+    tests = ljung_box(values, blocks_per_year), mann_kendall(years, values)
     progress(steps, steps)
     return Comparison(models, preferred, *tests)

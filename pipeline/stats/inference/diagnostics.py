@@ -11,7 +11,7 @@ Numbers = tuple[float, ...]
 
 @dataclass(frozen=True)
 class Observed:
-    """`values` run from the mildest to the most extreme, with the return period that each rank suggests."""
+    """A sample as the charts show it: `values` from the mildest to the most extreme, at their plotting positions."""
 
     values: Numbers
     periods: Numbers

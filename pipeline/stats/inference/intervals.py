@@ -23,7 +23,7 @@ def normal_limit(confidence: float) -> float:
 
 
 def percentile(replicated: Array, confidence: float) -> Array:
-    """A row of lower ends and a row of upper ends."""
+    """The percentile interval of each column: a row of lower ends and a row of upper ends."""
     return np.quantile(replicated, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0, method="weibull")
 
 
@@ -50,7 +50,7 @@ def bootstrap_bounds(
 
 
 def delta_bounds(moved: Callable[[Array], Array], covariance: Array, scale: float, confidence: float) -> Bounds:
-    """`moved` gives a row of levels for each row of shifts of the parameters, counted as in `covariance`."""
+    """Delta-method intervals. `moved` gives the levels for each row of shifts of the parameters in `covariance`."""
     step = 1e-5
     shifts = step * np.eye(len(covariance))
     gradient = (moved(shifts) - moved(-shifts)) / (2 * step * scale)
@@ -62,22 +62,22 @@ def delta_bounds(moved: Callable[[Array], Array], covariance: Array, scale: floa
 def _bootstrap(estimate: Estimate, reduced: Array, options: Options) -> Bounds:
     check_replicates(options)
     model, estimator = estimate.model, estimate.estimator
-    simulated = estimate.bootstrap(options.replicates, options.seed)
+    samples, params = estimate.bootstrap(options.replicates, options.seed)
     on_bound = np.zeros(options.replicates, bool)
-    for held in model.on_bound(simulated.params, estimator.constraints).values():
+    for held in model.on_bound(params, estimator.constraints).values():
         on_bound |= held[:, 0]
 
     def levels(params: Params) -> Array:
         return rescaled(model.quantile(reduced, params), estimate.distribution.quantile(reduced), estimate.sample.size)
 
     def refit(constraints: Constraints) -> Array:
-        return levels(replace(estimator, constraints=constraints)(simulated.samples[on_bound]).columns)
+        return levels(replace(estimator, constraints=constraints)(samples[on_bound]).columns)
 
-    return bootstrap_bounds(levels(simulated.params), on_bound, refit, estimator.constraints, options.confidence)
+    return bootstrap_bounds(levels(params), on_bound, refit, estimator.constraints, options.confidence)
 
 
 def quantile_bounds(estimate: Estimate, reduced: Array, options: Options) -> Bounds:
-    """By the method asked for, or else the model's own. One that cannot serve gives way to the next safer one."""
+    """Intervals by the method asked for, or the model's own. Delta falls back to profile, and that to bootstrap."""
     model, params, by_likelihood = estimate.model, estimate.distribution.values, estimate.estimator.method == "mle"
     if not by_likelihood and options.interval not in (None, "bootstrap"):
         raise ValueError("L-moment estimates have only bootstrap intervals")

@@ -30,7 +30,7 @@ class Estimates:
 
 
 class Model(ABC):
-    """A family needs `name`, `parameters`, `freeze` and `maximise`. The rest is there to be made faster or better."""
+    """A family of distributions. It needs `name`, `parameters`, `freeze` and `maximise`; the rest has defaults."""
 
     name: str
     # Each estimated parameter, with the power of the data's unit that it carries.
@@ -39,8 +39,6 @@ class Model(ABC):
     default_interval: Interval = "bootstrap"
     # Whether the fit follows any change of unit and zero, so that one simulation serves all samples of a size.
     location_scale = False
-    # From the parameters to the modes, for a family that can have several.
-    find_modes: Callable[..., Array] | None = None
 
     @abstractmethod
     def freeze(self, params: Params) -> Any:
@@ -85,6 +83,10 @@ class Model(ABC):
         """The observed information, with each parameter counted in its power of `scale`."""
         sizes = {name: scale**power for name, power in self.parameters.items()}
         return observed_information(lambda moved: self.log_density(sample, moved), params, sizes)
+
+    def modes(self, params: Params) -> Array:
+        """The modes, for a family that can have several."""
+        return np.empty(0)
 
     def on_bound(self, params: Params, constraints: Constraints) -> dict[str, Any]:
         """For each parameter that has a bound, whether it sits there."""

@@ -31,7 +31,6 @@ class _BimodalGumbel(Model):
     name = "bg"
     parameters = MappingProxyType({"mu": 1, "sigma": 1, "delta": -1})
     location_scale = True
-    find_modes = staticmethod(bg_modes.modes)
 
     def freeze(self, params: Params) -> Any:
         from pipeline.stats.distributions.bgumbel import bgumbel
@@ -51,6 +50,9 @@ class _BimodalGumbel(Model):
 
     def log_density(self, values: Array, params: Params) -> Array:
         return bg_likelihood.log_density(values - params["origin"], params["mu"], params["sigma"], params["delta"])
+
+    def modes(self, params: Params) -> Array:
+        return params["origin"] + bg_modes.turning_points(params["mu"], params["sigma"], params["delta"])[::2]
 
     def scale(self, sample: Array, params: Params) -> float:
         return params["sigma"]
