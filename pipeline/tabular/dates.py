@@ -107,12 +107,14 @@ def looks_like_date(cell: str) -> bool:
 
 
 def is_monthly(time: Times) -> bool:
-    """Whether the rows stand for months: several months, each at one time of the same day, or of its last."""
-    if time.size < 2 or 0 < abs(time[1] - time[0]) / _DAY < 28:  # The usual case, seen quickly.
+    """Whether the rows stand for months: at one time of day, four in five on the same day of a month or its last."""
+    if time.size < 2 or 0 < np.median(np.abs(np.diff(time[:10])) / _DAY) < 15:  # The usual case, seen quickly.
         return False
     days, months = time.astype("datetime64[D]"), time.astype("datetime64[M]")
-    same_day = (days - months == (days - months).max()) | ((days + 1).astype("datetime64[M]") > months)
-    return bool(same_day.all() and np.ptp(months) and not np.ptp(time - days))
+    day = (days - months).astype(int) + 1
+    usual = np.bincount(day).argmax()
+    regular = (day == usual) | ((usual >= 28) & ((days + 1).astype("datetime64[M]") > months))
+    return bool(regular.mean() >= 0.8 and np.ptp(months[regular]) and not np.ptp(time - days))
 
 
 def _evidence(days: Times, stated: Period, may_be_monthly: bool) -> tuple[int, bool, int]:

@@ -21,7 +21,7 @@ DAILY_HEADER = "Data Medicao;PRECIPITACAO TOTAL, DIARIO(mm)\n"
 MONTHLY_DATES = [
     pd.date_range("2019-01", periods=months, freq="MS").strftime(form)
     for months, form in ((12, "01/%m/%Y"), (30, "01/%m/%y"), (30, "%m/01/%Y"), (3, "05/%m/%Y"), (12, "%Y-%m"))
-]
+] + [[*(f"01/{month:02}/2019" for month in range(1, 7)), "05/07/2019"]]
 
 
 def read(data, station=None, name="file.csv"):
