@@ -9,7 +9,6 @@ from pipeline.errors import NoStationError, PipelineError
 from pipeline.series import SERIES, SeriesSpec
 from pipeline.settings import Quality
 from pipeline.sources.inmet.layout import DAILY_TITLES, HOURLY_TITLES
-from pipeline.sources.inmet.sites import kind_of
 from pipeline.store.observations import Observations
 from pipeline.tabular.cells import LineError
 from pipeline.tabular.grid import listing
@@ -46,7 +45,7 @@ class Export:
         site, sources = self.parts[-1].site, [source for source, _ in pieces]
         first, last = min(source.first for source in sources)[:10], max(source.last for source in sources)[:10]
         place = (site.code, site.name, site.state, site.latitude, site.longitude, site.altitude)
-        return clean_station(pieces, Station(*place, first, last, (), "", kind=kind_of(site.code)), quality).days
+        return clean_station(pieces, Station(*place, first, last, (), "", site.provider, site.kind), quality).days
 
 
 def is_inmet(text: str) -> bool:
@@ -65,7 +64,7 @@ def _one_station(parts: list[Observations], where: Mapping[str, str]) -> list[Ob
 
 def _daily_variables(parts: list[Observations]) -> list[str]:
     daily = {name for part in parts if part.step == "daily" for name in part.columns}
-    automatic = [part for part in parts if kind_of(part.site.code) == "automatic"]
+    automatic = [part for part in parts if part.site.kind == "automatic"]
     hourly = {name for part in automatic if part.step == "hourly" for name in part.columns}
     return [name for name, variable in DAILY.items() if name in daily or variable.source in hourly]
 
