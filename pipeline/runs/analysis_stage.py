@@ -52,6 +52,7 @@ def _check_climate_year(settings: Settings, stations: Mapping[str, Station]) -> 
 
 
 def analyse(settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER) -> Outcome:
+    """Update the analyses of the chosen stations, and every step that they depend on."""
     if settings.fit.confidence != STATION_CONFIDENCE:
         raise PipelineError("the stations' intervals are always 95%; fit.confidence is only for your own series")
     stations = stored_stations(workspace)

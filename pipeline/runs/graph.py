@@ -108,29 +108,21 @@ class Graph:
     def networks(self, origin: Origin) -> list[Step]:
         """A step for each series, and last the one for the hourly gauges."""
         members = tuple(filter(None, (self.extremes(code).available for code in self.members(origin))))
-        s, folder = self.settings, f"network{origin}"
-        uses = s.blocks.length, s.spatial, s.pooling.enabled
-        fits = [
-            self._step(networks.fit, folder, (n, members), (key, uses), keeps=(n,)) for n, key in self._series.items()
-        ]
-        return [*fits, self._step(networks.join_gauges, folder, (members,), (), keeps=(GaugeNetwork,))]
+        s, folder, steps = self.settings, f"network{origin}", []
+        for name, series in self._series.items():
+            uses = series, s.blocks.length, s.spatial, s.pooling.enabled
+            steps.append(self._step(networks.fit, folder, (name, members), uses, keeps=(name,)))
+        return [*steps, self._step(networks.join_gauges, folder, (members,), (), keeps=(GaugeNetwork,))]
 
     def _fitted(self, origin: Origin) -> Networks:
         *fits, gauges = (step.output for step in self.networks(origin))
         return Networks(tuple(zip(self._series, fits, strict=True)), gauges)
 
     def analysis(self, code: str) -> Step:
-        s = self.settings
+        s, pooling = self.settings, self.settings.pooling.model_dump(exclude={"fetch_neighbours"})
         pool = [(held, km) for other, km in self.pool(code).items() if (held := self.extremes(other).available)]
         inputs = self.extremes(code).output, pool, self._fitted(self.origin(code))
-        uses = (
-            self._cutting,
-            s.quality,
-            s.fit,
-            s.pooling.model_dump(exclude={"fetch_neighbours"}),
-            s.spatial,
-            s.rainfall,
-        )
+        uses = self._cutting, s.quality, s.fit, pooling, s.spatial, s.rainfall
         return self._step(stations.analyse, code, inputs, uses, keeps=(StationAnalysis, StationSummary))
 
     def station_page(self, code: str) -> Step:

@@ -73,6 +73,7 @@ def _update_places(graph: Graph, runner: Runner, origin: Origin) -> list[Failure
 
 
 def report(settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER) -> Outcome:
+    """Update the chosen stations' pages, then the atlas, the regional pages and the index, and the tables."""
     stations = stored_stations(workspace)
     chosen, _ = choose_stored(workspace, settings, stations)
     graph, listed = Graph(workspace, settings, stations), published_codes(workspace, stations, chosen.codes)
