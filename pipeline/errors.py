@@ -1,7 +1,7 @@
-"""Problems that a user can act on."""
+"""Problems that a user can act on, and notices that they must read."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 
@@ -15,6 +15,14 @@ class NotTableError(PipelineError):
 
 class NoStationError(PipelineError):
     """Nothing is wrong with the file: the user has to say whose it is."""
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Something that the reader must be told. The message catalogues word each code."""
+
+    code: str
+    values: dict[str, int | float | str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -69,7 +69,7 @@ def _analyse(content: "Content", settings: "Settings", asked: dict[str, Any]) ->
     extremes = isinstance(content, NumberColumn)
     with fit_progress(len(content.values) if isinstance(content, NumberColumn) else 0) as progress:
         try:
-            result = analyse_own(content, settings, Question(**asked), progress)
+            result = analyse_own(content, settings, Question(**asked, progress=progress))
         except ValueError as error:  # A sample that cannot be fitted, or options that do not go together.
             raise PipelineError(f"column {content.name!r}: {error}") from None
     if extremes and (count := len(result.values)) < (needed := settings.blocks.min_blocks):

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from pipeline.analysis.network.model import Change, Contributor
 from pipeline.analysis.rainfall.curves import Curves
-from pipeline.analysis.samples import Notice, Series, StationExtremes
+from pipeline.analysis.samples import Series, StationExtremes
+from pipeline.errors import Notice
 from pipeline.stats.inference.comparison import Comparison
 from pipeline.stats.inference.diagnostics import Observed
 from pipeline.stats.results import ModelResult
@@ -95,15 +96,13 @@ class Analysis:
     not_spatial: Notice | None = None
     # Stands in for an estimate that left the physical range, or that ties prevented.
     bounded: ModelResult | None = None
+    # Over a threshold that the user gave.
+    peaks: ModelResult | None = None
 
     @property
     def models(self) -> dict[str, ModelResult]:
         models = dict(self.at_site.comparison.models) if self.at_site.comparison else {}
-        others = (
-            self.pooled.model if self.pooled else None,
-            self.bounded,
-            self.spatial.model if self.spatial else None,
-        )
+        others = (self.pooled and self.pooled.model, self.bounded, self.spatial and self.spatial.model, self.peaks)
         return models | {model.name: model for model in others if model}
 
     @property

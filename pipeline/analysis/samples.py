@@ -2,16 +2,9 @@
 
 from dataclasses import dataclass, field
 
+from pipeline.errors import Notice
 from pipeline.series import SeriesSpec
 from pipeline.store.descriptions import Source, Station
-
-
-@dataclass(frozen=True)
-class Notice:
-    """Something that the reader must be told. The message catalogues word each code."""
-
-    code: str
-    values: dict[str, int | float | str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,12 @@ from pipeline.analysis.network.model import Network
 from pipeline.analysis.rainfall.ratios import GaugeNetwork
 from pipeline.analysis.remembering import Remember, always_compute
 from pipeline.analysis.results import Analysis, StationAnalysis
-from pipeline.analysis.samples import Notice, Series, StationExtremes
+from pipeline.analysis.samples import Series, StationExtremes
 from pipeline.analysis.series.analyse import analyse_blocks
 from pipeline.analysis.series.rainfall_curves import station_curves
 from pipeline.analysis.series.regional_pool import Maxima, maxima_of, pool_series
 from pipeline.analysis.series.spatial_estimate import from_network
+from pipeline.errors import Notice
 from pipeline.settings import Settings
 
 

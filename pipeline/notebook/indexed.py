@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pipeline.errors import Notice
 from pipeline.tabular.numbers import missing_codes
 from pipeline.tabular.own import spacing
-from pipeline.tabular.own.contents import Remark
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,7 @@ class Stamped:
     elapsed: NDArray[np.float64]
     values: NDArray[np.float64]
     step: spacing.Spacing
-    remarks: tuple[Remark, ...]
+    remarks: tuple[Notice, ...]
 
 
 def _as_series(data: Any) -> pd.Series:
@@ -64,7 +64,7 @@ def stamped(data: Any) -> Stamped:
     except (TypeError, ValueError):
         raise TypeError("the values must be numbers: convert them with pd.to_numeric") from None
     codes = missing_codes(values) | np.isinf(values)
-    remarks = [Remark("missing_codes", {"n": int(codes.sum()), "value": float(x)}) for x in values[codes][:1]]
+    remarks = [Notice("missing_codes", {"n": int(codes.sum()), "value": float(x)}) for x in values[codes][:1]]
     if not (held := ~np.isnan(values) & ~codes & ~index.isna()).any():
         raise ValueError("the series has no values")
     index, values = index[held], values[held]

@@ -11,8 +11,7 @@ from numpy.typing import ArrayLike
 from pipeline.analysis.network.fitting import REACH_KM, fit_sites, members
 from pipeline.analysis.network.model import Change, Contributor, Estimates, Network, as_levels
 from pipeline.analysis.network.own_rows import assumptions_for, checked_rows, sites_of, variable_of
-from pipeline.analysis.samples import Notice
-from pipeline.errors import PipelineError
+from pipeline.errors import Notice, PipelineError
 from pipeline.notebook.fits import Showable
 from pipeline.series import SERIES
 from pipeline.stats.options import Options

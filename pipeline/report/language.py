@@ -16,7 +16,7 @@ from babel.numbers import get_decimal_symbol
 from pipeline.series import SERIES
 
 if TYPE_CHECKING:
-    from pipeline.analysis.samples import Notice
+    from pipeline.errors import Notice
 
 _LOCALES = {"en": "en_GB", "pt": "pt_BR"}
 _NO_VALUE = "–"

@@ -10,8 +10,7 @@ import numpy as np
 
 from pipeline.analysis.network.model import Network
 from pipeline.analysis.places.atlas import Atlas, AtlasBasis
-from pipeline.analysis.samples import Notice
-from pipeline.errors import PipelineError
+from pipeline.errors import Notice, PipelineError
 from pipeline.files import Workspace
 from pipeline.runs.networks import Networks
 from pipeline.runs.step import Stored, made_by

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from pipeline.analysis.network.model import Network
 from pipeline.analysis.rainfall.ratios import GaugeNetwork, gauge_network
-from pipeline.analysis.samples import Notice
+from pipeline.errors import Notice
 from pipeline.runs.step import Stored, cached_in_batch
 from pipeline.serialise import from_json, to_json
 from pipeline.settings import Settings

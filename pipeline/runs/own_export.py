@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from pipeline.errors import NoStationError, PipelineError
+from pipeline.errors import NoStationError, Notice, PipelineError
 from pipeline.series import SERIES, SeriesSpec
 from pipeline.settings import Quality
 from pipeline.sources.inmet.layout import DAILY_TITLES, HOURLY_TITLES
 from pipeline.store.observations import Observations
 from pipeline.tabular.cells import LineError
 from pipeline.tabular.grid import listing
-from pipeline.tabular.own.contents import Reading, Remark
+from pipeline.tabular.own.contents import Reading
 from pipeline.tabular.own.spacing import spacing
 from pipeline.text import fold
 from pipeline.variables import DAILY
@@ -105,6 +105,6 @@ def read_export(data: bytes, file_name: str, column: str | None, where: Mapping[
             raise PipelineError(f"it has no {column}; it holds {listing(held, len(DAILY))}")
         return None
     others = [] if column else [other for other in held if other != name]
-    remarks = (Remark("other_variables", {"names": listing(others, len(DAILY))}),) if others else ()
+    remarks = (Notice("other_variables", {"names": listing(others, len(DAILY))}),) if others else ()
     station = " ".join(filter(None, (site.code.replace(_NO_CODE, ""), site.name)))
     return Export(f"{name}, {station}" if station else name, SERIES[name], parts, Reading("inmet", remarks=remarks))

@@ -4,12 +4,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pipeline.errors import PipelineError
+from pipeline.errors import Notice, PipelineError
 from pipeline.runs.own_export import Export, is_inmet, read_export
 from pipeline.settings import Settings
 from pipeline.tabular.limits import read_file
 from pipeline.tabular.own.column import Wanted, read_column
-from pipeline.tabular.own.contents import DatedColumn, NumberColumn, Remark
+from pipeline.tabular.own.contents import DatedColumn, NumberColumn
 from pipeline.tabular.own.hidroweb import hidroweb_grid, read_hidroweb
 from pipeline.tabular.own.stamps import YEAR_TITLE
 from pipeline.tabular.sheets import texts
@@ -17,7 +17,6 @@ from pipeline.text import fold
 
 if TYPE_CHECKING:
     from pipeline.analysis.own.requests_and_results import OwnAnalysis, Question
-    from pipeline.analysis.series.at_site import Progress
 
 Content = NumberColumn | DatedColumn | Export
 
@@ -40,20 +39,18 @@ def read_own(path: Path, wanted: Wanted, *, as_table: bool = False, variable: st
     if checkable and (export := read_export(data, path.name, wanted.name or variable, wanted.where)):
         return export
     column = read_column(sheets, wanted)
-    remarks = (*column.reading.remarks, Remark("unchecked_export"))
+    remarks = (*column.reading.remarks, Notice("unchecked_export"))
     return replace(column, reading=replace(column.reading, remarks=remarks))
 
 
-def analyse_own(
-    content: Content, settings: Settings, question: "Question", progress: "Progress" = lambda done, total: None
-) -> "OwnAnalysis":
+def analyse_own(content: Content, settings: Settings, question: "Question") -> "OwnAnalysis":
     # Imported here, so that a file is refused without waiting for the models to load.
     from pipeline.analysis.own.maxima import analyse_maxima
     from pipeline.analysis.own.series import analyse_dated, analyse_export
 
     if isinstance(content, NumberColumn):
-        return analyse_maxima(content, settings, question, progress)
+        return analyse_maxima(content, settings, question)
     if isinstance(content, DatedColumn):
-        return analyse_dated(content, settings, question, progress)
+        return analyse_dated(content, settings, question)
     days = content.checked_days(settings.quality)
     return analyse_export(days, content.name, content.variable, content.reading, settings, question)

@@ -11,10 +11,11 @@ from pipeline.analysis.cutting.blocks import DailySeries, blocks_per_year, cut, 
 from pipeline.analysis.cutting.censoring import censor, unseen_days
 from pipeline.analysis.cutting.neighbour_evidence import describe_check
 from pipeline.analysis.cutting.reviews import find_reviews, listed
-from pipeline.analysis.samples import Block, Notice, Series, StationExtremes
+from pipeline.analysis.samples import Block, Series, StationExtremes
 from pipeline.cleaning.days import DayColumn, StationDays
 from pipeline.cleaning.flags import REJECTED, SUSPECT
 from pipeline.cleaning.neighbours import CHECKED
+from pipeline.errors import Notice
 from pipeline.series import SERIES, SeriesSpec
 from pipeline.settings import Blocks, Settings
 from pipeline.store.descriptions import Station

@@ -8,8 +8,8 @@ from datetime import date
 import numpy as np
 
 from pipeline.analysis.network.model import Network
-from pipeline.analysis.samples import Block, Notice, Series, StationExtremes
-from pipeline.errors import PipelineError
+from pipeline.analysis.samples import Block, Series, StationExtremes
+from pipeline.errors import Notice, PipelineError
 from pipeline.series import SERIES, SeriesSpec
 from pipeline.settings import Settings
 from pipeline.stats.spatial.fitting import fit_spatial

@@ -5,8 +5,8 @@ from itertools import product
 
 from pipeline.analysis.own.requests_and_results import CovariateModel, Question
 from pipeline.analysis.results import Analysis
-from pipeline.analysis.samples import Notice
 from pipeline.analysis.series.at_site import options
+from pipeline.errors import Notice
 from pipeline.settings import Settings
 from pipeline.stats.covariates import with_covariates
 from pipeline.stats.fitting import fit

@@ -9,22 +9,18 @@ from pipeline.analysis.own.covariates import fit_covariates
 from pipeline.analysis.own.recognition import is_rain, recognise
 from pipeline.analysis.own.requests_and_results import OwnAnalysis, Question
 from pipeline.analysis.results import Analysis
-from pipeline.analysis.samples import Block, Event, Notice, Series
+from pipeline.analysis.samples import Block, Event, Series
 from pipeline.analysis.series.advice import conclude
 from pipeline.analysis.series.analyse import analyse_blocks
-from pipeline.analysis.series.at_site import Progress, fit_blocks, no_progress
-from pipeline.errors import PipelineError
+from pipeline.analysis.series.at_site import fit_blocks
+from pipeline.errors import Notice, PipelineError
 from pipeline.series import SeriesSpec
 from pipeline.settings import Settings
 from pipeline.stats.kernel import Array
-from pipeline.tabular.own.contents import NumberColumn, Reading
+from pipeline.tabular.own.contents import NumberColumn
 
 # Few records of yearly extremes are longer than this, and half a year of days is.
 _MANY_YEARS = 150
-
-
-def remarks(reading: Reading) -> list[Notice]:
-    return [Notice(remark.code, remark.values) for remark in reading.remarks]
 
 
 def _within_years(column: NumberColumn, years: tuple[int, int] | None) -> NumberColumn:
@@ -49,12 +45,10 @@ def _yearly_series(spec: SeriesSpec, column: NumberColumn) -> Series | None:
     return Series(spec, blocks, 1.0, 1, (), max(events, key=lambda event: spec.sign * event.value))
 
 
-def _analyse(
-    spec: SeriesSpec, column: NumberColumn, settings: Settings, question: Question, progress: Progress
-) -> Analysis:
+def _analyse(spec: SeriesSpec, column: NumberColumn, settings: Settings, question: Question) -> Analysis:
     values, per_year = np.array(column.values, dtype=float), question.blocks_per_year
     about = {"minima": spec.minima, "blocks_per_year": per_year, "origin": question.origin}
-    at_site = fit_blocks(values, _times(column, per_year), settings, about, progress=progress)
+    at_site = fit_blocks(values, _times(column, per_year), settings, about, progress=question.progress)
     if at_site.reason and at_site.reason.code == "too_few_years":
         at_site = replace(at_site, reason=replace(at_site.reason, code="too_few_blocks"))
     if per_year == 1 and (series := _yearly_series(spec, column)):
@@ -105,9 +99,7 @@ def _times(column: NumberColumn, blocks_per_year: float) -> Array:
     return np.array(column.years) if dated else np.arange(len(column.values)) / blocks_per_year
 
 
-def analyse_maxima(
-    column: NumberColumn, settings: Settings, question: Question, progress: Progress = no_progress
-) -> OwnAnalysis:
+def analyse_maxima(column: NumberColumn, settings: Settings, question: Question) -> OwnAnalysis:
     """Analyse a column of block extremes, within the settings' years if it has years."""
     column = _within_years(column, settings.years)
     if settings.years and not column.values:
@@ -117,7 +109,7 @@ def analyse_maxima(
     plausible = bool(column.years) and question.blocks_per_year == 1 and not is_rain(column.name, question)
     spec, taken_as = recognise(column.name, "", values, question, plausible=plausible)
     question = replace(question, minima=spec.minima)
-    analysis = _analyse(spec, column, settings, question, progress)
+    analysis = _analyse(spec, column, settings, question)
     doubts, found = list(_doubts(column, values, question.blocks_per_year)), analysis.warnings
     if Notice("sorted_values") in doubts:
         found = tuple(notice for notice in found if notice.code not in ("dependence", "trend"))
@@ -128,7 +120,7 @@ def analyse_maxima(
         given=(*_given(column, question), *taken_as),
         values=column.values,
         years=column.years,
-        analysis=replace(analysis, warnings=(*doubts, *remarks(column.reading), *found, *cautions)),
+        analysis=replace(analysis, warnings=(*doubts, *column.reading.remarks, *found, *cautions)),
         reading=column.reading,
         covariates=models,
     )

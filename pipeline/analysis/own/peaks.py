@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from pipeline.analysis.cutting.blocks import DAYS_PER_YEAR, DailySeries
-from pipeline.analysis.own.requests_and_results import AnalysisWithPeaks, Peaks, Question
+from pipeline.analysis.own.requests_and_results import Peaks, Question
 from pipeline.analysis.results import REACH, Advice, Analysis
-from pipeline.analysis.samples import Notice
 from pipeline.analysis.series.at_site import options
+from pipeline.errors import Notice
 from pipeline.settings import Settings
 from pipeline.stats.kernel import Array
 from pipeline.stats.peaks import PeaksFit, fit_peaks
@@ -75,4 +75,4 @@ def with_peaks(
     analysis = replace(analysis, warnings=(*analysis.warnings, *_cautions(fitted, model, times.size)))
     scan = scan_thresholds(values, times, **shared)  # type: ignore[arg-type]
     peaks = Peaks(model, threshold, question.separation, fitted.exceedances, fitted.rate, fitted.years, scan)
-    return AnalysisWithPeaks(**vars(analysis), peaks=model), peaks
+    return replace(analysis, peaks=model), peaks

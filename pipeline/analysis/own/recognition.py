@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pipeline.analysis.own.requests_and_results import OTHER, DailyRule, Question
-from pipeline.analysis.samples import Notice
-from pipeline.errors import PipelineError
+from pipeline.errors import Notice, PipelineError
 from pipeline.series import SERIES, SeriesSpec, unknown_series
 from pipeline.stats.kernel import Array
 from pipeline.text import fold

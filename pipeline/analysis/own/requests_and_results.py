@@ -2,16 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from pipeline.analysis.rainfall.curves import Curves
 from pipeline.analysis.results import Analysis
-from pipeline.analysis.samples import Notice, Series
+from pipeline.analysis.samples import Series
+from pipeline.analysis.series.at_site import Progress, no_progress
+from pipeline.errors import Notice
 from pipeline.stats.results import ModelResult, RatioTest
+from pipeline.stats.thresholds import ThresholdScan
 from pipeline.tabular.own.contents import Reading
-
-if TYPE_CHECKING:
-    from pipeline.stats.thresholds import ThresholdScan
 
 DailyRule = Literal["sum", "max", "min", "mean"]
 OTHER = "other"
@@ -38,6 +38,7 @@ class Question:
     covariates: Sequence[str] = ()
     # The values of the covariates at which levels are wanted. Every combination is given.
     at: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    progress: Progress = no_progress
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Peaks:
     # Peaks a year, over the years that were observed.
     rate: float
     years: float
-    scan: "ThresholdScan"
+    scan: ThresholdScan
 
 
 @dataclass(frozen=True)
@@ -61,17 +62,6 @@ class CovariateModel:
     against_stationary: RatioTest
     at: tuple[dict[str, float], ...]
     results: tuple[ModelResult, ...]
-
-
-@dataclass(frozen=True)
-class AnalysisWithPeaks(Analysis):
-    """The peaks model stands beside the block models, in every table and chart of levels."""
-
-    peaks: ModelResult | None = None
-
-    @property
-    def models(self) -> dict[str, ModelResult]:
-        return super().models | ({self.peaks.name: self.peaks} if self.peaks else {})
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """A dated series: its blocks, and every model that it allows."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,17 +9,16 @@ from pipeline.analysis.cutting.blocks import DailySeries
 from pipeline.analysis.cutting.extremes import cut_series, daily_series, derived, extract_series, year_of
 from pipeline.analysis.own.covariates import fit_covariates
 from pipeline.analysis.own.days import to_days
-from pipeline.analysis.own.maxima import remarks
 from pipeline.analysis.own.peaks import with_peaks
 from pipeline.analysis.own.recognition import daily_rule, is_rain, named_series, recognise
 from pipeline.analysis.own.requests_and_results import OwnAnalysis, Question
 from pipeline.analysis.rainfall.curves import customary_curves
 from pipeline.analysis.results import AtSite
-from pipeline.analysis.samples import Notice, Series
+from pipeline.analysis.samples import Series
 from pipeline.analysis.series.analyse import analyse_blocks
-from pipeline.analysis.series.at_site import Progress, in_years, no_progress, used_values
+from pipeline.analysis.series.at_site import in_years, used_values
 from pipeline.cleaning.days import StationDays
-from pipeline.errors import PipelineError
+from pipeline.errors import Notice, PipelineError
 from pipeline.series import SeriesSpec
 from pipeline.settings import Settings
 from pipeline.tabular.own.contents import DatedColumn, Reading
@@ -27,25 +26,11 @@ from pipeline.tabular.own.spacing import Spacing, spacing, typical_gap_days
 from pipeline.variables import DAILY
 
 
-@dataclass(frozen=True, eq=False)
-class _Subject:
-    """A series that is ready to be fitted."""
-
-    name: str
-    unit: str
-    days: DailySeries
-    series: Series
-    given: tuple[Notice, ...]
-    notices: tuple[Notice, ...]
-    reading: Reading
-    column: DatedColumn | None = None
-
-
-def _covariates(column: DatedColumn | None, series: Series, question: Question) -> dict[str, list[float]]:
+def _covariates(column: DatedColumn, series: Series, question: Question) -> dict[str, list[float]]:
     """A column's mean over each block. Any other name stands for the year in which the block starts."""
     blocks, found = [block for block in series.blocks if block.start in series.sample], {}
     for name in question.covariates:
-        if column is None or name not in column.covariates:
+        if name not in column.covariates:
             yearly = series.blocks_per_year == 1
             found[name] = [float(b.start[:4]) for b in blocks] if yearly else in_years(series.sample).tolist()
             continue
@@ -61,35 +46,40 @@ def _covariates(column: DatedColumn | None, series: Series, question: Question) 
     return found
 
 
-def _analyse(subject: _Subject, settings: Settings, question: Question, progress: Progress) -> OwnAnalysis:
-    series = subject.series
+def _analyse(
+    series: Series,
+    days: DailySeries,
+    column: DatedColumn,
+    given: Sequence[Notice],
+    settings: Settings,
+    question: Question,
+) -> OwnAnalysis:
+    """Advise on the series as on a station's, and add what only `fit` offers. `column` says what was read."""
     question = replace(question, minima=series.spec.minima, blocks_per_year=series.blocks_per_year)
     if question.origin is not None:
         fitting = settings.fit.model_copy(update={"origin": {series.variable: question.origin}})
         settings = settings.model_copy(update={"fit": fitting})
     values, times = used_values(series), in_years(series.sample)
-    analysis = analyse_blocks(series, settings, progress=progress)
+    analysis = analyse_blocks(series, settings, progress=question.progress)
     if (reason := analysis.at_site.reason) and reason.code == "too_few_years":  # There is no network to turn to.
         analysis = replace(analysis, at_site=AtSite(None, replace(reason, code="too_few_own_years")))
-    models, cautions = fit_covariates(
-        values, _covariates(subject.column, series, question), analysis, settings, question
-    )
-    analysis, peaks = replace(analysis, warnings=(*subject.notices, *analysis.warnings, *cautions)), None
+    models, cautions = fit_covariates(values, _covariates(column, series, question), analysis, settings, question)
+    analysis, peaks = replace(analysis, warnings=(*column.reading.remarks, *analysis.warnings, *cautions)), None
     if question.threshold is not None:
-        analysis, peaks = with_peaks(analysis, subject.days, values, settings, question)
+        analysis, peaks = with_peaks(analysis, days, values, settings, question)
     curves = None
     if series.spec.rainfall_curves and question.curves and (advice := analysis.advice):
         levels = analysis.models[advice.model].levels
         curves = customary_curves(levels, trusted_years=advice.trusted_years, confidence=settings.fit.confidence)
     return OwnAnalysis(
-        name=subject.name,
+        name=column.name,
         minima=series.spec.minima,
-        given=subject.given,
+        given=tuple(given),
         values=tuple(values.tolist()),
         years=tuple(times.tolist()),
         analysis=analysis,
-        reading=subject.reading,
-        unit=subject.unit,
+        reading=column.reading,
+        unit=column.unit,
         series=series,
         peaks=peaks,
         covariates=models,
@@ -136,15 +126,13 @@ def _cautions(column: DatedColumn, step: Spacing, question: Question) -> Iterato
         yield Notice("accumulated", {"n": len(column.accumulated), "value": total, "day": day})
 
 
-def analyse_dated(
-    column: DatedColumn, settings: Settings, question: Question, progress: Progress = no_progress
-) -> OwnAnalysis:
+def analyse_dated(column: DatedColumn, settings: Settings, question: Question) -> OwnAnalysis:
     """Analyse an hourly, daily or monthly column, in which no stamp is repeated but by a change of the clock."""
     step = spacing(column.time)
     if step == "monthly" and (settings.blocks.length not in ("year", "month") or question.threshold is not None):
         raise PipelineError("monthly values allow only blocks of a year or a month, and no threshold")
     column, notices = _usable(column, settings, question)
-    notices += [*remarks(column.reading), *_cautions(column, step, question)]
+    notices += [*column.reading.remarks, *_cautions(column, step, question)]
     named = named_series(column.name, question)
     rule = daily_rule(named, question)
     days = to_days(column.time, column.values, step, -1.0 if rule == "min" else 1.0, rule, question.day_ends)
@@ -152,10 +140,9 @@ def analyse_dated(
     plausible = step == "daily" or (step == "hourly" and rule == usual_rule)
     spec, taken_as = recognise(column.name, column.unit, days.reached, question, plausible=plausible)
     days = derived(spec, days)
-    given = (*_given(column, days, step, replace(question, daily=rule)), *taken_as)
-    series = cut_series(spec, days, settings.blocks)
-    subject = _Subject(column.name, column.unit, days, series, given, tuple(notices), column.reading, column)
-    return _analyse(subject, settings, question, progress)
+    given = [*_given(column, days, step, replace(question, daily=rule)), *taken_as]
+    column = replace(column, reading=replace(column.reading, remarks=tuple(notices)))
+    return _analyse(cut_series(spec, days, settings.blocks), days, column, given, settings, question)
 
 
 def analyse_export(
@@ -167,6 +154,5 @@ def analyse_export(
     if not days.observed.any():
         raise PipelineError(f"it has no whole day of {spec.name}" + " in those years" * bool(settings.years))
     given = Notice("inmet", _span(days) | {"variable": spec.name, "n": int(days.observed.sum())})
-    series = extract_series(record, spec, settings)
-    subject = _Subject(name, spec.unit, days, series, (given,), tuple(remarks(reading)), reading)
-    return _analyse(subject, settings, question, no_progress)
+    column = DatedColumn(name, days.days, days.reached, reading=reading, unit=spec.unit)
+    return _analyse(extract_series(record, spec, settings), days, column, [given], settings, question)

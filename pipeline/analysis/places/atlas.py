@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pipeline.analysis.network.model import Estimates, Network
 from pipeline.analysis.rainfall.ratios import GaugeNetwork
-from pipeline.analysis.samples import Notice
+from pipeline.errors import Notice
 from pipeline.geography.distance import nearest
 from pipeline.geography.relief import Relief, relief
 from pipeline.stats.spatial.model import SAME_SITE_KM

@@ -8,8 +8,7 @@ import numpy as np
 from pipeline.analysis.network.model import Change, Contributor, Network, as_levels
 from pipeline.analysis.places.atlas import FARTHEST_KM, Atlas, Ground, cautions, little_known
 from pipeline.analysis.rainfall.curves import Curves, curves_at
-from pipeline.analysis.samples import Notice
-from pipeline.errors import PipelineError
+from pipeline.errors import Notice, PipelineError
 from pipeline.geography import state_at
 from pipeline.geography.borders import in_brazil
 from pipeline.geography.coordinates import outside_brazil

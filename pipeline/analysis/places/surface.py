@@ -11,7 +11,7 @@ from pipeline.analysis.places.atlas import FARTHEST_KM, Atlas, Ground, cautions,
 from pipeline.analysis.places.place import RUGGED_METRES
 from pipeline.analysis.rainfall.curves import SHORT_RATIOS, depth_tables
 from pipeline.analysis.rainfall.ratios import HOURS, ratios_at
-from pipeline.analysis.samples import Notice
+from pipeline.errors import Notice
 from pipeline.geography import STATES
 from pipeline.geography.borders import near_states
 from pipeline.geography.towns import town_positions

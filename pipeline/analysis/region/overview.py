@@ -8,7 +8,8 @@ from pipeline.analysis.region.events import Reading, RegionEvent, rare_readings,
 from pipeline.analysis.region.history import History, YearlySample, history, yearly_sample
 from pipeline.analysis.region.levels import LevelRange, StationAdvice, level_range, station_advice
 from pipeline.analysis.results import Analysis, StationAnalysis
-from pipeline.analysis.samples import Event, Notice, Series
+from pipeline.analysis.samples import Event, Series
+from pipeline.errors import Notice
 from pipeline.series import SERIES
 from pipeline.stats.inference.classical_tests import false_discovery_rates
 from pipeline.stats.results import ReturnLevel

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from pipeline.analysis.network.fitting import usable, yearly_extremes
 from pipeline.analysis.results import REACH, Advice, Analysis, AtSite, Pooled, Spatial
-from pipeline.analysis.samples import Notice, Series
+from pipeline.analysis.samples import Series
+from pipeline.errors import Notice
 from pipeline.series import SeriesSpec
 from pipeline.stats.estimation.screening import screen
 from pipeline.stats.inference import diagnostics

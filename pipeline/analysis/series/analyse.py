@@ -4,10 +4,11 @@ from dataclasses import replace
 
 from pipeline.analysis.remembering import Remember, always_compute
 from pipeline.analysis.results import Analysis, AtSite, Pooled, Spatial
-from pipeline.analysis.samples import Notice, Series
+from pipeline.analysis.samples import Series
 from pipeline.analysis.series.advice import conclude
 from pipeline.analysis.series.at_site import Progress, fit_series, no_progress, used_values
 from pipeline.analysis.series.spatial_estimate import with_own_trend, within_range
+from pipeline.errors import Notice
 from pipeline.settings import Settings
 
 

@@ -8,8 +8,9 @@ import numpy as np
 from pipeline.analysis.cutting.blocks import DAYS_PER_YEAR
 from pipeline.analysis.remembering import Remember, always_compute
 from pipeline.analysis.results import AtSite
-from pipeline.analysis.samples import Notice, Series
+from pipeline.analysis.samples import Series
 from pipeline.analysis.series.influence import influence
+from pipeline.errors import Notice
 from pipeline.settings import Fitting, Settings
 from pipeline.stats.fitting import FitError
 from pipeline.stats.inference.comparison import Comparison, compare

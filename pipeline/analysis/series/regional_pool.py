@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from pipeline.analysis.remembering import Remember, always_compute
 from pipeline.analysis.results import Pooled, PoolMember
-from pipeline.analysis.samples import Notice, Series, StationExtremes
+from pipeline.analysis.samples import Series, StationExtremes
 from pipeline.analysis.series.at_site import in_years, options, used_values
+from pipeline.errors import Notice
 from pipeline.series import SeriesSpec
 from pipeline.settings import Pooling, Settings
 from pipeline.stats.estimation.pooling import Pool, SiteSample, fit_pool, pooled_interval

@@ -17,8 +17,9 @@ from pipeline.analysis.network.fitting import (
 )
 from pipeline.analysis.network.model import Estimates, Network, as_levels
 from pipeline.analysis.results import BASE_YEAR, REVIEW_PERIOD, Spatial, Warming
-from pipeline.analysis.samples import Notice, Series
+from pipeline.analysis.samples import Series
 from pipeline.analysis.series.at_site import options, used_values
+from pipeline.errors import Notice
 from pipeline.settings import Settings
 from pipeline.stats.estimation.screening import screen
 from pipeline.stats.inference import diagnostics

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from pipeline.analysis.own.requests_and_results import CovariateModel, OwnAnalysis
-from pipeline.analysis.samples import Notice
+from pipeline.errors import Notice
 from pipeline.report.language import Language
 from pipeline.settings import Settings
 from pipeline.stats.results import ModelResult

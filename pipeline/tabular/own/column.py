@@ -8,12 +8,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.errors import PipelineError
+from pipeline.errors import Notice, PipelineError
 from pipeline.tabular.dates import looks_like_date
 from pipeline.tabular.grid import PLACE_TITLE, Grid, listing, selected
 from pipeline.tabular.numbers import missing_codes
 from pipeline.tabular.own import spacing, summaries
-from pipeline.tabular.own.contents import DatedColumn, NumberColumn, Reading, Remark
+from pipeline.tabular.own.contents import DatedColumn, NumberColumn, Reading
 from pipeline.tabular.own.header import find_grid
 from pipeline.tabular.own.repeats import repeats_error
 from pipeline.tabular.own.stamps import YEAR_TITLE, TimeColumns, find_time_columns, read_times
@@ -50,10 +50,10 @@ class _Rows:
     skipped_lines: tuple[int, ...]
     summary_lines: tuple[int, ...]
 
-    def reading(self, remarks: Sequence[Remark]) -> Reading:
+    def reading(self, remarks: Sequence[Notice]) -> Reading:
         for column in self.grid.titled(PLACE_TITLE):
             if len(places := list(dict.fromkeys(filter(None, self.grid.cells(column))))) > 1:
-                mixed = Remark("several_places", {"column": self.grid.titles[column], "names": listing(places, 4)})
+                mixed = Notice("several_places", {"column": self.grid.titles[column], "names": listing(places, 4)})
                 remarks = [*remarks, mixed]
                 break
         return Reading(self.grid.layout, self.skipped_lines, self.summary_lines, tuple(remarks))
@@ -126,7 +126,7 @@ def _means_year(grid: Grid, stamps: TimeColumns, name: str) -> bool:
     return bool(stamps.used) and (fold(name) in titles or bool(YEAR_TITLE.fullmatch(fold(name))))
 
 
-def _check_years(rows: _Rows, years: NDArray[np.int64]) -> list[Remark]:
+def _check_years(rows: _Rows, years: NDArray[np.int64]) -> list[Notice]:
     if (stray := stray_year(years)) is None:
         return []
     row, sure = stray
@@ -134,11 +134,11 @@ def _check_years(rows: _Rows, years: NDArray[np.int64]) -> list[Remark]:
         others = years[years != years[row]]
         cause = f"the year {years[row]} cannot be right, as the rest run from {others.min()} to {others.max()}"
         raise rows.grid.fault(row, rows.stamps.used[0], f"{cause}; correct it")
-    return [Remark("stray_year", {"year": str(years[row]), "line": str(rows.grid.lines[row])})]
+    return [Notice("stray_year", {"year": str(years[row]), "line": str(rows.grid.lines[row])})]
 
 
 def _blocks(
-    rows: _Rows, wanted: Wanted, order: NDArray[np.intp], years: NDArray[np.generic] | None, remarks: list[Remark]
+    rows: _Rows, wanted: Wanted, order: NDArray[np.intp], years: NDArray[np.generic] | None, remarks: list[Notice]
 ) -> NumberColumn:
     covariates = {}
     for name in wanted.covariates:
@@ -157,19 +157,19 @@ def _blocks(
     )
 
 
-def _undated(rows: _Rows, wanted: Wanted, remarks: list[Remark]) -> NumberColumn:
+def _undated(rows: _Rows, wanted: Wanted, remarks: list[Notice]) -> NumberColumn:
     if unread := [i for i in find_time_columns(rows.grid, [rows.column])[1] if any(rows.grid.cells(i))]:
-        remarks = [*remarks, Remark("unread_dates", {"column": rows.grid.titles[unread[0]]})]
+        remarks = [*remarks, Notice("unread_dates", {"column": rows.grid.titles[unread[0]]})]
     if summary := summaries.unlabelled_summary(rows.values.tolist()):
         row, kind = summary
         if kind == "total":
             raise rows.grid.fault(row, rows.column, "this is the total of the other values; remove it")
         # A value can equal the mean by chance.
-        remarks = [*remarks, Remark("equals_mean", {"line": str(rows.grid.lines[row])})]
+        remarks = [*remarks, Notice("equals_mean", {"line": str(rows.grid.lines[row])})]
     return _blocks(rows, wanted, np.arange(rows.values.size), None, remarks)
 
 
-def _by_year(rows: _Rows, wanted: Wanted, years: NDArray[np.int64], remarks: list[Remark]) -> NumberColumn:
+def _by_year(rows: _Rows, wanted: Wanted, years: NDArray[np.int64], remarks: list[Notice]) -> NumberColumn:
     taken = [rows.column, *rows.stamps.used]
     if wanted.blocks_per_year > 1:
         order = np.argsort(years, kind="stable")
@@ -183,14 +183,14 @@ def _by_year(rows: _Rows, wanted: Wanted, years: NDArray[np.int64], remarks: lis
         if not are_mislabelled(years, pairs):
             raise repeats_error(rows.grid, years, pairs, taken, "years")
         lines = listing([rows.grid.lines[row] for pair in pairs for row in pair])
-        remarks = [*remarks, Remark("year_twice", {"years": listing([years[i] for i, _ in pairs]), "lines": lines})]
+        remarks = [*remarks, Notice("year_twice", {"years": listing([years[i] for i, _ in pairs]), "lines": lines})]
     order = spacing.without_duplicates(years, rows.values)
     if copies := sorted(set(range(years.size)) - set(order.tolist())):
-        remarks = [*remarks, Remark("copied_rows", {"lines": listing([rows.grid.lines[row] for row in copies])})]
+        remarks = [*remarks, Notice("copied_rows", {"lines": listing([rows.grid.lines[row] for row in copies])})]
     return _blocks(rows, wanted, order, years, remarks)
 
 
-def _by_date(rows: _Rows, wanted: Wanted, remarks: list[Remark]) -> NumberColumn | DatedColumn:
+def _by_date(rows: _Rows, wanted: Wanted, remarks: list[Notice]) -> NumberColumn | DatedColumn:
     time = read_times(rows.grid, rows.stamps)
     if not (real := ~np.isnat(time)).all():
         grid, covariates = rows.grid.keeping(real), {name: x[real] for name, x in rows.covariates.items()}
@@ -227,7 +227,7 @@ def read_column(sheets: list[str], wanted: Wanted) -> NumberColumn | DatedColumn
     """Read the wanted column from the `texts` of a file's sheets. Errors name the line, but not the file."""
     grid, other_sheets = find_grid(sheets, wanted.name)
     rows = _observations(to_long(selected(grid, wanted.where), wanted.name, wanted.covariates), wanted)
-    remarks = [Remark("other_sheets", {"n": other_sheets})] if other_sheets else []
+    remarks = [Notice("other_sheets", {"n": other_sheets})] if other_sheets else []
     if rows.stamps.dated:
         return _by_date(rows, wanted, remarks)
     if rows.stamps.year is None:

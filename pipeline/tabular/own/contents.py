@@ -5,13 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-
-@dataclass(frozen=True)
-class Remark:
-    """Something doubtful in the file. The message catalogues word each code as a notice."""
-
-    code: str
-    values: dict[str, int | float | str] = field(default_factory=dict)
+from pipeline.errors import Notice
 
 
 @dataclass(frozen=True)
@@ -22,7 +16,7 @@ class Reading:
     layout: str = "rows"
     skipped_lines: tuple[int, ...] = ()
     summary_lines: tuple[int, ...] = ()
-    remarks: tuple[Remark, ...] = ()
+    remarks: tuple[Notice, ...] = ()
 
 
 @dataclass(frozen=True)

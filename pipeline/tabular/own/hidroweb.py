@@ -5,10 +5,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from pipeline.errors import PipelineError
+from pipeline.errors import Notice, PipelineError
 from pipeline.tabular.dates import read_dates
 from pipeline.tabular.grid import Grid, listing, selected
-from pipeline.tabular.own.contents import DatedColumn, Reading, Remark
+from pipeline.tabular.own.contents import DatedColumn, Reading
 from pipeline.tabular.own.years import stray_year
 from pipeline.tabular.sheets import candidate_tables
 from pipeline.text import fold
@@ -71,9 +71,9 @@ def read_hidroweb(grid: Grid, name: str | None, where: Mapping[str, str], decima
 
     summed = status == _ACCUMULATED
     counts = {"checked": int(np.sum(levels[rows] == _CHECKED)), "raw": int(np.sum(levels[rows] != _CHECKED))}
-    remarks = [Remark("hidroweb_levels", dict(counts))] if counts["raw"] else []
+    remarks = [Notice("hidroweb_levels", dict(counts))] if counts["raw"] else []
     if (unsure := rain[np.isin(status, (_ESTIMATED, _DOUBTFUL))]).size:
-        remarks.append(Remark("hidroweb_unsure", {"n": unsure.size, "value": float(unsure.max())}))
+        remarks.append(Notice("hidroweb_unsure", {"n": unsure.size, "value": float(unsure.max())}))
     if summed.all():
         raise PipelineError("it holds no daily rain")
     return DatedColumn(
