@@ -8,11 +8,13 @@ import pytest
 from pipeline.errors import PipelineError
 from pipeline.runs import stages
 from pipeline.runs.outcome import Outcome, summary_lines
+from pipeline.series import SERIES
 from pipeline.sources.inmet.ledger import portal_piece
 from pipeline.synthetic.portal_files import portal_zip
 from pipeline.synthetic.wear import worn
 from tests.support.data import analyse, daily_export, hours, publish, quick_settings, refresh, site, store
 from tests.support.portal import Portal
+from tests.support.toy_series import TWO_DAYS
 
 
 def flooded(year=2020, days=30, hourly_mm=None):
@@ -55,6 +57,17 @@ def test_a_real_record_is_announced_and_a_fault_is_not(source, fetch):
     outcome = fetch()
     assert rain_records(outcome) == [("2020-01-03", 276)]
     assert all(record.event.value > 0 for record in outcome.records)
+
+
+def test_a_derived_series_sets_records_under_its_own_name(source, fetch, monkeypatch):
+    monkeypatch.setitem(SERIES, "pair", TWO_DAYS)
+    fetch(variables=["pair"])
+    rows = flooded()
+    rows.columns["rain"][13:37], rows.columns["rain"][61:85] = 0, 0
+    source(rows)
+    outcome = fetch(variables=["pair"])
+    assert [(record.variable, record.event.value) for record in outcome.records] == [("pair", 276)]
+    assert any("pair 276 mm" in line for line in summary_lines(outcome))
 
 
 def test_a_new_month_sets_a_record_only_with_its_own_days(source, fetch):
