@@ -8,7 +8,7 @@ from scipy.special import ndtr
 from pipeline.analysis.samples import Block
 from pipeline.cleaning.days import CUT_SHORT, WHOLE, Dates, DayColumn, Implied
 from pipeline.cleaning.flags import Mask, Values
-from pipeline.variables import Variable
+from pipeline.variables import HUMIDITY, Variable
 
 # The neighbours' estimate is calibrated on the severest days that both saw: this share of them, and at least so many.
 _SEVERE_SHARE, _SEVERE_DAYS = 0.01, 20
@@ -16,7 +16,7 @@ _SEVERE_SHARE, _SEVERE_DAYS = 0.01, 20
 _MAD = 0.6745
 # A day with a value but missing hours hid its extreme if it falls this many errors short of the neighbours.
 _SHORT_ERRORS = 2.0
-# Values are published to a tenth.
+# Values are published to a tenth. As a logarithm it is one point of a humidity of 10%.
 _LEAST_ERROR = 0.1
 
 
@@ -24,7 +24,7 @@ _LEAST_ERROR = 0.1
 class Unseen:
     """Estimates of the days that a station missed in whole or in part, with their errors; NaN on other days.
 
-    Values are multiplied by the variable's sign, so that larger is more severe.
+    Both are on the scale of `_severity`.
     """
 
     days: Dates
@@ -32,12 +32,18 @@ class Unseen:
     error: Values
 
 
-def _from_neighbours(column: DayColumn, implied: Implied, sign: float) -> tuple[Values, float]:
+def _severity(values: Values, variable: Variable) -> Values:
+    """The scale on which errors are normal and larger is more severe. Humidity errs by factors: it cannot reach 0."""
+    return variable.sign * (np.log(np.maximum(values, variable.limits[0])) if variable.quantity == HUMIDITY else values)
+
+
+def _from_neighbours(column: DayColumn, implied: Implied, variable: Variable) -> tuple[Values, float]:
     """Estimate the days that the station missed from its neighbours, with the estimate's error.
 
     The bias is learnt on the severest days, since a frost hollow departs most from its neighbours then.
     """
-    own, expected = np.where(column.observed, sign * column.values, np.nan), sign * implied.expected.astype(float)
+    own = np.where(column.observed, _severity(column.values, variable), np.nan)
+    expected = _severity(implied.expected.astype(float), variable)
     seen = np.flatnonzero((column.gap == WHOLE) & ~np.isnan(own + expected))
     if seen.size < _SEVERE_DAYS:
         return np.full(own.size, np.nan), np.nan
@@ -56,13 +62,16 @@ def _from_neighbours(column: DayColumn, implied: Implied, sign: float) -> tuple[
 
 def unseen_days(days: Dates, column: DayColumn, implied: Implied | None, variable: Variable, wanted: Mask) -> Unseen:
     """Estimate the `wanted` days that were missed: from the neighbours, or else by extending a day cut short."""
-    likely, error = _from_neighbours(column, implied, variable.sign) if implied else (np.full(days.size, np.nan), 0)
-    reached = variable.sign * column.reached
+    likely, error = _from_neighbours(column, implied, variable) if implied else (np.full(days.size, np.nan), 0)
+    reached = _severity(column.reached, variable)
+    shortfall = column.shortfall
+    if variable.quantity == HUMIDITY and shortfall.any():  # It is an ordinary day's, and dry air has less to lose.
+        shortfall = np.log1p(shortfall / np.nanmedian(column.reached))
     cut_short = (column.gap == CUT_SHORT) & ~np.isnan(reached)
     alone = cut_short & ~(likely > reached)
     # How far a value goes on after a given hour varies by about half of that distance.
-    errors = np.where(alone, np.maximum(column.shortfall / 2, _LEAST_ERROR), error)
-    likely = np.where(alone, reached + np.where(np.isnan(likely), 1, 0.5) * column.shortfall, likely)
+    errors = np.where(alone, np.maximum(shortfall / 2, _LEAST_ERROR), error)
+    likely = np.where(alone, reached + np.where(np.isnan(likely), 1, 0.5) * shortfall, likely)
     return Unseen(days, np.where(wanted, likely, np.nan), errors)
 
 
@@ -86,12 +95,17 @@ def missed_day(block: Block, unseen: Unseen) -> int:
 
 
 def _censored(block: Block, likely: Values, error: Values, variable: Variable) -> Block:
-    if block.extreme is None or not (likely > (bound := variable.sign * block.extreme.value)).any():
+    if block.extreme is None:
+        return block
+    if not (likely > (bound := float(_severity(np.array(block.extreme.value), variable)))).any():
         return block
     # Milder days add nothing but the tails of a normal curve, which does not describe them.
     candidates = likely > np.nanmax(likely) - 2 * error
     mean, deviation = _truncated_maximum(bound, likely[candidates], error[candidates])
-    estimate = float(np.clip(variable.sign * mean, *variable.limits))
+    estimate = variable.sign * mean
+    if variable.quantity == HUMIDITY:
+        estimate, deviation = float(np.exp(estimate)), float(np.exp(estimate)) * deviation
+    estimate = float(np.clip(estimate, *variable.limits))
     return replace(block, censored=True, estimate=round(estimate, 2), estimate_error=round(deviation, 2))
 
 

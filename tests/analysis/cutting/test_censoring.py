@@ -1,10 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
 
-from pipeline.analysis.cutting.censoring import Unseen, censor
+from pipeline.analysis.cutting.censoring import Unseen, censor, unseen_days
 from pipeline.analysis.cutting.extremes import extract_series
 from pipeline.analysis.samples import Block, Event
+from pipeline.cleaning.days import CUT_SHORT, Implied
 from pipeline.series import SERIES
 from pipeline.settings import load_settings
 from pipeline.variables import DAILY
@@ -82,3 +85,25 @@ def test_a_part_year_has_seen_the_share_of_the_season_that_it_covers_whatever_it
     assert share(YEAR & (np.arange(DAYS.size) % 2 == 0)) == pytest.approx(0.5, abs=0.01)
     assert share(winter, -3) == pytest.approx(share(winter), abs=0.005)
     assert (share(np.zeros(DAYS.size, bool)), share(YEAR)) == (1, 0)
+
+
+def test_a_missed_humidity_is_estimated_by_factors_and_stays_off_the_floor():
+    """The station reads 0.4 of its neighbours on dry days, and is down on a day far drier than any other."""
+    region = np.exp(np.random.default_rng(0).normal(np.log(45), 0.2, DAYS.size))
+    own, lost = region * np.interp(region, [30, 45], [0.4, 1]), on("2014-08-20")
+    region[lost], own[lost] = 14, np.nan
+    column = replace(checked(weather(1)).columns["rh_min"], values=own)
+    unseen = unseen_days(DAYS, column, Implied(region, region, region, region, ()), DAILY["rh_min"], YEAR)
+    block = Block("2014-01-01", "2014-12-31", Event("2014-07-01", 10.0), 0.9, 0.9, None, False)
+    (found,) = censor((block,), unseen, DAILY["rh_min"])
+    assert 3 < found.estimate < 0.4 * 14 + 1
+    assert found.estimate_error < 1
+
+
+def test_a_dry_day_cut_short_goes_on_by_the_usual_factor():
+    """An ordinary day falls from 90% to 45% after that hour, so one that stood at 14% ends near 7%."""
+    day, column = on("2014-08-20"), checked(weather(1)).columns["rh_min"]
+    column = replace(column, values=np.where(day, 14.0, 45.0), gap=day * CUT_SHORT, shortfall=day * 45.0)
+    block = Block("2014-01-01", "2014-12-31", Event("2014-08-20", 14.0), 0.9, 0.9, None, False)
+    (found,) = censor((block,), unseen_days(DAYS, column, None, DAILY["rh_min"], YEAR), DAILY["rh_min"])
+    assert found.estimate == pytest.approx(7, abs=0.3)
