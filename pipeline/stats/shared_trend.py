@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 _Array = NDArray[np.float64]
 
 LEAST_YEARS = 8
+# The correlations of one year with the next that are weighed. Even steps in the arcsine are Jeffreys' prior.
+_PERSISTENCES = np.sin(np.linspace(-1, 1, 41) * np.arcsin(0.95))
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,29 +63,46 @@ def year_effects(table: _Array) -> YearEffects:
     return YearEffects(usual, effects, counts, float(squares / degrees_of_freedom) if degrees_of_freedom > 0 else 0.0)
 
 
-def _line(years: _Array, effects: _Array, weights: _Array) -> tuple[float, float, float, _Array]:
-    middle, mean = np.average(years, weights=weights), np.average(effects, weights=weights)
-    slope = np.sum(weights * (years - middle) * effects) / np.sum(weights * (years - middle) ** 2)
-    return float(middle), float(mean), float(slope), effects - mean - slope * (years - middle)
+def _line(years: _Array, effects: _Array, errors: _Array, persistence: float) -> tuple[float, float, float, float]:
+    """Generalised least squares: the value at year 0, the slope, its error, and the restricted log-likelihood."""
+    root = np.linalg.cholesky(persistence ** np.abs(years[:, None] - years).round().astype(int))
+    whitened = np.linalg.solve(root, np.column_stack([np.ones(years.size), years, effects]) / errors[:, None])
+    design, freedom = whitened[:, :2], years.size - 2
+    covariance = np.linalg.inv(design.T @ design)
+    coefficients = covariance @ design.T @ whitened[:, 2]
+    squares = np.sum((whitened[:, 2] - design @ coefficients) ** 2)
+    likelihood = (np.log(np.linalg.det(covariance)) - freedom * np.log(squares)) / 2 - np.log(np.diag(root)).sum()
+    return coefficients[0], coefficients[1], np.sqrt(squares / freedom * covariance[1, 1]), likelihood
 
 
 def shared_trend(years: _Array, found: YearEffects) -> SharedTrend | None:
-    """A t-test of the years' effects against time. None for too few years, or for years that do not vary."""
-    from scipy.special import stdtr, stdtrit  # On first use: it is slow to import.
+    """A test of the years' effects against time. None for too few years, or for years that do not vary.
+
+    Like years come in spells (El Niño, a long drought), and twenty years cannot say how strongly. So the slope's
+    t-distribution is averaged over every strength, each weighed by how well it explains the years.
+    """
+    from scipy.optimize import brentq  # On first use: these are slow to import.
+    from scipy.special import softmax, stdtr
 
     if (n := years.size) < LEAST_YEARS:
         return None
-    scatter = float(np.sum(_line(years, found.effects, np.ones(n))[3] ** 2) / (n - 2))
+    middle = float(years.mean())
+    elapsed = years - middle
+    scatter = np.sum((found.effects - np.polyval(np.polyfit(elapsed, found.effects, 1), elapsed)) ** 2) / (n - 2)
     if scatter < 1e-20:
         return None
     # More stations steady a year's effect, but never below the weather that they all share.
     own = found.own_variance / found.counts
-    weights = 1 / (max(scatter - own.mean(), 0) + own)
-    middle, mean, slope, residuals = _line(years, found.effects, weights)
-    scaled = residuals * np.sqrt(weights)
-    # Like years come in runs (El Niño, a long drought), which leaves fewer independent ones.
-    autocorrelation = np.clip(np.sum((scaled[1:] * scaled[:-1])[np.diff(years) == 1]) / np.sum(scaled**2), 0, 0.8)
-    variance = np.sum(scaled**2) / (n - 2) / np.sum(weights * (years - middle) ** 2)
-    error = float(np.sqrt(variance * (1 + autocorrelation) / (1 - autocorrelation)))
-    margin, p_value = float(stdtrit(n - 2, 0.975)) * error, float(2 * stdtr(n - 2, -abs(slope) / error))
-    return SharedTrend(slope, slope - margin, slope + margin, p_value, middle, mean)
+    year_errors = np.sqrt(max(scatter - own.mean(), 0) + own)
+    lines = [_line(elapsed, found.effects, year_errors, persistence) for persistence in _PERSISTENCES]
+    means, slopes, errors, likelihoods = np.transpose(lines)
+    weights = softmax(likelihoods)
+
+    def below(slope: float) -> float:
+        return float(weights @ stdtr(n - 2, (slope - slopes) / errors))
+
+    def quantile(chance: float) -> float:
+        return float(brentq(lambda x: below(x) - chance, np.min(slopes - 3 * errors), np.max(slopes + 3 * errors)))
+
+    p_value = 2 * min(below(0), float(weights @ stdtr(n - 2, slopes / errors)))
+    return SharedTrend(quantile(0.5), quantile(0.025), quantile(0.975), p_value, middle, float(weights @ means))

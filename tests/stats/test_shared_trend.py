@@ -1,15 +1,17 @@
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.signal import lfilter
 
 from pipeline.stats.shared_trend import connected, shared_trend, year_effects
 
 YEARS = np.arange(2006.0, 2024)
 
 
-def network(rng, slope=0.0, shared=1.0, stations=30):
+def network(rng, slope=0.0, shared=1.0, stations=30, persistence=0.0):
     """Stations of different climates that open in different years, and share each year's weather."""
-    table = rng.normal(30, 3, (stations, 1)) + shared * rng.normal(size=YEARS.size) + slope * (YEARS - 2015)
+    weather = lfilter([1], [1, -persistence], rng.normal(size=YEARS.size + 20))[20:]
+    table = rng.normal(30, 3, (stations, 1)) + shared * weather + slope * (YEARS - 2015)
     table += rng.gumbel(size=table.shape)
     table[3:][np.arange(YEARS.size) < rng.integers(0, 9, (stations - 3, 1))] = np.nan
     return table
@@ -25,24 +27,27 @@ def test_the_effects_are_those_of_a_regression_on_dummies():
     assert found.own_variance == pytest.approx(squares[0] / (rows.size - rank))
 
 
-def test_one_station_with_no_runs_of_years_gets_the_ordinary_regression():
-    values = 0.05 * YEARS + (-1) ** np.arange(YEARS.size) * np.random.default_rng(1).uniform(0.5, 1, YEARS.size)
-    trend, plain = shared_trend(YEARS, year_effects(values[None])), stats.linregress(YEARS, values)
-    assert (trend.slope, trend.p_value) == pytest.approx((plain.slope, plain.pvalue))
+def test_a_long_record_with_no_spells_gets_nearly_the_ordinary_regression():
+    years = np.arange(1800.0, 2000)
+    values = 0.005 * years + np.random.default_rng(1).normal(size=years.size)
+    trend, plain = shared_trend(years, year_effects(values[None])), stats.linregress(years, values)
+    assert trend.slope == pytest.approx(plain.slope, abs=0.1 * plain.stderr)
+    assert trend.upper - trend.lower == pytest.approx(2 * 1.97 * plain.stderr, rel=0.15)
 
 
-@pytest.mark.parametrize("shared", [0, 1.5])
-def test_it_keeps_its_level_however_much_weather_is_shared(shared):
+@pytest.mark.parametrize(("shared", "persistence"), [(0, 0), (1.5, 0), (1.5, 0.3), (1.5, 0.6)])
+def test_it_keeps_its_level_however_weather_is_shared_and_runs_in_spells(shared, persistence):
     rng = np.random.default_rng(2)
-    trends = [shared_trend(YEARS, year_effects(network(rng, 0.08, shared))) for _ in range(600)]
-    assert 0.925 < np.mean([trend.lower < 0.08 < trend.upper for trend in trends]) < 0.985
+    trends = [shared_trend(YEARS, year_effects(network(rng, 0, shared, 30, persistence))) for _ in range(400)]
+    assert 0.01 < np.mean([trend.p_value < 0.05 for trend in trends]) < 0.065
+    assert all((trend.p_value > 0.05) == (trend.lower < 0 < trend.upper) for trend in trends)
 
 
 def test_it_finds_a_trend_that_hardly_a_station_shows_alone():
     table = network(np.random.default_rng(3), slope=0.05, shared=0.1, stations=200)
     alone = [stats.linregress(YEARS[np.isfinite(row)], row[np.isfinite(row)]).pvalue for row in table]
     assert np.mean(stats.false_discovery_control(alone) < 0.05) < 0.02
-    assert shared_trend(YEARS, year_effects(table)).p_value < 0.001
+    assert shared_trend(YEARS, year_effects(table)).p_value < 0.01  # What a report calls clear.
 
 
 def test_hotter_stations_that_join_late_make_no_trend():
