@@ -28,9 +28,14 @@ class Block:
     censored: bool = False
     # The share of the season's extremes that the station could have seen.
     seen_share: float = 1.0
-    # For a censored block, the expected true extreme and its standard deviation. Never an observation.
+    # For a censored or a limited block, the expected true extreme and its standard deviation. Never an observation.
     estimate: float | None = None
     estimate_error: float | None = None
+
+    @property
+    def limited(self) -> bool:
+        """Whether its extreme is suspect, and so far beyond the undoubted values that `estimate` counts instead."""
+        return self.estimate is not None and not self.censored
 
 
 @dataclass(frozen=True)
@@ -129,7 +134,7 @@ class Series:
     def sample(self) -> dict[str, float]:
         """The values that the at-site models and the regional pool are fitted to, by the start of their block.
 
-        A censored block gives its estimate, so these are not all observations.
+        A censored or a limited block gives its estimate, so these are not all observations.
         """
         estimates = {block.start: block.estimate for block in self.blocks if block.estimate is not None}
         return {start: estimates.get(start, event.value) for start, event in self.used.items()}

@@ -9,6 +9,7 @@ import numpy as np
 
 from pipeline.analysis.cutting.blocks import DailySeries, blocks_per_year, cut, find_season
 from pipeline.analysis.cutting.censoring import censor, unseen_days
+from pipeline.analysis.cutting.doubts import limit_suspects
 from pipeline.analysis.cutting.neighbour_evidence import describe_check
 from pipeline.analysis.cutting.reviews import find_reviews, listed
 from pipeline.analysis.samples import Block, Series, StationExtremes
@@ -136,7 +137,7 @@ def extract_series(record: StationDays, spec: SeriesSpec, settings: Settings) ->
         check = describe_check(record, variable, rows, blocks, reviews, unseen)
     return replace(
         plain,
-        blocks=blocks,
+        blocks=limit_suspects(blocks, series, column.status[rows] == SUSPECT),
         counts=_counts(column, series, rows),
         reviews=reviews,
         neighbour_check=check,

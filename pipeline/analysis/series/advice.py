@@ -126,7 +126,15 @@ def _screening_warnings(series: Series, variable: SeriesSpec, advised: ModelResu
 
 def _record_warnings(series: Series, sign: float, spatial: Spatial | None) -> Iterator[Notice]:
     used = [x.value for x in usable(yearly_extremes(series.blocks))] if spatial else series.sample.values()
-    if series.record and used and sign * series.record.value > max(sign * x for x in used):
+    limited = {block.extreme: block.estimate for block in series.blocks if block.extreme and block.limited}
+    for event, estimate in limited.items():
+        yield Notice("suspect_limited", {"value": event.value, "day": event.day, "counted": estimate or 0.0})
+    if (
+        series.record
+        and series.record not in limited
+        and used
+        and sign * series.record.value > max(sign * x for x in used)
+    ):
         yield Notice("record_dropped", {"value": series.record.value, "day": series.record.day})
     if estimated := sum(block.censored and not block.dropped for block in series.blocks):
         yield Notice("estimated_extremes", {"n": estimated})
