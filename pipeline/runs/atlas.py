@@ -1,21 +1,19 @@
-"""The atlas that a run leaves for `at`: its step, and its reader. Importing this loads neither pandas nor numba.
+"""The atlas that the runs leave for `at`: its step, and its reader. Importing this loads neither pandas nor numba.
 
-It is one file, replaced in one step, so a reader needs no lock and never sees parts of two runs.
+It is one file, replaced in one step, so a reader needs no lock and never sees half of an update.
 """
 
-from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 import numpy as np
 
 from pipeline.analysis.network.model import Network
 from pipeline.analysis.places.atlas import Atlas, AtlasBasis
-from pipeline.errors import Notice, PipelineError
+from pipeline.errors import PipelineError
 from pipeline.files import Workspace
-from pipeline.runs.networks import Networks
 from pipeline.runs.step import Stored, made_by
 from pipeline.serialise import from_json, to_json
-from pipeline.series import SERIES
 from pipeline.settings import Settings
 from pipeline.stats.spatial.storage import pack, unpack
 from pipeline.store.descriptions import Station
@@ -50,40 +48,34 @@ class Origin(StrEnum):
         return f"atlas{self}"
 
 
-def build_atlas(settings: Settings, origin: Origin, networks: Networks, stations: Mapping[str, Station]) -> Atlas:
-    by_series, gauges = networks.load()
-    found = {name: by_series[name] for name in SERIES if name in by_series}
-    fitted = {name: network for name, network in found.items() if isinstance(network, Network)}
-    # A series is not reported as missing if its stand-in was fitted, nor the other way round.
-    covered = {name for name, row in SERIES.items() if row.stand_in in fitted} | {SERIES[n].stand_in for n in fitted}
-    unfitted = {
-        name: why or Notice("switched_off")
-        for name, why in found.items()
-        if not isinstance(why, Network) and name in settings.variables and name not in covered
-    }
-    basis = AtlasBasis(
-        synthetic=origin is Origin.SYNTHETIC,
-        stations=tuple(stations[code] for code in sorted({c for network in fitted.values() for c in network.codes})),
-        gauges=gauges,
-        periods=tuple(sorted(settings.fit.periods)),
-        true_maxima=settings.rainfall.true_maxima,
-        unfitted=unfitted,
-        language=settings.report.language,
-    )
-    return Atlas(basis, fitted)
+@dataclass(frozen=True)
+class KeyedAtlas:
+    """An atlas as a step's input, where it counts by its key."""
+
+    key: str
+    atlas: Atlas = field(repr=False)
 
 
-def save_atlas(
-    output: Stored, settings: Settings, origin: Origin, networks: Networks, stations: Mapping[str, Station]
-) -> None:
-    atlas = build_atlas(settings, origin, networks, stations)
-    packed = {name: np.frombuffer(network.to_bytes(), np.uint8) for name, network in atlas.networks.items()}
-    output.write(Atlas, pack({"basis": to_json(atlas.basis).decode(), "networks": packed}))
+def save_atlas(output: Stored, _: Settings, keyed: KeyedAtlas) -> None:
+    packed = {name: np.frombuffer(network.to_bytes(), np.uint8) for name, network in keyed.atlas.networks.items()}
+    output.write(Atlas, pack({"basis": to_json(keyed.atlas.basis).decode(), "networks": packed}))
+
+
+def held_atlas(workspace: Workspace, origin: Origin) -> Atlas | None:
+    """The stored atlas, or None if it is missing, damaged or of another version."""
+    key = Stored(workspace, origin.folder).held_key(Atlas)
+    # With no key asked for, a file that a run replaces at this very moment is still read.
+    if not made_by(__name__, key) or (body := Stored(workspace, origin.folder).read(Atlas)) is None:
+        return None
+    content = unpack(body)
+    networks = {name: Network.from_bytes(data.tobytes()) for name, data in content["networks"].items()}
+    return Atlas(from_json(AtlasBasis, content["basis"].encode()), networks)
 
 
 def load_atlas(workspace: Workspace, *, synthetic: bool = False, state: str = "UF") -> Atlas:
-    """The last run's atlas, or the demo's if `synthetic`. If there is none, the error says what to run for `state`."""
-    stored = Stored(workspace, (Origin.SYNTHETIC if synthetic else Origin.shown(workspace)).folder)
+    """The runs' atlas, or the demo's if `synthetic`. If there is none, the error says what to run for `state`."""
+    origin = Origin.SYNTHETIC if synthetic else Origin.shown(workspace)
+    stored = Stored(workspace, origin.folder)
     if not stored.path(Atlas).parent.is_dir():
         if synthetic:
             raise PipelineError(f"there are no synthetic results in {workspace.root}; run `inmet-extremes demo` first")
@@ -93,11 +85,9 @@ def load_atlas(workspace: Workspace, *, synthetic: bool = False, state: str = "U
         )
     if (key := stored.held_key(Atlas)) and not made_by(__name__, key):
         raise PipelineError("the results are from another version; repeat the last `run`, which may be --offline")
-    if (body := stored.read(Atlas)) is None:
+    if (atlas := held_atlas(workspace, origin)) is None:
         raise PipelineError("the results for places are damaged; repeat the last `run`, which may be --offline")
-    content = unpack(body)
-    basis = from_json(AtlasBasis, content["basis"].encode())
-    if not content["networks"]:
-        reason = next((notice.code for notice in basis.unfitted.values() if notice.code in _REMEDIES), "small_network")
+    if not atlas.networks:
+        reason = next((why.code for why in atlas.basis.unfitted.values() if why.code in _REMEDIES), "small_network")
         raise PipelineError(_REMEDIES[reason].format(state=state))
-    return Atlas(basis, {name: Network.from_bytes(data.tobytes()) for name, data in content["networks"].items()})
+    return atlas

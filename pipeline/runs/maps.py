@@ -1,6 +1,5 @@
 """The step that maps an atlas: the surface under the pages' maps, and grid.nc."""
 
-from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -10,13 +9,11 @@ from pipeline.files import Workspace, write_file
 from pipeline.report.maps.grid import GRID_FILE, grid_dataset
 from pipeline.report.maps.surface import MapSurface, map_surface
 from pipeline.report.tables.gis import netcdf_bytes
-from pipeline.runs.atlas import Origin, build_atlas
-from pipeline.runs.networks import Networks
+from pipeline.runs.atlas import KeyedAtlas, Origin
 from pipeline.runs.runner import Runner
 from pipeline.runs.step import Stored
 from pipeline.settings import Settings
 from pipeline.stats.spatial.storage import pack, unpack
-from pipeline.store.descriptions import Station
 
 SUBJECT = "maps"
 # For each place and series, as a guide to whether other processes are worth starting.
@@ -28,11 +25,9 @@ def grid_files(workspace: Workspace, origin: Origin) -> tuple[Path, ...]:
     return (workspace.reports / "tables" / GRID_FILE,) if origin in (Origin.REAL, Origin.shown(workspace)) else ()
 
 
-def save_surface(
-    output: Stored, settings: Settings, origin: Origin, networks: Networks, group: Mapping[str, Station], runner: Runner
-) -> None:
+def save_surface(output: Stored, _: Settings, origin: Origin, keyed: KeyedAtlas, runner: Runner) -> None:
     """Where the stations reach no cell of the grid, the surface is empty and no grid is written."""
-    atlas = build_atlas(settings, origin, networks, group)
+    atlas = keyed.atlas
     if not atlas.networks or not ((places := surface_places(atlas)).town < 0).any():
         output.write(MapSurface, b"")
         return

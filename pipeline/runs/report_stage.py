@@ -1,15 +1,18 @@
 """The third stage: pages and tables, from the results of the analysis under the same settings."""
 
+from collections import Counter
 from collections.abc import Collection, Sequence
 from functools import partial
 from itertools import chain
 
+from pipeline.analysis.places.atlas import Atlas
 from pipeline.errors import Failure, PipelineError
 from pipeline.files import Workspace
 from pipeline.report.pages import write_assets
 from pipeline.report.region import RegionPage
 from pipeline.runs import maps
-from pipeline.runs.atlas import Origin
+from pipeline.runs.atlas import Origin, held_atlas
+from pipeline.runs.atlas_update import merged, update_notes
 from pipeline.runs.failures import open_failures, record_failures
 from pipeline.runs.graph import Graph
 from pipeline.runs.index import write_index
@@ -64,12 +67,22 @@ def _by_work(pages: Sequence[RegionPage]) -> list[list[RegionPage]]:
     return groups
 
 
-def _update_places(graph: Graph, runner: Runner, origin: Origin) -> list[Failure]:
+def _update_places(graph: Graph, runner: Runner, origin: Origin, chosen: int) -> Outcome:
     """Update the atlas and its surface. An old surface goes first, so that no map ever disagrees with `at`."""
-    atlas, surface = graph.atlas_and_surface(origin)
+    try:
+        held, own = held_atlas(graph.workspace, origin), graph.own_atlas(origin, chosen)
+    except PipelineError as error:
+        return Outcome(failures=(Failure.of(maps.SUBJECT, error),))
+    content = merged(held, own, len(graph.groups[origin])) if held else own
+    atlas, surface = graph.atlas_and_surface(origin, content)
+    notes = update_notes(held, own, content)
+    if held is None and atlas.output.path(Atlas).exists():
+        notes = ("The atlas was damaged or of another version, and now holds this run's variables alone.", *notes)
     if stale := not surface.is_current():
         surface.discard()
-    return ([] if atlas.is_current() else atlas.make()) or (surface.make(runner) if stale else [])
+    if failures := [] if atlas.is_current() else atlas.make():
+        return Outcome(failures=tuple(failures))
+    return Outcome(notes=notes, failures=tuple(surface.make(runner) if stale else ()))
 
 
 def report(settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER) -> Outcome:
@@ -98,8 +111,9 @@ def report(settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER) 
     # The tables stay on this machine: on a Dask worker, xarray would ask the scheduler for a lock, and fail.
     here = [] if tables.is_current() else [partial(make_batch, [tables])]
     failures = runner.map("Station pages and tables", make_batch, stale, _PAGE_SECONDS, meanwhile=here)
-    for origin in sorted(set(map(graph.origin, chosen.codes))):
-        failures += _update_places(graph, runner, origin)
+    by_origin = sorted(Counter(map(graph.origin, chosen.codes)).items())
+    places = sum((_update_places(graph, runner, origin, count) for origin, count in by_origin), Outcome())
+    failures += places.failures
     region_pages = {page: graph.region_page(page) for page in regions}
     groups = _by_work([page for page, step in region_pages.items() if not step.is_current()])
     failures += chain(*runner.each("Regions", [partial(make_batch, [region_pages[p] for p in g]) for g in groups]))
@@ -111,5 +125,5 @@ def report(settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER) 
     pages += [workspace.reports / page.file for page in named[:_MOST_PAGES_NAMED]]
     pages = [path for path in (*pages, workspace.reports / "index.html") if path.exists()]
     held = {code: marks[code] for code, key in summary_keys(workspace, listed).items() if key}
-    notes = _unfitted_notes(workspace, settings, set(codes)) + _outdated_notes(held, left)
+    notes = _unfitted_notes(workspace, settings, set(codes)) + _outdated_notes(held, left) + places.notes
     return Outcome(notes=notes, pages=tuple(pages), failures=tuple(failures))

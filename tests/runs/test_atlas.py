@@ -9,9 +9,11 @@ import xarray as xr
 
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace
+from pipeline.report.language import language
+from pipeline.report.place.content import place_json
 from pipeline.runs import maps, stages, step
 from pipeline.runs.atlas import Origin
-from tests.support.data import quick_settings
+from tests.support.data import daily_export, quick_settings, store
 from tests.support.network import LAPSE, at, network_sites, run_network, store_network
 
 pytestmark = pytest.mark.slow
@@ -120,11 +122,63 @@ def test_other_settings_reach_the_command_the_grid_and_the_map_together(copy):
     heat, surface = at(copy, *CENTRE).variables[1], surface_of(copy)
     assert (heat.climate_year, grid_of(copy).tmax_level.climate_year, surface.climate_years["tmax"]) == (2035,) * 3
     assert [x.period_years for x in heat.levels] == grid_of(copy).period_years.values.tolist() == surface.periods
-    assert [notice.code for notice in heat.cautions] == list(surface.cautions["tmax"]) == ["far_climate"]
+    assert [notice.code for notice in heat.cautions] == ["far_climate"]
+    assert (list(surface.cautions["tmax"]), surface.cautions["rain"]) == (["far_climate", "unusual_settings"], {})
 
 
-def test_a_run_with_no_spatial_model_leaves_no_earlier_surface_behind(copy):
-    run_network(copy, spatial={"enabled": False})
+def answer(workspace):
+    return place_json(language("en"), at(workspace, *CENTRE))
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        ({"blocks": {"length": "month"}}, "keeps its levels of rain, tmax from an earlier run"),
+        ({"variables": ["tmax"]}, "keeps rain from an earlier run"),
+        ({"quality": {"enabled": False}}, "too few stations to replace them"),
+        ({"spatial": {"enabled": False}}, "fitted none"),
+        ({"years": "2018-2019"}, "fitted none"),
+        ({"fit": {"periods": [3]}}, "keeps its periods"),
+    ],
+    ids=str,
+)
+def test_a_trial_at_one_station_leaves_the_atlas_and_the_grid_as_they_were(copy, changes, said):
+    before, written = answer(copy), (copy.reports / "tables/grid.nc").stat().st_mtime_ns
+    outcome = run_network(copy, select={"stations": ["Z001"]}, **changes)
+    assert answer(copy) == before
+    assert (copy.reports / "tables/grid.nc").stat().st_mtime_ns == written
+    assert said in " ".join(outcome.notes)
+
+
+def test_a_small_run_adds_its_variable_and_brings_new_data_under_the_same_settings(copy):
+    before = answer(copy)["variables"]
+    run_network(copy, select={"stations": ["Z001"]}, variables=["tmin"])
+    after = answer(copy)["variables"]
+    assert (list(after), after["rain"]) == (["rain", "tmax", "tmin"], before["rain"])
+    assert {"rain_level", "tmin_level", "idf_level"} <= set(grid_of(copy))
+
+    store(copy, daily_export(next(network_sites()), [2020]))
+    run_network(copy, select={"stations": ["Z001"]})
+    assert answer(copy)["variables"]["rain"]["years"][1] == 2020
+    # That run was small, but the atlas is still the wide one's.
+    run_network(copy, select={"stations": ["Z001"]}, quality={"enabled": False})
+    assert "quality" not in " ".join(answer(copy)["warnings"])
+
+
+def test_a_wide_run_with_the_checks_off_replaces_the_atlas_and_everything_says_so(copy):
+    outcome = run_network(copy, quality={"enabled": False}, variables=["rain"])
+    assert "was replaced for rain, with quality.enabled = false" in " ".join(outcome.notes)
+    (warning,) = (words for words in answer(copy)["warnings"] if "quality checks off" in words)
+    assert "rain" in warning and "temperature" not in warning
+    assert grid_of(copy).rain_level.settings == "quality.enabled = false"
+    assert "quality checks off" in (copy.reports / "index.html").read_text(encoding="utf-8")
+
+    assert "was replaced for rain, with the default settings" in " ".join(run_network(copy).notes)
+    assert "quality" not in " ".join(answer(copy)["warnings"])
+
+
+def test_switching_the_spatial_model_off_for_every_station_leaves_no_earlier_surface_behind(copy):
+    assert "no longer has rain, tmax" in " ".join(run_network(copy, spatial={"enabled": False}).notes)
     assert not (copy.reports / "tables/grid.nc").exists()
     assert surface_of(copy) is None
     with pytest.raises(PipelineError, match="switched off"):
@@ -133,7 +187,7 @@ def test_a_run_with_no_spatial_model_leaves_no_earlier_surface_behind(copy):
 
 def test_a_surface_that_fails_is_reported_and_the_old_one_is_not_shown(copy, monkeypatch):
     monkeypatch.setattr(maps, "layer_of", lambda *_: 1 / 0)
-    settings = quick_settings(select={"states": ["MS"]}, variables=["rain"])
+    settings = quick_settings(select={"states": ["MS"]}, variables=["rain"], fit={"periods": [10]})
     assert [failure.subject for failure in stages.run(settings, copy, offline=True).failures] == ["maps"]
     assert not (copy.reports / "tables/grid.nc").exists()
     assert surface_of(copy) is None

@@ -1,6 +1,6 @@
 """What a run knows of every place, with or without a station. Importing this loads nothing heavier than numpy."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -21,6 +21,24 @@ _NEAR_KM = 150.0
 
 
 @dataclass(frozen=True)
+class Provenance:
+    """The run that fitted one of an atlas's networks."""
+
+    network_key: str
+    settings_key: str
+    # Its settings that are not the defaults, as a config file names them, and whether the quality checks were on.
+    unusual: str
+    checked: bool
+    # The most stations chosen by any run that fitted this series.
+    chosen: int
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        code = "unusual_settings" if self.checked else "unchecked_levels"
+        return (Notice(code, {"settings": self.unusual}),) if self.unusual else ()
+
+
+@dataclass(frozen=True)
 class AtlasBasis:
     """All of an atlas but its networks. The stations are all real or all synthetic."""
 
@@ -33,6 +51,11 @@ class AtlasBasis:
     # Why each of the run's other variables has no network.
     unfitted: dict[str, Notice]
     language: str
+    provenance: dict[str, Provenance] = field(default_factory=dict)
+
+    def unusual(self, series: str) -> tuple[Notice, ...]:
+        """The warning that goes with a series' levels, if settings other than the defaults are behind them."""
+        return self.provenance[series].notices if series in self.provenance else ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """The levels and rainfall curves of one place."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -70,6 +70,8 @@ class PlaceAnalysis:
     # By code, each station that contributes.
     stations: dict[str, Station]
     synthetic: bool
+    # By variable, the notice of any settings behind it that are not the defaults.
+    unusual: dict[str, Notice] = field(default_factory=dict)
 
 
 def _mirrored_town(place: Place) -> Town | None:
@@ -157,4 +159,5 @@ def analyse_place(atlas: Atlas, place: Place) -> PlaceAnalysis:
         warnings=slips + _altitude_warnings(place, ground),
         stations={station.code: station for station in basis.stations if station.code in codes},
         synthetic=basis.synthetic,
+        unusual={name: notice for name in variables for notice in basis.unusual(name)},
     )

@@ -56,6 +56,8 @@ def grid_dataset(surface: Surface, basis: AtlasBasis) -> xr.Dataset:
     for name, layer in surface.layers.items():
         title = language("en")(f"variable.{name}")
         shared = {"units": cf_unit(SERIES[name].unit)} | ({"climate_year": y} if (y := layer.climate_year) else {})
+        for notice in basis.unusual(name):
+            shared["settings"] = str(notice.values["settings"])
         for index, (end, meaning) in enumerate(_ENDS.items()):
             described = {"long_name": f"{title}: {meaning}", **shared}
             add(f"{name}_{end}", layer.levels[..., index], ("period_years",), described)

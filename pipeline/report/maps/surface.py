@@ -67,7 +67,10 @@ def map_surface(surface: Surface, basis: AtlasBasis) -> MapSurface:
         periods=basis.periods,
         climate_years={name: layer.climate_year for name, layer in surface.layers.items()},
         minutes=MINUTES[: len(by_duration)],
-        cautions={name: {n.code: n.values for n in layer.cautions} for name, layer in surface.layers.items()},
+        cautions={
+            name: {n.code: n.values for n in (*layer.cautions, *basis.unusual(name))}
+            for name, layer in surface.layers.items()
+        },
         towns=[(town.name, town.state, town.population) for town in named],
         latitude=surface.latitude,
         longitude=surface.longitude,

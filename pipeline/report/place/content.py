@@ -36,6 +36,9 @@ def warning_words(t: "Language", result: PlaceAnalysis) -> list[str]:
         return t.listing(t(f"variable.{name}").lower() for name in variables)
 
     warnings = [t.notice(notice, group="place") for notice in result.warnings]
+    unusual = {name: t.notice(notice) for name, notice in result.unusual.items()}
+    for words in dict.fromkeys(unusual.values()):
+        warnings.append(f"{words} {t('place.concerns', names=named([n for n in unusual if unusual[n] == words]))}")
     for one in result.variables:
         name, unit = t(f"variable.{one.variable}"), SERIES[one.variable].unit
         warnings += [f"{name}: {t.notice(notice, unit)}" for notice in one.cautions]
