@@ -17,6 +17,8 @@ from pipeline.text import decode
 from pipeline.variables import DAILY, HOURLY
 
 STATION_CODE = r"[A-Z]{1,2}\d{3,7}|\d{5,7}"
+# Any provider's code: ANA's have eight digits, and users choose their own.
+GAUGE_CODE = r"[A-Z0-9][A-Z0-9_-]{0,31}"
 STATION_CONFIDENCE = 0.95
 _MAX_CONFIG_BYTES = 10_000_000
 
@@ -72,7 +74,7 @@ def _last_year(value: Any) -> Any:
 
 def _code(value: Any) -> str:
     code = str(value).strip().upper()
-    if not re.fullmatch(STATION_CODE, code):
+    if not re.fullmatch(GAUGE_CODE, code):
         raise ValueError(f"{value!r} is not a station code such as A001")
     return code
 

@@ -17,21 +17,13 @@ if TYPE_CHECKING:
     from pipeline.runs.own_file import Content
     from pipeline.settings import Settings
 
-_MARKS = {None: None, "point": ".", ".": ".", "comma": ",", ",": ","}
 # Each combination of the covariates' values costs a set of intervals.
 _MOST_SCENARIOS = 24
 
 
-def _pairs(texts: list[str] | None, option: str) -> list[tuple[str, str]]:
-    pairs = [(name.strip(), value.strip()) for name, _, value in (text.partition("=") for text in texts or [])]
-    if not all(name and value for name, value in pairs):
-        raise PipelineError(f"write {option} as COLUMN=VALUE")
-    return pairs
-
-
 def _covariate_values(texts: list[str] | None, covariates: list[str]) -> dict[str, list[float]]:
     found: dict[str, list[float]] = {}
-    for name, text in _pairs(texts, "--at"):
+    for name, text in options.pairs(texts, "--at"):
         if (covariate := next((one for one in covariates if fold(one) == fold(name)), None)) is None:
             raise PipelineError(f"--at {name}={text} needs --covariate {name}")
         try:
@@ -156,8 +148,7 @@ def fit(
     from pipeline.tabular.own.column import Wanted
     from pipeline.tabular.own.contents import NumberColumn
 
-    if decimal not in _MARKS:
-        raise PipelineError(f"--decimal is point or comma, not {decimal!r}")
+    mark = options.decimal_mark(decimal)
     if minima and maxima:
         raise PipelineError("give --minima or --maxima, not both")
     covariates = list(dict.fromkeys(covariate or []))
@@ -173,7 +164,7 @@ def fit(
         fit={"interval": interval, "seed": seed, "confidence": confidence, "shape_bound": shape_bound},
         report={"language": lang},
     )
-    wanted = Wanted(column, _MARKS[decimal], covariates, dict(_pairs(where, "--where")), blocks_per_year)
+    wanted = Wanted(column, mark, covariates, dict(options.pairs(where, "--where")), blocks_per_year)
     try:
         as_table = daily is not None or day_ends is not None or asked["variable"] == "other"
         content = read_own(file, wanted, as_table=as_table, variable=asked["variable"])

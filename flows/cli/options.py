@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Context, Option
 
+from pipeline.errors import PipelineError
+
 if TYPE_CHECKING:
     from pipeline.settings import Settings
 
@@ -107,3 +109,19 @@ def with_request(command: Callable[..., None]) -> Callable[..., None]:
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return wrapper
+
+
+_MARKS = {None: None, "point": ".", ".": ".", "comma": ",", ",": ","}
+
+
+def decimal_mark(decimal: str | None) -> str | None:
+    if decimal not in _MARKS:
+        raise PipelineError(f"--decimal is point or comma, not {decimal!r}")
+    return _MARKS[decimal]
+
+
+def pairs(texts: list[str] | None, option: str) -> list[tuple[str, str]]:
+    found = [(name.strip(), value.strip()) for name, _, value in (text.partition("=") for text in texts or [])]
+    if not all(name and value for name, value in found):
+        raise PipelineError(f"write {option} as COLUMN=VALUE")
+    return found

@@ -7,29 +7,42 @@ from typer import Argument, Context, Exit, Option, echo
 
 from flows.cli import options
 from flows.cli.options import settings_from, workspace_root
-from pipeline.errors import Failure, PipelineError
+from pipeline.errors import Failure, PipelineError, attempt
 
 
 def ingest(
     context: Context,
     paths: Annotated[list[Path], Argument(metavar="PATH...", help="Files, folders or zips.")],
     station: Annotated[str | None, Option(metavar="CODE", help="For files that name no station.")] = None,
+    lat: Annotated[str | None, Option(metavar="DEGREES", help="The station's position. It wins over a file's.")] = None,
+    lon: Annotated[str | None, Option(metavar="DEGREES", help="Such as -43.2, -43,2 or 43°12'W.")] = None,
+    altitude: Annotated[str | None, Option(metavar="METRES", help="With --lat and --lon.")] = None,
+    column: Annotated[str | None, Option(metavar="NAME", help="The rain, in a table of your own gauge.")] = None,
+    where: Annotated[list[str] | None, Option(metavar="COLUMN=VALUE", help="Only these rows of that table.")] = None,
+    decimal: Annotated[str | None, Option(metavar="point|comma", help="If that table leaves it in doubt.")] = None,
     workspace: options.WorkspaceOption = None,
 ) -> None:
-    """Store INMET files that you already have: portal files, BDMEP exports, station tables or the API's JSON."""
+    """Store files that you already have: INMET's, ANA's or FUNCEME's, your own gauge's days, or yearly maxima."""
     from flows.cli.ingest_summary import summary_lines, warning_lines
     from flows.progress import say_waiting, showing_progress, stage
     from pipeline.files import Workspace, locked
     from pipeline.runs.outcome import failure_lines
-    from pipeline.sources.ingest import Ingested, ingest
+    from pipeline.sources.ingest import Ingested, ingest, told_of
+    from pipeline.sources.placing import place_one, typed_position
+    from pipeline.store.catalogue import stored_stations
+    from pipeline.tabular.own.column import Wanted
 
-    place = Workspace(workspace_root(context, workspace))
+    place, position = Workspace(workspace_root(context, workspace)), typed_position(lat, lon, altitude)
+    wanted = Wanted(column, options.decimal_mark(decimal), where=dict(options.pairs(where, "--where")))
     with showing_progress(), locked(place, say_waiting), stage("Read and store"):
-        outcomes = list(ingest(place, paths, station))
-    read = [outcome for outcome in outcomes if isinstance(outcome, Ingested)]
-    for line in summary_lines(read, station):
+        outcomes = list(ingest(place, paths, told_of(place, station, wanted, placed=bool(position))))
+        read = [outcome for outcome in outcomes if isinstance(outcome, Ingested)]
+        if position and (codes := {file.code for file in read if file.code}):
+            outcomes += attempt("--lat and --lon", place_one, place, position, codes, station)
+        stored = stored_stations(place) if read else {}
+    for line in summary_lines(read, station, stored):
         echo(line)
-    for line in warning_lines(read):
+    for line in warning_lines(read, stored):
         echo(line, err=True)
     if failures := [outcome for outcome in outcomes if isinstance(outcome, Failure)]:
         echo("\n".join(failure_lines(failures, most=None)), err=True)
@@ -61,6 +74,8 @@ def stations(
     known = {**listed_sites(place), **known_stations(place, stored := stored_stations(place))}
     for code in (found := search(text, known)):
         span = f"{stored[code].first_day} to {stored[code].last_day}" if code in stored else "not stored"
+        span += ", yearly maxima only" if code in stored and not stored[code].has_days else ""
+        span += f" (gauge, {known[code].provider})" if known[code].kind == "gauge" else ""
         echo(f"{code:6} {known[code].state or '--'}  {known[code].name:36} {span}")
     if failures:
         echo("\n".join(failure_lines(failures)), err=True)

@@ -22,6 +22,9 @@ _NAMESAKE_KM = 50.0
 _IN_TOWN_KM = 3.0
 # The oceanic islands lie up to 1,200 km offshore. Anything farther, such as Antarctica, is in no state.
 _FARTHEST_ISLAND_KM = 1500.0
+# Those with no town: Trindade, São Pedro e São Paulo, Rocas and Abrolhos. Other islets lie this close to a town.
+_ISLETS = np.array([(-20.51, -29.32), (0.92, -29.35), (-3.86, -33.81), (-17.96, -38.70)])
+_ISLET_KM = 50.0
 
 
 @cache
@@ -56,6 +59,11 @@ def near_states(states: Iterable[str], latitudes: ArrayLike, longitudes: ArrayLi
 def in_brazil(latitude: float, longitude: float) -> bool:
     """The towns vouch for the islands that the outlines lack."""
     return near_states(_shapes(), latitude, longitude)[0] or nearest_town(latitude, longitude)[1] < _OUTLINE_ERROR_KM
+
+
+def may_be_an_islet(latitude: float, longitude: float) -> bool:
+    """Whether a point that is not `in_brazil` could be on one of the islets that neither outlines nor towns show."""
+    return min(nearest_town(latitude, longitude)[1], distance_km(latitude, longitude, *_ISLETS.T).min()) < _ISLET_KM
 
 
 def state_at(latitude: float, longitude: float, name: str = "") -> str | None:

@@ -57,16 +57,23 @@ def parse_altitude(text: str) -> float:
     return float(plain)
 
 
-def outside_brazil(latitude: float, longitude: float) -> PipelineError:
-    """The refusal of a point, with the slip that would explain it if there is one."""
+def likely_slip(latitude: float, longitude: float) -> str | None:
+    """The slip that would explain a point outside Brazil, with its correction."""
     slips = (
         (-latitude, longitude, latitude > 0, "a latitude south of the equator needs its minus sign"),
         (latitude, -longitude, longitude > 0, "a longitude west of Greenwich needs its minus sign"),
         (-latitude, -longitude, latitude > 0 and longitude > 0, "south and west both need a minus sign"),
         (longitude, latitude, abs(longitude) <= 90, "the latitude and the longitude seem to be swapped"),
     )
-    where = f"latitude {latitude:g}, longitude {longitude:g} is outside Brazil"
     for meant_latitude, meant_longitude, possible, cause in slips:
         if possible and in_brazil(meant_latitude, meant_longitude):
-            return PipelineError(f"{where}: {cause}; try --lat={meant_latitude:.9g} --lon={meant_longitude:.9g}")
+            return f"{cause}; try --lat={meant_latitude:.9g} --lon={meant_longitude:.9g}"
+    return None
+
+
+def outside_brazil(latitude: float, longitude: float) -> PipelineError:
+    """The refusal of a point, with the slip that would explain it if there is one."""
+    where = f"latitude {latitude:g}, longitude {longitude:g} is outside Brazil"
+    if slip := likely_slip(latitude, longitude):
+        return PipelineError(f"{where}: {slip}")
     return PipelineError(f"{where}, and INMET's stations say nothing of it; check the coordinates, or name a town")

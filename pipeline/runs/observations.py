@@ -10,7 +10,7 @@ from pipeline.files import Workspace
 from pipeline.runs.days import daily_values, days_step
 from pipeline.settings import Quality
 from pipeline.store.catalogue import stored_stations
-from pipeline.store.descriptions import Station
+from pipeline.store.descriptions import NO_DAYS, Station
 from pipeline.store.pieces import read_pieces
 
 
@@ -18,6 +18,8 @@ def checked_station(workspace: Workspace, station: Station, quality: Quality) ->
     def by_own_rules(one: Station) -> CleanStation:
         return clean_station(read_pieces(workspace, one.code), one, quality)
 
+    if not station.has_days:
+        raise PipelineError(f"{station.code} {NO_DAYS}")
     clean = by_own_rules(station)
     if not (quality.enabled and quality.neighbours):
         return clean

@@ -20,9 +20,6 @@ from pipeline.variables import DAILY
 if TYPE_CHECKING:
     from pipeline.cleaning.days import StationDays
 
-# Titles that only INMET and its republishers write. A plain "data;hora;chuva" may be anyone's, on any clock.
-_SIGNATURE = re.compile("datamedi.{0,4}o|dtmedicao|horautc|datayyyymmdd|estacaodatahora|idestacaoprecipitacaototal")
-_HEAD_CHARACTERS = 5000
 # For the website's tables, which name no station. Its letter makes it an automatic one.
 _NO_CODE = "X000"
 
@@ -46,12 +43,6 @@ class Export:
         first, last = min(source.first for source in sources)[:10], max(source.last for source in sources)[:10]
         place = (site.code, site.name, site.state, site.latitude, site.longitude, site.altitude)
         return clean_station(pieces, Station(*place, first, last, (), "", site.provider, site.kind), quality).days
-
-
-def is_inmet(text: str) -> bool:
-    """Whether the text has INMET's titles. A monthly export does not count, since no daily rule applies to it."""
-    head = fold(text[:_HEAD_CHARACTERS])
-    return bool(_SIGNATURE.search(head)) and "mensal" not in head
 
 
 def _one_station(parts: list[Observations], where: Mapping[str, str]) -> list[Observations]:

@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pipeline.errors import Notice, PipelineError
-from pipeline.runs.own_export import Export, is_inmet, read_export
+from pipeline.runs.own_export import Export, read_export
 from pipeline.settings import Settings
+from pipeline.sources.inmet.layout import is_inmet
 from pipeline.tabular.limits import read_file
 from pipeline.tabular.own.column import Wanted, read_column
 from pipeline.tabular.own.contents import DatedColumn, NumberColumn

@@ -6,7 +6,10 @@ from dataclasses import replace
 from pipeline.errors import Failure, PipelineError
 from pipeline.files import Workspace
 from pipeline.settings import Settings
+from pipeline.sources.ana.provider import ANA
+from pipeline.sources.funceme.provider import FUNCEME
 from pipeline.sources.inmet.provider import INMET
+from pipeline.sources.own.provider import OWN
 from pipeline.sources.provider import Provider, Service
 from pipeline.store.descriptions import Station
 from pipeline.store.observations import SYNTHETIC
@@ -14,6 +17,9 @@ from pipeline.store.selection import Chosen, Known, choose, find_station
 
 PROVIDERS = [
     INMET,
+    ANA,
+    FUNCEME,
+    OWN,
     Provider(SYNTHETIC, "Synthetic data, not observations", "site.synthetic"),  # Its files are in INMET's formats.
 ]
 

@@ -1,5 +1,7 @@
 """Opening zips within the size limits, with a clear error for a damaged one."""
 
+import gzip
+import io
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -38,3 +40,17 @@ def read_member(archive: zipfile.ZipFile, path: str) -> bytes:
         check_size(size, MAX_FILE_BYTES, "the unpacked file")
         with archive.open(path) as member:
             return member.read(size + 1)  # An unlimited read would inflate everything before checking the size.
+
+
+def without_gzip(content: bytes) -> bytes:
+    """The content unpacked, if it is gzipped."""
+    if not content.startswith(b"\x1f\x8b"):
+        return content
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise DamagedError(f"the gzip is damaged or incomplete ({error})") from None
+    if len(content) > MAX_FILE_BYTES:
+        raise PipelineError(f"it unpacks to over {MAX_FILE_BYTES / 1e6:,.0f} MB, which is the limit")
+    return content

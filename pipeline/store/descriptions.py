@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from pipeline.store.observations import SYNTHETIC, Format, Kind, Site, Step
 from pipeline.variables import DAILY
 
+NO_DAYS = "is known only by its yearly maxima; `ingest` its daily data, or fetch them with --gauges"
+
 
 @dataclass(frozen=True)
 class Source:
@@ -58,6 +60,8 @@ class Station:
     kind: Kind = "automatic"
     # The daily variables of which it holds any value.
     variables: tuple[str, ...] = tuple(DAILY)
+    # False for a gauge that is known only by its yearly maxima, which `pipeline.store.yearly.yearly_maxima` gives.
+    has_days: bool = True
 
     @property
     def synthetic(self) -> bool:

@@ -11,6 +11,7 @@ import numpy as np
 from pipeline.files import Workspace
 from pipeline.store.observations import Contents, Observations
 from pipeline.store.pieces import describe_source, read_if_whole, station_folder, write_piece
+from pipeline.store.yearly import store_table
 
 _DIGEST_IN_NAME = re.compile(r"[a-z]+-[a-z]+-\d{4}-([0-9a-f]{16})(?:-\d+)?\.parquet")
 
@@ -47,6 +48,9 @@ class Filing:
 
     def store(self, contents: Contents, content: bytes, name: str, origin: str) -> set[str]:
         """Store a file's observations, and return the stations that changed. A correction goes into its notes."""
+        if contents.maxima:
+            changed = store_table(self.workspace, contents.maxima, content, name, origin)
+            return {gauge.site.code for gauge in contents.maxima if changed}
         sha256 = hashlib.sha256(content).hexdigest()
         pieces = {self._path(rows, sha256[:16], index): rows for index, rows in enumerate(contents.observations)}
         known = self._by_digest.setdefault(sha256[:16], set())

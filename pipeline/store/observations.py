@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from pipeline.serialise import digest
 from pipeline.variables import DAILY, Variable
 
 # In order of precedence where files overlap: a provider's yearly files, its database's exports, and any other table.
@@ -17,6 +18,9 @@ Kind = Literal["automatic", "conventional", "gauge"]
 SENTINEL = -9999.0
 # The provider of generated stations.
 SYNTHETIC = "synthetic"
+# Beside ANA's "rain", which is stored whatever they say: each day's status, numbered as in
+# `pipeline.tabular.own.hidroweb`, and whether its month is raw (1) or checked (2).
+STATUS_COLUMN, LEVEL_COLUMN = "rain_status", "rain_level"
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,19 @@ class Observations:
         return any(map(self.gives, DAILY.values()))
 
 
+@dataclass(frozen=True, eq=False)
+class YearlyMaxima:
+    """A gauge's largest daily rain in mm, unscreened, for each year that begins on a day of `block_start`, in order."""
+
+    site: Site
+    block_start: NDArray[np.datetime64]
+    rain: NDArray[np.float64]
+
+    @property
+    def checksum(self) -> str:
+        return digest(self.site, self.block_start.tobytes().hex(), self.rain.tobytes().hex())
+
+
 @dataclass
 class Contents:
     """Everything in a file: what was read, and an account of the rest."""
@@ -76,6 +93,8 @@ class Contents:
     notes: list[str] = field(default_factory=list)
     # False if a station came from the file's name or from the user.
     names_its_stations: bool = True
+    # The gauges of a table of yearly maxima.
+    maxima: list[YearlyMaxima] = field(default_factory=list)
 
     def add(self, code: str, rows: int, observations: list[Observations]) -> None:
         self.observations += observations

@@ -23,7 +23,7 @@ from pipeline.store.descriptions import Source
 from pipeline.store.observations import SYNTHETIC, Observations, Site
 
 FORMAT_VERSION = 1
-_KEY = b"inmet_extremes"
+METADATA_KEY = b"inmet_extremes"
 
 
 class NewerFormatError(PipelineError):
@@ -37,9 +37,10 @@ def check_version(record: bytes, path: Path) -> None:
 
 def with_provider(site: Site) -> Site:
     """The site, with the provider and kind that early releases implied but did not store."""
+    if site.provider:
+        return site
     provider = SYNTHETIC if "SYNTHETIC" in site.name.upper() else "inmet"
-    implied = replace(site, provider=provider, kind="conventional" if site.code.isdigit() else "automatic")
-    return site if site.provider else implied
+    return replace(site, provider=provider, kind="conventional" if site.code.isdigit() else "automatic")
 
 
 def station_folder(workspace: Workspace, code: str) -> Path:
@@ -67,7 +68,7 @@ def describe_source(observations: Observations, content: bytes, name: str, origi
 
 
 def write_piece(path: Path, observations: Observations, source: Source) -> None:
-    table = pa.table({"time": observations.time, **observations.columns}, metadata={_KEY: to_json(source)})
+    table = pa.table({"time": observations.time, **observations.columns}, metadata={METADATA_KEY: to_json(source)})
     with replacing(path, durable=True) as scratch, scratch.open("wb") as file:
         pq.write_table(
             table,
@@ -84,7 +85,7 @@ def write_piece(path: Path, observations: Observations, source: Source) -> None:
 def _opened(path: Path) -> Iterator[tuple[pq.ParquetFile, Source]]:
     try:
         with pq.ParquetFile(path, page_checksum_verification=True) as file:
-            record = file.metadata.metadata[_KEY]
+            record = file.metadata.metadata[METADATA_KEY]
             check_version(record, path)
             source = from_json(Source, record)
             yield file, replace(source, site=with_provider(source.site))

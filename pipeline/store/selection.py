@@ -45,10 +45,13 @@ def find_station(text: str, known: Known) -> str:
     """The one station with this code or name, in any case and with or without accents."""
     if text.strip().upper() in known:
         return text.strip().upper()
+    if text.strip().isdigit() and (padded := text.strip().lstrip("0").zfill(8)) in known:  # ANA's codes.
+        return padded
     names = {code: fold(station.name) for code, station in sorted(known.items())}
     matches = [code for code, name in names.items() if name == fold(text)]
     matches = matches or [code for code, name in names.items() if len(fold(text)) > 2 and fold(text) in name]
-    if len(matches) == 1:
+    # Many a town's name is borne by gauges too, and it meant the weather station before they were stored.
+    if len(matches := [code for code in matches if known[code].kind != "gauge"] or matches) == 1:
         return matches[0]
 
     def listing(codes: list[str]) -> str:
@@ -92,8 +95,9 @@ def _state(state: str, known: Known) -> Region:
 
 
 def _real(known: Known) -> Known:
-    """The demo's stations join a real area only when named."""
-    return {code: station for code, station in known.items() if station.provider != SYNTHETIC} or known
+    """The stations that make up an area. Rain gauges, and the demo's stations among real ones, need to be named."""
+    stations = {code: station for code, station in known.items() if station.kind != "gauge"}
+    return {code: station for code, station in stations.items() if station.provider != SYNTHETIC} or stations
 
 
 def every_area(known: Known) -> list[Region]:
@@ -116,7 +120,9 @@ def choose(settings: Settings, known: Known) -> Chosen:
             groups.append(_areas(text.upper(), real))
     for asked, *_ in groups:
         if not asked.codes:
-            raise PipelineError(f"no station is known in {asked.name}; `refresh` or `ingest` its data first")
+            gauges = any(station.kind == "gauge" for station in known.values())
+            hint = ". Rain gauges do not count: name one to get its page" if gauges else ""
+            raise PipelineError(f"no station is known in {asked.name}; `refresh` or `ingest` its data first{hint}")
     regions = tuple(dict.fromkeys(region for group in groups for region in group if region.codes))
     codes = {find_station(text, known) for text in select.stations} | {c for region in regions for c in region.codes}
     return Chosen(tuple(sorted(codes)), regions)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from pipeline.errors import PipelineError
 from pipeline.tabular.cells import CellError, LineError, each_cell
 from pipeline.tabular.numbers import read_numbers
-from pipeline.tabular.sheets import Table
+from pipeline.tabular.sheets import Table, candidate_tables
 from pipeline.text import fold
 
 # 35 years of readings every ten minutes. A line costs some 500 bytes of memory.
@@ -109,3 +109,9 @@ def selected(grid: Grid, where: Mapping[str, str]) -> Grid:
             raise PipelineError(f"no row has {wanted!r} under {title!r}, which holds: {held}")
         grid = grid.keeping([cell in spellings for cell in cells])
     return grid
+
+
+def first_grid(sheets: list[str], is_header: Callable[[list[str]], bool]) -> Grid | None:
+    """The first table, in any sheet, under such a header."""
+    table = next((table for text in sheets for table in candidate_tables(text, is_header)), None)
+    return Grid.of(table, table.rows(), len(table.header)) if table else None

@@ -4,8 +4,9 @@ import csv
 import io
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
-from pipeline.errors import NotTableError
+from pipeline.errors import NotTableError, PipelineError
 from pipeline.tabular.cells import LineError
 from pipeline.tabular.markup import is_markup, page_text
 from pipeline.tabular.workbooks import may_be_workbook, workbook_texts
@@ -13,6 +14,7 @@ from pipeline.text import decode
 
 SEPARATORS = (";", "\t", ",", "|")
 HEADER_WITHIN_LINES = 60
+_HEAD_BYTES = 20_000
 # Text copied from a web page or a word processor has no-break, narrow and invisible spaces.
 _ODD_SPACES = dict.fromkeys("\xa0\u2007\u2009\u202f", " ") | dict.fromkeys("\u200b\u200e\u2060", "")
 
@@ -56,6 +58,21 @@ def texts(data: bytes) -> list[str]:
     for odd, plain in _ODD_SPACES.items():
         found = [text.replace(odd, plain) for text in found]
     return found
+
+
+@lru_cache(maxsize=1)  # Each provider looks in turn.
+def _head(data: bytes) -> str:
+    try:
+        sheets = texts(data) if may_be_workbook(data) else [decode(data[:_HEAD_BYTES])]
+    except PipelineError:  # The reader will say what is wrong.
+        return ""
+    return " ".join(text[:_HEAD_BYTES] for text in sheets).lower()
+
+
+def mentions(data: bytes, *words: str) -> bool:
+    """Whether one of these words, in lower case, stands near the top of the file or of one of its sheets."""
+    head = _head(data if may_be_workbook(data) else data[:_HEAD_BYTES])
+    return any(word in head for word in words)
 
 
 def split_line(line: str, separator: str) -> list[str]:

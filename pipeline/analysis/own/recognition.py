@@ -9,12 +9,10 @@ from pipeline.analysis.own.requests_and_results import OTHER, DailyRule, Questio
 from pipeline.errors import Notice, PipelineError
 from pipeline.series import SERIES, SeriesSpec, unknown_series
 from pipeline.stats.kernel import Array
+from pipeline.tabular.own.titles import OTHER_UNIT, PERHAPS_RAIN, RAIN_TITLE, SEVERAL_DAYS
 from pipeline.text import fold
 from pipeline.variables import DAILY, RAIN
 
-_RAIN = re.compile(r"chuva|lluvia|precip|(^|daily|total|day|hourly)rain|prcp|pluvi|^(prec|ppt)(mm|dia\w*)?$")
-# These stand for pressure or power as often as for rain.
-_PERHAPS_RAIN = re.compile(r"(pp|pr|p)(mm|dia\w*)?")
 # Besides a series' own name. Each matches the start of a folded title.
 _TITLES = {
     "tmax": "t(emp(eratur[ae])?)?max|max(imum)?temp",
@@ -22,14 +20,6 @@ _TITLES = {
     "rh_min": "(umidade(relativa)?(doar)?|ur|rh)min",
     "gust": "(vento)?rajada|(wind)?gust",
 }
-_SEVERAL_DAYS = re.compile(
-    r"(?<!\d)(([2-9]|[1-9]\d)[ _-]?d(ays?|ias?)?|(48|72|96|120)[ _-]?h[a-z]*)(?![a-z])"
-    r"|dec[eê]nd|dekad|p[eê]ntad|semana|week|mensal|month",
-    re.I,
-)
-_OTHER_UNIT = re.compile(
-    r"(?<![a-z])(in|inch(es)?|pol(egadas)?|cm|m(?![/ ]s)|tenths|(deg_?)?[fk]|km/?h|kn|kts?|mph)(?![a-z])", re.I
-)
 # One day's rain and the next correlate by about 0.2, and running totals of three days by 0.7.
 _RUNNING_TOTALS = 0.65
 
@@ -44,7 +34,7 @@ def named_series(name: str, question: Question) -> SeriesSpec | None:
         except KeyError:
             raise PipelineError(f"the variable is one of {', '.join(SERIES)} or {OTHER}") from None
     title = fold(name)
-    if _RAIN.search(title) or _PERHAPS_RAIN.fullmatch(title):
+    if RAIN_TITLE.search(title) or PERHAPS_RAIN.fullmatch(title):
         return SERIES["rain"]
     by_title = (SERIES[known] for known, pattern in _TITLES.items() if re.match(pattern, title))
     return next((spec for spec in SERIES.values() if fold(spec.name) == title), next(by_title, None))
@@ -64,7 +54,7 @@ def _minima(named: SeriesSpec | None, question: Question) -> bool:
 
 
 def _could_be_rain(title: str, days: Array) -> bool:
-    if _PERHAPS_RAIN.fullmatch(title) and np.nanquantile(days, 0.1) > 1:  # No dry days.
+    if PERHAPS_RAIN.fullmatch(title) and np.nanquantile(days, 0.1) > 1:  # No dry days.
         return False
     centred = np.nan_to_num(days - np.nanmean(days))
     return bool(centred[1:] @ centred[:-1] <= _RUNNING_TOTALS * (centred @ centred))
@@ -92,8 +82,8 @@ def recognise(
             span = f"the values run from {least:g} to {most:g}"
             raise PipelineError(f"{named.name} lies between {low:g} and {high:g} {named.unit}, but {span}")
         return spec, [Notice("taken_as", dict(said))]
-    several_days = _SEVERAL_DAYS.search(name) and name != named.name
-    if not plausible or several_days or _OTHER_UNIT.search(f"{name} {unit}"):
+    several_days = SEVERAL_DAYS.search(name) and name != named.name
+    if not plausible or several_days or OTHER_UNIT.search(f"{name} {unit}"):
         return unknown, []
     if named.name == "rain" and not _could_be_rain(fold(name), values):
         return unknown, []

@@ -118,3 +118,14 @@ def find_layout(header: tuple[str, ...], period: str) -> Layout:
         others = ", ".join(repr(title[:40]) for i, title in enumerate(header[:30]) if title and i not in dates + hours)
         raise PipelineError(f"none of its columns is a weather variable that this program reads: {others}")
     return Layout((*dates, *hours), values)
+
+
+# Titles that only INMET and its republishers write. A plain "data;hora;chuva" may be anyone's, on any clock.
+_SIGNATURE = re.compile("datamedi.{0,4}o|dtmedicao|horautc|datayyyymmdd|estacaodatahora|idestacaoprecipitacaototal")
+_HEAD_CHARACTERS = 5000
+
+
+def is_inmet(text: str) -> bool:
+    """Whether the text has INMET's titles. A monthly export does not count, since no daily rule applies to it."""
+    head = fold(text[:_HEAD_CHARACTERS])
+    return bool(_SIGNATURE.search(head)) and "mensal" not in head

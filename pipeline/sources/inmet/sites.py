@@ -4,12 +4,11 @@ import re
 from pathlib import PurePath
 
 from pipeline.errors import PipelineError
-from pipeline.geography import STATES
 from pipeline.settings import STATION_CODE
+from pipeline.sources.sites import site_of
 from pipeline.store.observations import SYNTHETIC, Kind, Site
 from pipeline.tabular.cells import LineError
 from pipeline.tabular.dates import Period, parse_date
-from pipeline.tabular.numbers import parse_number
 from pipeline.tabular.sheets import Table
 from pipeline.text import fold
 
@@ -78,30 +77,11 @@ def stated_period(fields: dict[str, str]) -> Period:
     return parse_date(fields.get("first_day", "")), parse_date(fields.get("last_day", ""))
 
 
-def _number(text: str, low: float, high: float) -> float | None:
-    """The number if it is in range. INMET writes NULL, F and more where it has none."""
-    value = parse_number(text, "," if "," in text else ".")
-    return value if value is not None and low <= value <= high else None
-
-
 def site(fields: dict[str, str]) -> Site:
     code = plain_code(fields["code"])
     if not is_code(code):  # The code becomes part of paths.
         raise PipelineError(f"{code[:40]!r} is not a station code such as A001 or 83377")
-    state = fields.get("state", "").upper()
-    latitude, longitude = _number(fields.get("latitude", ""), -90, 90), _number(fields.get("longitude", ""), -180, 180)
-    placed = latitude is not None and longitude is not None and (latitude, longitude) != (0, 0)
-    name = "".join(char for char in " ".join(fields.get("name", "").split()) if char.isprintable())
-    return Site(
-        code=code,
-        name="" if name.upper() == "NULL" else name[:120],
-        state=state if state in STATES else None,
-        latitude=latitude if placed else None,
-        longitude=longitude if placed else None,
-        altitude=_number(fields.get("altitude", ""), -50, 4000),
-        provider=provider_of(name),
-        kind=kind_of(code),
-    )
+    return site_of(code, fields, provider_of(fields.get("name", "")), kind_of(code))
 
 
 def place_notes(fields: dict[str, str], found: Site) -> list[str]:

@@ -1,0 +1,1 @@
+"""The rain gauges of FUNCEME, Ceará's weather and water foundation."""

@@ -1,0 +1,39 @@
+"""Positions that the user gave with `--lat` and `--lon`. They win over those in any file."""
+
+from dataclasses import dataclass
+
+from pipeline.errors import PipelineError
+from pipeline.files import Workspace, write_file
+from pipeline.serialise import from_json, to_json
+from pipeline.store.pieces import FORMAT_VERSION, check_version
+
+_FILE = "given-positions.json"
+
+
+@dataclass(frozen=True)
+class Position:
+    latitude: float
+    longitude: float
+    altitude: float | None = None
+
+
+@dataclass(frozen=True)
+class _Given:
+    format_version: int
+    positions: dict[str, Position]
+
+
+def given_positions(workspace: Workspace) -> dict[str, Position]:
+    path = workspace.store / _FILE
+    if not path.exists():
+        return {}
+    try:
+        check_version(record := path.read_bytes(), path)
+        return from_json(_Given, record).positions
+    except (ValueError, KeyError, TypeError):
+        raise PipelineError(f"{path} cannot be read; delete it, then `ingest` with --lat and --lon again") from None
+
+
+def give_position(workspace: Workspace, code: str, position: Position) -> None:
+    given = _Given(FORMAT_VERSION, given_positions(workspace) | {code: position})
+    write_file(workspace.store / _FILE, to_json(given), durable=True)
