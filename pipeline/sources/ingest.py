@@ -106,7 +106,8 @@ def _read_as_told(content: bytes, name: str, told: Told) -> Contents:
 
 
 def _may_be_a_gauge(content: bytes) -> bool:
-    return mentions(content, "chuva", "rain", "precip") and not any(map(is_inmet, texts(content)))
+    daily_rain = mentions(content, "chuva", "rain", "precip") and not mentions(content, "mensal")
+    return daily_rain and not any(map(is_inmet, texts(content)))
 
 
 def _read(filing: Filing, content: bytes, name: str, told: Told) -> Contents:
