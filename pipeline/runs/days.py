@@ -16,9 +16,6 @@ from pipeline.settings import Quality, Settings
 from pipeline.store.descriptions import Station
 from pipeline.store.pieces import read_pieces
 
-# The two arrays that a neighbour needs. They have a file of their own, since each is read many times.
-_SHARED_ARRAYS = ("span", "daily_values")
-
 
 def _packed(arrays: dict[str, Any]) -> bytes:
     np.savez(file := io.BytesIO(), **arrays)
@@ -27,8 +24,10 @@ def _packed(arrays: dict[str, Any]) -> bytes:
 
 def clean(output: Stored, quality: Quality, station: Station) -> None:
     arrays = clean_station(read_pieces(output.workspace, station.code), station, quality).days.to_arrays()
+    shared = {"span": arrays["span"], "daily_values": arrays.pop("daily_values")}
     output.write(StationDays, _packed(arrays))
-    output.write(DailyValues, _packed({name: arrays[name] for name in _SHARED_ARRAYS}))
+    # What a neighbour needs has a file of its own, since it is read many times.
+    output.write(DailyValues, _packed(shared))
 
 
 def days_step(workspace: Workspace, quality: Quality, station: Station) -> Step:

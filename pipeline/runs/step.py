@@ -13,6 +13,8 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import pyarrow as pa
+
 from pipeline.code_keys import code_key
 from pipeline.errors import Failure, PipelineError
 from pipeline.files import Workspace, write_file
@@ -24,11 +26,26 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 Part = type | str
 
 _LONGEST_HEADER = 200
+# Marks a compressed body. Its full size follows, in eight bytes.
+_COMPRESSED = b"\0zstd"
 _batch_caches: list[Any] = []
 
 
-def _header(key: str | None, body: bytes) -> bytes:
-    return f"{key} {len(body)} {zlib.crc32(body)}\n".encode()
+def _header(key: str | None, packed: bytes) -> bytes:
+    return f"{key} {len(packed)} {zlib.crc32(packed)}\n".encode()
+
+
+def _compressed(body: bytes) -> bytes:
+    """By Zstandard, since zlib would take a tenth of a refresh."""
+    return _COMPRESSED + len(body).to_bytes(8) + pa.compress(body, "zstd", asbytes=True)
+
+
+def _expanded(packed: bytes) -> bytes:
+    """What earlier releases left is not compressed."""
+    if not packed.startswith(_COMPRESSED):
+        return packed
+    rest = memoryview(packed)[len(_COMPRESSED) :]
+    return pa.decompress(rest[8:], int.from_bytes(rest[:8]), "zstd", asbytes=True)
 
 
 @dataclass(frozen=True)
@@ -53,17 +70,24 @@ class Stored:
             return key if file.seek(0, 2) == len(header) + int(size) else None
         return None
 
-    def read(self, part: Part) -> bytes | None:
-        """None if the file is missing, has another key or fails its checksum."""
+    def _packed(self, part: Part) -> bytes | None:
         with suppress(OSError, ValueError), self.path(part).open("rb") as file:
             key = (header := file.readline(_LONGEST_HEADER)).decode("ascii").partition(" ")[0]
             if self.key in (None, key) and header == _header(key, body := file.read()):
                 return body
         return None
 
+    def holds(self, part: Part) -> bool:
+        """Whether the file is there, has this key and passes its checksum."""
+        return self._packed(part) is not None
+
+    def read(self, part: Part) -> bytes | None:
+        """None if the file is missing, has another key or fails its checksum."""
+        return None if (packed := self._packed(part)) is None else _expanded(packed)
+
     def verified_key(self, part: Part) -> str | None:
         """The key on disk, if the whole file passes its checksum."""
-        return None if self.read(part) is None else self.held_key(part)
+        return self.held_key(part) if self.holds(part) else None
 
     def require(self, part: Part) -> bytes:
         """Read what an earlier step of this run made or found whole."""
@@ -82,7 +106,8 @@ class Stored:
         return None
 
     def write(self, part: Part, body: bytes) -> None:
-        write_file(self.path(part), _header(self.key, body) + body)
+        packed = _compressed(body)
+        write_file(self.path(part), _header(self.key, packed) + packed)
 
     def save(self, *records: object) -> None:
         for record in records:
@@ -129,7 +154,7 @@ class Step:
         """Whether every file of the output was made under this key, and is still as it was written."""
         if self.files and self.output.read(self.function.__name__) != self._checksums():
             return False
-        return all(self.output.read(part) is not None for part in self.keeps)
+        return all(map(self.output.holds, self.keeps))
 
     def outdated(self) -> str:
         """Which part of the key the stored output differs in, as the tables name it, or "" if none."""
