@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from pipeline.cleaning.days import CUT_SHORT, HOLED, WHOLE, Codes, Dates, DayColumn, HourExcerpts, SlidingRain
 from pipeline.cleaning.flags import Inspection, Mask, Values
 from pipeline.cleaning.sequences import padded_to, row_counts, row_extremes
+from pipeline.cleaning.settled import settled
 from pipeline.variables import DAILY, HUMIDITY, PRESSURE, TEMPERATURE, Variable
 
 DURATIONS = (1, 2, 3, 6, 12, 24)
@@ -68,14 +69,17 @@ def _usual_shortfall(rows: Values, extreme: Values, whole: Mask, sign: float) ->
     return np.mean(sign * (extreme[severe, None] - rows[severe]), axis=0) if days.size else np.zeros(24)
 
 
-def _gaps(hours: Values, rows: Values, extreme: Values, lead: int, variable: Variable) -> tuple[Codes, Values]:
+def _gaps(
+    days: Dates, hours: Values, rows: Values, extreme: Values, lead: int, variable: Variable
+) -> tuple[Codes, Values]:
     """Each day's kind of gap and its shortfall. `rows` are the `hours` a day to a row, after `lead` empty places."""
     missing = row_counts(np.isnan(rows))
     gap, shortfall = np.where(missing >= _HOLE_HOURS, HOLED, WHOLE).astype(np.uint8), np.zeros(len(rows))
     if variable.rule in ("max", "min") and variable.quantity in _STILL_CHANGING:
         day, hour = _cut_short(hours, rows, extreme, lead, variable)
         if day.size:
-            gap[day], shortfall[day] = CUT_SHORT, _usual_shortfall(rows, extreme, missing == 0, variable.sign)[hour]
+            whole = (missing == 0) & settled(days, missing == 0)
+            gap[day], shortfall[day] = CUT_SHORT, _usual_shortfall(rows, extreme, whole, variable.sign)[hour]
     return gap, shortfall
 
 
@@ -88,7 +92,7 @@ def from_hours(hours: Inspection, days: Dates, variable: Variable) -> DayColumn:
     kept, rule = by_day(hours.kept, np.nan), by_day(hours.rule, 0)
     value, partial = _summarise(kept, variable)
     raw = np.fmax(value, partial)
-    gaps = _gaps(hours.kept[variable.source], kept, raw, _lead(hours.time[0], days, variable), variable)
+    gaps = _gaps(days, hours.kept[variable.source], kept, raw, _lead(hours.time[0], days, variable), variable)
     day_status, day_rule = np.zeros((2, days.size), np.uint8)
     if (marked := np.flatnonzero(row_counts(rule > 0))).size:
         published, status, rule = by_day(hours.published, np.nan)[marked], by_day(hours.status, 0)[marked], rule[marked]

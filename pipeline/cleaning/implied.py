@@ -57,9 +57,8 @@ def _levels(panel: Panel, differences: Table) -> Table:
     return today
 
 
-def scaled_rain(panel: Panel, own: Values) -> Table:
+def scaled_rain(panel: Panel, own: Values, theirs: Table) -> Table:
     """Each neighbour's rain, times the ratio of the station's total to its own over the days of that season."""
-    theirs = panel.table("rain")
     shared = ~np.isnan(theirs) & ~np.isnan(own)
     days, mine, others = (
         _with_months_beside(np.nansum(panel.by_season(part), axis=-1))
@@ -97,13 +96,13 @@ def imply_rain(panel: Panel, scaled: Table) -> Implied | None:
     return _summary(panel, each, np.arange(len(each)), median, low, high, (high - low) / 2)
 
 
-def imply(panel: Panel, values: Values, variable: Variable) -> Implied | None:
+def imply(panel: Panel, values: Values, theirs: Table, variable: Variable) -> Implied | None:
     """Estimate each day from the neighbours, with its standard error. None if no day has enough neighbours."""
-    own, theirs = values.astype(np.float32), panel.table(variable.name)
+    own = values.astype(np.float32)
     if by_ratio(variable):
         own, theirs = np.log(np.maximum(own, 1)), np.log(np.maximum(theirs, 1))
     if variable.quantity == PRESSURE:
-        theirs += _levels(panel, own - theirs)
+        theirs = theirs + _levels(panel, own - theirs)
     offset, spread = _seasonal_median_and_sd(panel, own - theirs)
     # Those that follow the station most closely are used first, which need not be the nearest.
     order = np.argsort(quantiles(spread, 0.5)[0], kind="stable")

@@ -8,7 +8,7 @@ import numpy as np
 from pipeline.cleaning.days import CUT_SHORT, DailyValues, DayColumn, Implied, SlidingRain, StationDays
 from pipeline.cleaning.departures import judge_departures
 from pipeline.cleaning.flags import REJECTED, RULES, SUSPECT, Mask, Verdict
-from pipeline.cleaning.implied import imply, imply_rain, scaled_rain
+from pipeline.cleaning.implied import LEAST_NEIGHBOURS, imply, imply_rain, scaled_rain
 from pipeline.cleaning.panel import STAND_INS, Panel
 from pipeline.cleaning.storm_evidence import judge_gauge, judge_gusts
 from pipeline.geography import distance_km
@@ -119,12 +119,14 @@ def _judge(
     panel: Panel, record: StationDays, columns: dict[str, DayColumn], name: str
 ) -> tuple[Implied, Verdict] | None:
     """`columns` are the record's, with the decisions so far."""
-    column = columns[name]
+    column, theirs = columns[name], panel.table(name)
+    heard = np.count_nonzero(~np.isnan(theirs), axis=0) >= LEAST_NEIGHBOURS
+    panel = panel.learning_from(heard & ~np.isnan(column.values))
     if name == "rain":
-        scaled = scaled_rain(panel, column.values)
+        scaled = scaled_rain(panel, column.values, theirs)
         implied = imply_rain(panel, scaled)
         return (implied, judge_gauge(column, scaled, implied)) if implied else None
-    if not (implied := imply(panel, np.where(column.gap == CUT_SHORT, np.nan, column.values), DAILY[name])):
+    if not (implied := imply(panel, np.where(column.gap == CUT_SHORT, np.nan, column.values), theirs, DAILY[name])):
         return None
     if name == "gust":
         return implied, judge_gusts(panel, columns, implied)

@@ -1,12 +1,15 @@
 """A station's neighbours lined up on its own days, and robust summaries of such tables."""
 
 from collections.abc import Sequence
+from copy import copy
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.cleaning.days import DailyValues, Dates
+from pipeline.cleaning.flags import Mask
+from pipeline.cleaning.settled import settled
 from pipeline.store.descriptions import Station
 
 # A row for each neighbour and a column for each day. Single precision sorts twice as fast.
@@ -49,8 +52,14 @@ class Panel:
         months = days.astype("datetime64[M]").astype(np.int64)
         # Each day's month of the year, and its month of the record.
         self.season, self.month = months % 12, months - months[0]
-        self._seasons = _members(self.season, 12)
+        self._days, self._seasons = days, _members(self.season, 12)
         self._months, self._years = _members(self.month), _members(self.month // 12)
+
+    def learning_from(self, held: Mask) -> "Panel":
+        """The panel with only the settled days in `by_season` and `by_year`. `held` are those that can be compared."""
+        panel, known = copy(self), settled(self._days, held)
+        panel._seasons, panel._years = _members(self.season[known], 12), _members(self.month[known] // 12)
+        return panel
 
     def table(self, name: str) -> Table:
         table = np.full((len(self.stations), self.month.size), np.nan, np.float32)
@@ -65,7 +74,7 @@ class Panel:
         return _grouped(values, self._seasons)
 
     def by_month(self, values: Any) -> Any:
-        """The same for each month of the record."""
+        """The same for each month of the whole record."""
         return _grouped(values, self._months)
 
     def by_year(self, values: Any) -> Any:

@@ -59,7 +59,7 @@ def _against_own_level(data: Inspection, values: Values) -> Values:
     days = Days(data)
     daily = (days.highest(values) - days.highest(-values)) / 2
     held = ~np.isnan(daily)
-    severity = _severity(data, values - (np.median(daily[held]) if held.sum() >= 20 else np.nan))
+    severity = _severity(data, values - (np.median(daily[days.settled(held)]) if held.sum() >= 20 else np.nan))
     if np.any(severity > 1):
         # A level that holds for half a year is a move, not a fault. It excuses that year and the two beside it.
         years = days.spread(days.year)

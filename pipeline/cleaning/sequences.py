@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.cleaning.flags import Inspection, Mask, Values
+from pipeline.cleaning.settled import settled
 
 _MIN_CLIMATE_DAYS = 20
 
@@ -86,8 +87,12 @@ class Days:
         self._width, self._size = inspection.per_day, inspection.time.size
         start = inspection.time[0] - np.timedelta64(first_hour if inspection.hourly else 0, "h")
         self._lead = int((start - start.astype("datetime64[D]")) / np.timedelta64(1, "h"))
-        dates = start.astype("datetime64[D]") + np.arange(-(-(self._lead + self._size) // self._width))
-        self.year, self.month = np.divmod(dates.astype("datetime64[M]").astype(np.int64), 12)
+        self._dates = start.astype("datetime64[D]") + np.arange(-(-(self._lead + self._size) // self._width))
+        self.year, self.month = np.divmod(self._dates.astype("datetime64[M]").astype(np.int64), 12)
+
+    def settled(self, held: Mask) -> Mask:
+        """The `held` days that a rule may learn the station's climate from."""
+        return held & settled(self._dates, held)
 
     def rows(self, values: Values) -> Values:
         return padded_to(values, self._lead, self.month.size * self._width, np.nan).reshape(-1, self._width)
@@ -107,7 +112,7 @@ class Days:
     def seasonal(self, daily: Values, *levels: float) -> list[Values]:
         """Quantiles over each month and its two neighbours, at every step. NaN where too few days show them."""
         table = np.full((len(levels), 12), np.nan)
-        held = ~np.isnan(daily)
+        held = self.settled(~np.isnan(daily))
         by_month = [daily[held & (self.month == month)] for month in range(12)]
         for month in range(12):
             # Sorting first is faster than letting `quantile` partition.

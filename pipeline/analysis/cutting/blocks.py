@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.analysis.samples import Block, Event
+from pipeline.cleaning.settled import settled
 from pipeline.settings import Blocks
 
 DAYS_PER_YEAR = 365.25
@@ -26,6 +27,8 @@ class DailySeries:
     observed: NDArray[np.bool_]
     reached: NDArray[np.float64]
     sign: float
+    # Where the station's record ends, if it goes on after this variable's last value.
+    last_day: np.datetime64 | None = None
 
     @cached_property
     def months(self) -> NDArray[np.int64]:
@@ -62,10 +65,11 @@ def _month_index(days: _Days) -> NDArray[np.int64]:
 def _month_rates(series: DailySeries) -> NDArray[np.float64] | None:
     """How often each month of the year holds one of the most extreme sixth of all monthly extremes.
 
-    NaN for a month that was never observed.
+    Only the settled days count. NaN for a month that was never observed.
     """
     starts = np.flatnonzero(np.r_[True, np.diff(series.months) > 0])
-    complete = np.add.reduceat(series.observed.astype(int), starts) >= 15
+    known = series.observed & settled(series.days, series.observed, series.last_day)
+    complete = np.add.reduceat(known, starts, dtype=int) >= 15
     if complete.sum() < 6:
         return None
     peaks = np.fmax.reduceat(series.sign * series.reached, starts)[complete]
@@ -114,8 +118,9 @@ def _calendar_blocks(series: DailySeries, edges: _Days, season: tuple[int, ...],
     counts = (
         np.add.reduceat(part, starts[:-1], dtype=int).tolist() for part in (observed, in_season, observed & in_season)
     )
-    for (first, stop), share, held, season_days, season_held in zip(
-        pairwise(starts.tolist()), seen.round(4).tolist(), *counts, strict=True
+    firsts, lasts = (np.datetime_as_string(ends).tolist() for ends in (edges[:-1], edges[1:] - 1))
+    for (first, stop), start, end, share, held, season_days, season_held in zip(
+        pairwise(starts.tolist()), firsts, lasts, seen.round(4).tolist(), *counts, strict=True
     ):
         coverage, season_coverage = held / (stop - first), season_held / season_days if season else None
         peak = first + int(reached[first:stop].argmax())
@@ -128,9 +133,7 @@ def _calendar_blocks(series: DailySeries, edges: _Days, season: tuple[int, ...],
         elif season_coverage is not None and season_coverage < rules.min_season_coverage:
             dropped = "season"
         bound = extreme is not None and not observed[peak]
-        yield Block(
-            str(days[first]), str(days[stop - 1]), extreme, coverage, season_coverage, dropped, bound, seen_share=share
-        )
+        yield Block(start, end, extreme, coverage, season_coverage, dropped, bound, seen_share=share)
 
 
 def _observation_blocks(series: DailySeries, size: int, keep_partial: bool) -> tuple[Block, ...]:

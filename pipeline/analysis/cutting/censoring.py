@@ -8,6 +8,7 @@ from scipy.special import ndtr
 from pipeline.analysis.samples import Block
 from pipeline.cleaning.days import CUT_SHORT, WHOLE, Dates, DayColumn, Implied
 from pipeline.cleaning.flags import Mask, Values
+from pipeline.cleaning.settled import settled
 from pipeline.variables import HUMIDITY, Variable
 
 # The neighbours' estimate is calibrated on the severest days that both saw: this share of them, and at least so many.
@@ -37,14 +38,15 @@ def _severity(values: Values, variable: Variable) -> Values:
     return variable.sign * (np.log(np.maximum(values, variable.limits[0])) if variable.quantity == HUMIDITY else values)
 
 
-def _from_neighbours(column: DayColumn, implied: Implied, variable: Variable) -> tuple[Values, float]:
+def _from_neighbours(days: Dates, column: DayColumn, implied: Implied, variable: Variable) -> tuple[Values, float]:
     """Estimate the days that the station missed from its neighbours, with the estimate's error.
 
     The bias is learnt on the severest days, since a frost hollow departs most from its neighbours then.
     """
     own = np.where(column.observed, _severity(column.values, variable), np.nan)
     expected = _severity(implied.expected.astype(float), variable)
-    seen = np.flatnonzero((column.gap == WHOLE) & ~np.isnan(own + expected))
+    both = (column.gap == WHOLE) & ~np.isnan(own + expected)
+    seen = np.flatnonzero(both & settled(days, both))
     if seen.size < _SEVERE_DAYS:
         return np.full(own.size, np.nan), np.nan
     count = max(int(_SEVERE_SHARE * seen.size), _SEVERE_DAYS)
@@ -62,11 +64,11 @@ def _from_neighbours(column: DayColumn, implied: Implied, variable: Variable) ->
 
 def unseen_days(days: Dates, column: DayColumn, implied: Implied | None, variable: Variable, wanted: Mask) -> Unseen:
     """Estimate the `wanted` days that were missed: from the neighbours, or else by extending a day cut short."""
-    likely, error = _from_neighbours(column, implied, variable) if implied else (np.full(days.size, np.nan), 0)
+    likely, error = _from_neighbours(days, column, implied, variable) if implied else (np.full(days.size, np.nan), 0)
     reached = _severity(column.reached, variable)
     shortfall = column.shortfall
     if variable.quantity == HUMIDITY and shortfall.any():  # It is an ordinary day's, and dry air has less to lose.
-        shortfall = np.log1p(shortfall / np.nanmedian(column.reached))
+        shortfall = np.log1p(shortfall / np.nanmedian(column.reached[settled(days, column.observed)]))
     cut_short = (column.gap == CUT_SHORT) & ~np.isnan(reached)
     alone = cut_short & ~(likely > reached)
     # How far a value goes on after a given hour varies by about half of that distance.

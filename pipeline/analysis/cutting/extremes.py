@@ -44,7 +44,7 @@ def _as_published(spec: SeriesSpec) -> bool:
 def derived(spec: SeriesSpec, days: DailySeries) -> DailySeries:
     """The series' own days, from those of the variable that it is made from."""
     if days.sign != spec.sign:  # A partly observed day bounds only the usual tail.
-        days = DailySeries(days.days, days.observed, np.where(days.observed, days.reached, np.nan), spec.sign)
+        days = replace(days, reached=np.where(days.observed, days.reached, np.nan), sign=spec.sign)
     return resolve_name(spec.derive)(days) if spec.derive and days.days.size else days
 
 
@@ -56,7 +56,8 @@ def daily_series(record: StationDays, spec: SeriesSpec, years: tuple[int, int] |
         return DailySeries(days[:0], np.zeros(0, bool), np.zeros(0), spec.sign), slice(0)
     held = ~np.isnan(column.published) & _in_years(days, years)
     rows = slice(held.argmax(), held.size - held[::-1].argmax()) if held.any() else slice(0)
-    return derived(spec, DailySeries(days[rows], column.observed[rows], column.reached[rows], variable.sign)), rows
+    series = derived(spec, DailySeries(days[rows], column.observed[rows], column.reached[rows], variable.sign))
+    return replace(series, last_day=days[_in_years(days, years)][-1] if held.any() else None), rows
 
 
 def _weekly(series: DailySeries, spec: SeriesSpec) -> tuple[float | None, ...]:
@@ -169,7 +170,7 @@ def _sliding_maxima(record: StationDays, settings: Settings) -> dict[int, tuple[
     farthest, season = find_season(series, rules.season_share)
     observed, start_month = record.sliding.observed[rows], rules.start_month or farthest
     return {
-        hours: cut(DailySeries(series.days, observed, depths[rows], 1.0), rules, start_month, season)
+        hours: cut(replace(series, observed=observed, reached=depths[rows]), rules, start_month, season)
         for hours, depths in record.sliding.depths.items()
     }
 
