@@ -49,6 +49,9 @@ class Panel:
     def __init__(self, days: Dates, neighbours: Sequence[tuple[Station, DailyValues]]) -> None:
         self.stations = [station for station, _ in neighbours]
         self._shared = [(int((other.first_day - days[0]).astype(int)), other.columns) for _, other in neighbours]
+        # By the neighbours' calendar, all the days of a station that closed long ago are settled.
+        ends = (lead + values.size for lead, columns in self._shared for values in columns.values())
+        self._last_day = days[0] + max([days.size, *ends]) - 1
         months = days.astype("datetime64[M]").astype(np.int64)
         # Each day's month of the year, and its month of the record.
         self.season, self.month = months % 12, months - months[0]
@@ -57,7 +60,7 @@ class Panel:
 
     def learning_from(self, held: Mask) -> "Panel":
         """The panel with only the settled days in `by_season` and `by_year`. `held` are those that can be compared."""
-        panel, known = copy(self), settled(self._days, held)
+        panel, known = copy(self), settled(self._days, held, self._last_day)
         panel._seasons, panel._years = _members(self.season[known], 12), _members(self.month[known] // 12)
         return panel
 

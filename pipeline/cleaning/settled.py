@@ -15,7 +15,7 @@ def settled(days: NDArray[np.datetime64], held: Mask, last_day: np.datetime64 | 
     """Which of these consecutive days to learn from: those before June of the last complete calendar year.
 
     With too few `held` days by then, it goes on to the first month that makes them enough, or else to the end.
-    `last_day` is where the station's record ends, if not with these days.
+    `last_day` is the newest day known, if that is later than these.
     """
     new_year = ((days[-1] if last_day is None else last_day) + 1).astype("datetime64[Y]")
     months = np.arange(days[0].astype("datetime64[M]"), days[-1].astype("datetime64[M]") + 1)

@@ -92,7 +92,8 @@ def test_a_moved_barometer_is_warned_of(workspace):
 
 def test_five_years_get_a_pooled_estimate_from_neighbours_that_were_not_named(workspace, neighbours):
     store(workspace, daily_export(site(), range(2014, 2020)))
-    ((series, analysis),) = analyse(workspace, NO_NETWORK, "Z001")[1].pairs
+    from_july = NO_NETWORK.model_copy(update={"blocks": quick_settings(blocks={"start_month": 7}).blocks})
+    ((series, analysis),) = analyse(workspace, from_july, "Z001")[1].pairs
     assert (len(series.used), list(analysis.models), analysis.advice.model) == (5, ["regional"], "regional")
     assert [member.code for member in analysis.pooled.members] == [f"Z00{number}" for number in range(1, 9)]
 
