@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pipeline.files import Workspace
 from pipeline.report.region import RegionPage, file_stem
-from pipeline.runs.step import Stored
+from pipeline.runs.step import Stored, expanded
 from pipeline.serialise import from_json
 from pipeline.settings import Settings
 from pipeline.store.descriptions import Station
@@ -39,7 +39,7 @@ def region_pages(workspace: Workspace) -> list[RegionPage]:
     for folder in workspace.results.glob("region-*"):
         with suppress(OSError, ValueError):  # The first line is skipped, since its form differs between versions.
             body = Stored(workspace, folder.name).path(RegionPage).read_bytes().partition(b"\n")[2]
-            pages.append(from_json(RegionPage, body))
+            pages.append(from_json(RegionPage, expanded(body)))
     held = [page for page in pages if (workspace.reports / page.file).exists()]
     return sorted(held, key=lambda page: (order.index(page.region.kind), page.region.name))
 

@@ -26,8 +26,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 Part = type | str
 
 _LONGEST_HEADER = 200
-# Marks a compressed body. Its full size follows, in eight bytes.
-_COMPRESSED = b"\0zstd"
+_ZSTANDARD_MAGIC = b"\x28\xb5\x2f\xfd"
 _batch_caches: list[Any] = []
 
 
@@ -35,17 +34,11 @@ def _header(key: str | None, packed: bytes) -> bytes:
     return f"{key} {len(packed)} {zlib.crc32(packed)}\n".encode()
 
 
-def _compressed(body: bytes) -> bytes:
-    """By Zstandard, since zlib would take a tenth of a refresh."""
-    return _COMPRESSED + len(body).to_bytes(8) + pa.compress(body, "zstd", asbytes=True)
-
-
-def _expanded(packed: bytes) -> bytes:
-    """What earlier releases left is not compressed."""
-    if not packed.startswith(_COMPRESSED):
+def expanded(packed: bytes) -> bytes:
+    """A stored file's body. What earlier releases left is not compressed."""
+    if not packed.startswith(_ZSTANDARD_MAGIC):
         return packed
-    rest = memoryview(packed)[len(_COMPRESSED) :]
-    return pa.decompress(rest[8:], int.from_bytes(rest[:8]), "zstd", asbytes=True)
+    return pa.input_stream(memoryview(packed), compression="zstd").read()
 
 
 @dataclass(frozen=True)
@@ -83,7 +76,7 @@ class Stored:
 
     def read(self, part: Part) -> bytes | None:
         """None if the file is missing, has another key or fails its checksum."""
-        return None if (packed := self._packed(part)) is None else _expanded(packed)
+        return None if (packed := self._packed(part)) is None else expanded(packed)
 
     def verified_key(self, part: Part) -> str | None:
         """The key on disk, if the whole file passes its checksum."""
@@ -106,7 +99,7 @@ class Stored:
         return None
 
     def write(self, part: Part, body: bytes) -> None:
-        packed = _compressed(body)
+        packed = pa.compress(body, "zstd", asbytes=True)  # Several times as fast as zlib.
         write_file(self.path(part), _header(self.key, packed) + packed)
 
     def save(self, *records: object) -> None:

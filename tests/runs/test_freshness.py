@@ -112,10 +112,8 @@ def test_report_refuses_results_made_under_other_pooling_settings(published, cha
 
 
 def test_new_days_outside_the_sample_refit_nothing_and_give_the_tables_of_a_fresh_run(published, tmp_path, monkeypatch):
-    def january(days, usual):
-        return np.where(days < np.datetime64("2021-02-01"), usual / 4, np.nan)
-
-    store(published, daily_export(site(), [2021], rain=january))
+    year = daily_export(site(), [2020], rain=lambda _, usual: usual / 4)
+    store(published, year.partition(b"2020-01-11;")[0])
     shutil.copytree(published.store, (fresh := Workspace(tmp_path / "fresh")).store)
     publish(fresh, settings())
     monkeypatch.setattr("pipeline.analysis.series.at_site.compare", None)
