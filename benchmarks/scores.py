@@ -18,13 +18,13 @@ def _ratio(years: np.ndarray, above: np.ndarray, below: np.ndarray) -> tuple[flo
     return sums[0].sum() / sums[1].sum(), np.std(resampled[0] / resampled[1])
 
 
-def _pinball(table: np.ndarray) -> np.ndarray:
+def _pinball(table: np.ndarray, period: float) -> np.ndarray:
     error = table[:, 1] - table[:, 2]
-    return error * (1 - 1 / PERIODS[0] - (error < 0))
+    return error * (1 - 1 / period - (error < 0))
 
 
-def loss_cell(table: np.ndarray, baseline: np.ndarray) -> str:
-    return "{:.3f} ± {:.3f}".format(*_ratio(table[:, 0], _pinball(table), _pinball(baseline)))
+def loss_cell(table: np.ndarray, baseline: np.ndarray, period: float = PERIODS[0]) -> str:
+    return "{:.3f} ± {:.3f}".format(*_ratio(table[:, 0], _pinball(table, period), _pinball(baseline, period)))
 
 
 def passed_cells(table: np.ndarray) -> list[str]:

@@ -3,6 +3,7 @@
 python -m benchmarks.spatial [gauges] [coverage] [speed]
 """
 
+import resource
 import sys
 import time
 
@@ -80,11 +81,16 @@ def coverage() -> None:
 
 
 def speed() -> None:
-    heading("Stations × 25 years", "CPU seconds to fit tmax")
-    for stations in (600, 3000):
-        table, start = synthetic_network("tmax", stations, 25, degrees=25).table, time.process_time()
-        fit_network(table)
-        row(stations, f"{time.process_time() - start:.1f}")
+    """ANA's gauges, copied a little apart to make up the number. The peak is the whole process's so far."""
+    heading("Gauges", "Gauge-years", "CPU seconds to fit rain", "Peak memory")
+    table = pd.read_csv(SHARED / "ana" / "annual-maxima.csv.gz", dtype={"station": str})
+    copies = pd.concat(table.assign(station=table.station + str(i), latitude=table.latitude + i / 9) for i in range(4))
+    for count in (625, 2500, 10_000):
+        chosen = copies[copies.station.isin(np.random.default_rng(0).choice(copies.station.unique(), count, False))]
+        start = time.process_time()
+        fit_network(chosen)
+        seconds, peak = time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+        row(count, len(chosen), f"{seconds:.1f}", f"{peak:.2f} GB")
 
 
 if __name__ == "__main__":

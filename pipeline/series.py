@@ -17,8 +17,12 @@ class SeriesSpec:
     quantity: Quantity
     limits: tuple[float, float] = UNLIMITED
     tail: Literal["max", "min"] = "max"
-    # What is known beforehand of its change in a year. With none, it is taken to be stationary.
+    # What is known beforehand of its change. With none, it is taken to be stationary.
     trend: TrendPrior | None = None
+    # Whether that change is large enough to show in one long record.
+    lone_trend: bool = False
+    # Whether it depends so much on the instrument's own spot that a place nearby may differ from a station.
+    site_bound: bool = False
     # INMET's files hold far fewer values beyond this than just short of it: see docs/quality.md.
     screened_at: float | None = None
     # Whether its values are fixed days' rain in mm, which rainfall curves can be built on.
@@ -47,7 +51,9 @@ class SeriesSpec:
         """The same values at either tail. What is known of the usual one does not carry over to the other."""
         if minima == self.minima:
             return self
-        return replace(self, tail="min" if minima else "max", trend=None, screened_at=None, rainfall_curves=False)
+        return replace(
+            self, tail="min" if minima else "max", trend=None, lone_trend=False, screened_at=None, rainfall_curves=False
+        )
 
 
 def unknown_series(unit: str = "") -> SeriesSpec:
@@ -56,12 +62,13 @@ def unknown_series(unit: str = "") -> SeriesSpec:
 
 
 _TRAITS: dict[str, dict[str, Any]] = {
-    "rain": {"rainfall_curves": True},
-    # Long conventional records warm by 0.14-0.87 °C a decade, with a median of 0.44: see docs/spatial.md.
-    "tmax": {"trend": TrendPrior(mean=0.044, network_sd=0.04, regional_sd=0.01)},
+    # For each degree of global warming: see docs/spatial.md. Air holds 7% more water for each degree.
+    "rain": {"rainfall_curves": True, "trend": TrendPrior(0.07, network_sd=0.02, regional_sd=0.04, by_warming=True)},
+    "tmax": {"trend": TrendPrior(1.75, network_sd=1.6, regional_sd=0.45, by_warming=True), "lone_trend": True},
+    "tmin": {"site_bound": True},
     "pressure_max": {"stand_in": "pressure_mean"},
     "rh_min": {"screened_at": 10},
-    "gust": {"screened_at": 25},
+    "gust": {"screened_at": 25, "site_bound": True},
 }
 
 SERIES = {

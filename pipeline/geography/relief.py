@@ -33,7 +33,8 @@ class Relief:
 
 
 @cache
-def _window() -> NDArray[np.float64]:
+def heights() -> NDArray[np.float64]:
+    """The map in metres, in rows from the north-west, with 0 for the sea."""
     # Importing pvlib would load pandas and scipy, for seconds, and its look-up opens the file for every point.
     package = find_spec("pvlib")
     if package is None or package.origin is None:
@@ -46,10 +47,15 @@ def _window() -> NDArray[np.float64]:
     return np.where(coded == _NO_DATA, 0, coded * _STEP_METRES + _LOWEST_METRES).clip(0)
 
 
+def map_position(latitudes: ArrayLike, longitudes: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The row and the column of each point, which are whole at a cell's centre."""
+    rows = (_NORTH - np.atleast_1d(latitudes)) * _CELLS_PER_DEGREE - 0.5
+    return rows, (np.atleast_1d(longitudes) - _WEST) * _CELLS_PER_DEGREE - 0.5
+
+
 def relief(latitudes: ArrayLike, longitudes: ArrayLike) -> Relief:
     """At points in Brazil."""
     # Rounded from the cells' centres as pvlib does, so that a point on an edge falls in the same cell.
-    rows = np.rint((_NORTH - np.atleast_1d(latitudes)) * _CELLS_PER_DEGREE - 0.5).astype(int)
-    columns = np.rint((np.atleast_1d(longitudes) - _WEST) * _CELLS_PER_DEGREE - 0.5).astype(int)
-    around = np.array([_window()[rows + down, columns + across] for down in (-1, 0, 1) for across in (-1, 0, 1)])
-    return Relief(_window()[rows, columns], around.min(axis=0), around.max(axis=0))
+    rows, columns = (np.rint(part).astype(int) for part in map_position(latitudes, longitudes))
+    around = np.array([heights()[rows + down, columns + across] for down in (-1, 0, 1) for across in (-1, 0, 1)])
+    return Relief(heights()[rows, columns], around.min(axis=0), around.max(axis=0))

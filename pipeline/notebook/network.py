@@ -9,10 +9,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pipeline.analysis.network.fitting import REACH_KM, fit_sites, members
+from pipeline.analysis.network.leaning import local_cautions
 from pipeline.analysis.network.model import Change, Contributor, Estimates, Network, as_levels
 from pipeline.analysis.network.own_rows import assumptions_for, checked_rows, sites_of, variable_of
 from pipeline.errors import Notice, PipelineError
 from pipeline.notebook.fits import Showable
+from pipeline.report.language import language
 from pipeline.series import SERIES
 from pipeline.stats.options import Options
 from pipeline.stats.periods import PERIODS
@@ -98,7 +100,7 @@ class NetworkFit:
         Parameters
         ----------
         latitude, longitude
-            In degrees, negative to the south and west. Within 100 m of a station, the place is that station.
+            In degrees, negative to the south and west. Within 100 m of a station, the place has its altitude.
         altitude
             In metres. Without it, one is guessed from the stations around, and the intervals are wider.
 
@@ -110,6 +112,9 @@ class NetworkFit:
         estimates = self._network.at(*place)
         if (km := estimates.nearest_km[0]) > REACH_KM:
             raise ValueError(f"the nearest station is {km:.0f} km away: south and west take a minus sign")
+        influence, unit = self._network.influence(*place), getattr(SERIES.get(self._network.variable), "unit", "")
+        notes = [_CAUTIONS[code].format(**parts) for code, parts in self._network.cautions(estimates).items()]
+        nearby = local_cautions(self._network, estimates, influence, *place[:2], None)
         return PlaceFit(
             latitude=place[0],
             longitude=place[1],
@@ -118,8 +123,8 @@ class NetworkFit:
             climate_year=self.climate_year,
             trend=estimates.change(),
             trusted_years=float(estimates.trusted_years[0]),
-            stations=self._network.contributors(*place),
-            notes=tuple(_CAUTIONS[code].format(**parts) for code, parts in self._network.cautions(estimates).items()),
+            stations=self._network.contributors(influence),
+            notes=(*notes, *(language("en").notice(notice, unit) for notice in nearby)),
             _estimates=estimates,
         )
 
@@ -147,7 +152,7 @@ def fit_network(
     minima
         Whether low values are the extremes. By default as the variable has it, or else no.
     trend
-        Whether the mean changes with time. By default only that of `tmax` does.
+        Whether the mean changes with time. By default those of `rain` and `tmax` follow global warming.
     climate_year
         The year whose climate the levels describe, where there is a trend. By default the table's last.
 
@@ -177,4 +182,6 @@ def fit_network(
         network = fit_sites(chosen, name, assumptions, climate_year)
     except PipelineError as error:
         raise ValueError(str(error)) from None
-    return NetworkFit(len(chosen), network.climate_year, tuple(notes), network)
+    for code, (fault, *_) in network.left_out.items():
+        notes.append(language("en")(f"notice.left_out_{fault}", station=code))
+    return NetworkFit(len(network.codes), network.climate_year, tuple(notes), network)

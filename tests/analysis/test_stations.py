@@ -162,7 +162,7 @@ def test_pages_and_tables_carry_the_climate_year(workspace):
     publish(workspace, choosing(settings, ("Z001",)))
     levels = pd.read_csv(workspace.reports / "tables" / "return_levels.csv")
     advised = levels[levels.advised].groupby("variable").first()
-    assert (set(advised.model), advised.climate_year.fillna(0).to_dict()) == ({"spatial"}, {"rain": 0, "tmax": 2030})
+    assert (set(advised.model), advised.climate_year.fillna(0).to_dict()) == ({"spatial"}, {"rain": 2030, "tmax": 2030})
     with xr.open_dataset(workspace.reports / "tables" / "return_levels.nc") as dataset:
         assert (dataset.tmax_climate_year.item(), dataset.tmax_advised_model.item()) == (2030, "spatial")
     page = (workspace.reports / "stations" / "Z001.html").read_text(encoding="utf-8")

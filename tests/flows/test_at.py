@@ -30,7 +30,7 @@ def test_json_has_the_promised_keys_and_the_synthetic_label(at):
     assert found["altitude"] == pytest.approx(560, abs=80)
     assert found["synthetic"] and "Synthetic" in found["warnings"][0] and "wind gust" in found["warnings"][-1]
     rain, heat = found["variables"]["rain"], found["variables"]["tmax"]
-    assert (rain["unit"], rain["climate_year"], heat["unit"], heat["climate_year"]) == ("mm", None, "°C", 2019)
+    assert (rain["unit"], rain["climate_year"], heat["unit"], heat["climate_year"]) == ("mm", 2019, "°C", 2019)
     assert [list(row) for row in rain["return_levels"]] == [["period_years", "level", "lower", "upper"]] * 6
     assert all(row["lower"] < row["level"] < row["upper"] for row in rain["return_levels"])
     # Z005 stands at 20.4 S, 54.7 W.

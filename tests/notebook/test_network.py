@@ -1,4 +1,3 @@
-import io
 import subprocess
 import sys
 
@@ -11,6 +10,7 @@ from scipy import stats
 
 from pipeline.analysis.network.model import Network
 from pipeline.notebook.network import fit_network
+from pipeline.warming import global_warming
 from tests.support.networks import synthetic_network
 
 RAIN, HEAT = synthetic_network("rain", 30, ungauged=10), synthetic_network("tmax", 30, warming=0.08)
@@ -51,12 +51,7 @@ def test_a_place_answers_like_any_other_model(rain):
     assert frame.level.tolist() == [x.level for x in place.return_levels()] == sorted(frame.level)
     assert ((frame.lower < frame.level) & (frame.level < frame.upper)).all()
     assert place.return_levels([50], confidence=0.5)[0].upper < frame.upper[4]
-    assert (place.climate_year, place.trend, place.return_period(901), place.return_period(0)) == (
-        None,
-        None,
-        np.inf,
-        1,
-    )
+    assert (place.climate_year, place.return_period(901), place.return_period(0)) == (2023, np.inf, 1)
     assert all(f"{x:.4g}" in repr(place) for x in (place.return_level(100), frame.upper[5]))
     with pytest.raises(ValueError, match="minus sign"):
         rain.at(20, -50)
@@ -92,9 +87,10 @@ def test_levels_follow_the_climate_year(heat):
         fit_network(HEAT.table, climate_year=2054)
 
 
-def test_a_variable_with_no_trend_ignores_a_far_climate_year(rain):
-    far = fit_network(RAIN.table, climate_year=2100)
-    assert (far.climate_year, far.at(-20, -50).return_level(50)) == (None, rain.at(-20, -50).return_level(50))
+def test_a_variable_with_no_trend_ignores_a_far_climate_year():
+    table = synthetic_network("tmin", 10).table
+    far, plain = fit_network(table, climate_year=2100), fit_network(table)
+    assert (far.climate_year, far.at(-20, -50).return_level(50)) == (None, plain.at(-20, -50).return_level(50))
 
 
 @pytest.mark.parametrize("month", range(1, 13))
@@ -125,8 +121,9 @@ def test_a_mistyped_year_does_not_become_the_climate_year():
 
 
 def test_a_trend_leans_on_its_prior_as_far_as_the_evidence_is_weak():
-    tables = (synthetic_network("tmax", 20, years, warming=-0.05).table for years in (6, 80))
-    short, long = (fit_network(table).at(-20, -50).trend.per_decade for table in tables)
+    tables = (synthetic_network("tmax", 20, years, warming=0).table for years in (6, 80))
+    cooling = (table.assign(tmax=table.tmax - 2 * global_warming(table.year + 0.5)) for table in tables)
+    short, long = (fit_network(table).at(-20, -50).trend.per_decade for table in cooling)
     assert short > 0
     assert long == pytest.approx(-0.5, abs=0.25)
 
@@ -201,13 +198,6 @@ def test_neither_order_nor_batch_nor_storage_changes_a_result(heat):
     for damaged in (b"", network.to_bytes()[:-100], b"\x80\x04K\x01."):
         with pytest.raises(ValueError, match="not a stored"):
             Network.from_bytes(damaged)
-
-
-def test_a_network_stored_with_the_released_field_names_still_opens(heat):
-    with np.load(io.BytesIO(heat._network.to_bytes())) as stored:
-        text = stored["content"].tobytes().replace(b"outlier_nugget", b"oddness").replace(b"dual_weights", b"pulls")
-        np.savez(old := io.BytesIO(), **{**stored, "content": np.frombuffer(text, np.uint8)})
-    assert_array_equal(*(x.at(-20, -50).levels([50]) for x in (Network.from_bytes(old.getvalue()), heat._network)))
 
 
 def test_rows_that_cannot_be_used_are_counted():

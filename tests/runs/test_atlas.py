@@ -123,7 +123,7 @@ def test_other_settings_reach_the_command_the_grid_and_the_map_together(copy):
     assert (heat.climate_year, grid_of(copy).tmax_level.climate_year, surface.climate_years["tmax"]) == (2035,) * 3
     assert [x.period_years for x in heat.levels] == grid_of(copy).period_years.values.tolist() == surface.periods
     assert [notice.code for notice in heat.cautions] == ["far_climate"]
-    assert (list(surface.cautions["tmax"]), surface.cautions["rain"]) == (["far_climate", "unusual_settings"], {})
+    assert list(surface.cautions["tmax"]) == list(surface.cautions["rain"]) == ["far_climate", "unusual_settings"]
 
 
 def answer(workspace):

@@ -176,7 +176,7 @@ def test_the_summary_counts_the_stations_with_no_estimate(workspace):
 
 def test_a_climate_year_far_beyond_the_data_is_refused_only_for_a_series_with_a_trend(workspace):
     store(workspace, daily_export(site(), [2019]))
-    assert not stages.analyse(settings("Z001", spatial={"climate_year": 2050}), workspace).failures
+    assert not stages.analyse(settings("Z001", variables=["tmin"], spatial={"climate_year": 2050}), workspace).failures
     with pytest.raises(PipelineError, match="choose one from 1989 to 2049"):
         stages.analyse(settings("Z001", variables=["tmax"], spatial={"climate_year": 2050}), workspace)
 

@@ -2,23 +2,28 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import numpy as np
 
-from pipeline.analysis.network.model import Network
+from pipeline.analysis.network.model import Network, Peak, trend_clock
+from pipeline.analysis.network.screening import faulty_gauges
 from pipeline.analysis.samples import Block, Series, StationExtremes
 from pipeline.errors import Notice, PipelineError
+from pipeline.geography.terrain import on_map, terrain
 from pipeline.series import SERIES, SeriesSpec
 from pipeline.settings import Settings
 from pipeline.stats.spatial.fitting import fit_spatial
 from pipeline.stats.spatial.places import Places
 from pipeline.stats.spatial.sample import Assumptions, Sample
 from pipeline.stats.spatial.scale import Scale
+from pipeline.variables import RAIN
 
 # A network needs this many stations with this many years' lengths of data each.
 LEAST_STATIONS, LEAST_YEARS = 8, 3
+# Beyond this many sites a fit would need several GB.
+MOST_SITES = 30_000
 # A climate year more than this many years outside the data is refused.
 FARTHEST_CLIMATE = 30
 # Brazil's oceanic islands lie within this of the mainland. What lies farther, as Antarctica does, is another climate.
@@ -28,6 +33,8 @@ _LEAST_SHARE = 0.25
 
 # The share of the physical range, at each end, in which the transform bends.
 _BEND = 0.01
+# Rain on one slope is alike for some km. What a mast or a hollow does to other variables fades sooner.
+_RAIN_SITE_KM = 10.0
 
 
 @dataclass(frozen=True)
@@ -53,6 +60,10 @@ class NetworkSite:
     extremes: dict[str, tuple[YearlyExtreme, ...]]
     # The last calendar year with data, by variable.
     last_years: dict[str, int]
+    # Whether a person reads its instruments.
+    manual: bool = False
+    # By variable, the codes of its warnings that also concern the places that lean on it.
+    warnings: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
 
 def scale_of(variable: SeriesSpec) -> Scale:
@@ -61,13 +72,16 @@ def scale_of(variable: SeriesSpec) -> Scale:
 
 
 def assumptions_of(variable: SeriesSpec) -> Assumptions:
-    return Assumptions(
+    assumptions = Assumptions(
         sign=variable.sign,
         by_ratio=variable.quantity.by_ratio,
         scale=scale_of(variable),
         lapse=variable.quantity.lapse_rate,
         trend=variable.trend,
         screened_at=variable.screened_at,
+    )
+    return (
+        replace(assumptions, follows_terrain=True, site_km=_RAIN_SITE_KM) if variable.quantity == RAIN else assumptions
     )
 
 
@@ -96,12 +110,19 @@ def last_year_of(series: Series) -> int:
     return max(int(block.extreme.day[:4]) for block in series.blocks if block.extreme)
 
 
+def _warnings(series: Series) -> tuple[str, ...]:
+    doubted = any(review.status == "suspect" for review in series.reviews)
+    return ("suspect_extremes",) * doubted + tuple(x.code for x in series.notices if x.code == "level_shift")
+
+
 def network_site(extremes: StationExtremes) -> NetworkSite:
     station, series = extremes.station, extremes.series if extremes.block == "year" else ()
     return NetworkSite(
         *(station.code, station.name, station.latitude, station.longitude, station.altitude),
         extremes={one.variable: yearly_extremes(one.blocks) for one in series},
         last_years={one.variable: last_year_of(one) for one in series if any(block.extreme for block in one.blocks)},
+        manual=station.kind != "automatic",
+        warnings={one.variable: _warnings(one) for one in series},
     )
 
 
@@ -129,7 +150,7 @@ def _sample(sites: Sequence[NetworkSite], variable: str) -> Sample:
     table = np.tile([np.nan, np.nan, 0, 1, 0], (len(sites), columns.max() + 1, 1))
     table[rows, columns] = flat
     values, times, censored, shares, errors = np.moveaxis(table, 2, 0)
-    return Sample(_places(sites), values, times, censored > 0, shares, errors)
+    return Sample(_places(sites), values, times, censored > 0, shares, errors, np.array([s.manual for s in sites]))
 
 
 def checked_climate_year(wanted: int | None, first: int, last: int) -> int:
@@ -141,14 +162,38 @@ def checked_climate_year(wanted: int | None, first: int, last: int) -> int:
     return last if wanted is None else wanted
 
 
+def _peak(site: NetworkSite, variable: str, sign: float) -> Peak:
+    top = max(usable(site.extremes[variable]), key=lambda extreme: sign * extreme.value)
+    return Peak(math.floor(top.time), top.value)
+
+
 def fit_sites(sites: Sequence[NetworkSite], variable: str, assumptions: Assumptions, year: int | None) -> Network:
     """Fit a network to sites that each have a position and a usable year. Raises ValueError if no values vary."""
+    if len(sites) > MOST_SITES:
+        raise PipelineError(f"a network takes up to {MOST_SITES:,} stations, and {variable} has {len(sites):,}")
     sample = _sample(sites, variable)
+    faults, at = faulty_gauges(sample) if assumptions.follows_terrain else {}, sample.places
+    if left_out := {sites[i].code: (why, float(at.latitude[i]), float(at.longitude[i])) for i, why in faults.items()}:
+        sites = [site for site in sites if site.code not in left_out]
+        sample = _sample(sites, variable)
     first = math.floor(np.nanmin(sample.times))
     last = max(site.last_years.get(variable, first) for site in sites)
     year = checked_climate_year(year, first, last) if assumptions.trend else None
-    codes, names = [site.code for site in sites], [site.name for site in sites]
-    return Network(variable, codes, names, first, last, year, fit_spatial(sample, assumptions))
+    places = sample.places
+    if assumptions.follows_terrain and len(sites) > 1 and on_map(places.latitude, places.longitude):
+        places = replace(places, terrain=terrain(places.latitude, places.longitude))
+    return Network(
+        variable=variable,
+        codes=[site.code for site in sites],
+        names=[site.name for site in sites],
+        first_year=first,
+        last_year=last,
+        climate_year=year,
+        model=fit_spatial(replace(sample, places=places, times=trend_clock(assumptions, sample.times)), assumptions),
+        peaks=[_peak(site, variable, assumptions.sign) for site in sites],
+        warnings={site.code: site.warnings[variable] for site in sites if site.warnings.get(variable)},
+        left_out=left_out,
+    )
 
 
 def members(sites: Iterable[NetworkSite], variable: str) -> list[NetworkSite] | Notice:
@@ -158,9 +203,8 @@ def members(sites: Iterable[NetworkSite], variable: str) -> list[NetworkSite] | 
         for site in sorted(sites, key=lambda site: site.code)
         if site.latitude is not None and site.longitude is not None and usable(site.extremes.get(variable, ()))
     ]
-    places = _places(placed)
-    within_reach = np.sum(places.distances(places) <= REACH_KM, axis=1) > 1
-    placed = [site for site, near in zip(placed, within_reach, strict=True) if near]
+    apart = _places(placed).nearest_others(1)[0][:, 0] if len(placed) > 1 else [math.inf] * len(placed)
+    placed = [site for site, km in zip(placed, apart, strict=True) if km <= REACH_KM]
     lengths = (sum(x.share for x in usable(site.extremes[variable]) if not x.censored) for site in placed)
     if (n := sum(years >= LEAST_YEARS for years in lengths)) < LEAST_STATIONS:
         return Notice("small_network", {"n": n, "needed": LEAST_STATIONS, "years": LEAST_YEARS})

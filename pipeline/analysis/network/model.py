@@ -1,20 +1,23 @@
 """One variable's spatial model, ready to answer for any place. Importing this loads numpy and nothing heavier."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from pipeline.geography.terrain import terrain
 from pipeline.stats.periods import checked_periods
 from pipeline.stats.results import ReturnLevel
-from pipeline.stats.spatial.model import LocalParameters, SpatialModel
+from pipeline.stats.spatial.model import Influence, LocalParameters, SpatialModel
 from pipeline.stats.spatial.places import Places
 from pipeline.stats.spatial.predictive import Posterior
+from pipeline.stats.spatial.sample import Assumptions
 from pipeline.stats.spatial.scale import Array
 from pipeline.stats.spatial.storage import pack, unpack
+from pipeline.warming import global_warming
 
 # A climate year more than this many years outside the data is warned of.
 FAR_CLIMATE = 5
@@ -22,6 +25,18 @@ FAR_CLIMATE = 5
 # three times the record that it equals are supported. The backtest shows the 10-year level to hold even at stations
 # left out, and cannot check one beyond 100 years.
 _REACH, _TRUSTED_YEARS = 3, (10, 100)
+
+
+def trend_clock(assumptions: Assumptions, years: ArrayLike) -> Array:
+    """Times in years as what the trend is linear in: the global warming by then, or the years themselves."""
+    return global_warming(years) if assumptions.trend and assumptions.trend.by_warming else np.asarray(years)
+
+
+class Peak(NamedTuple):
+    """A station's most extreme year."""
+
+    year: int
+    value: float
 
 
 @dataclass(frozen=True)
@@ -78,9 +93,8 @@ class Estimates:
         return {"mu": gev.location.item(), "sigma": gev.sigma.item(), "xi": gev.shape.item()}
 
     def posterior(self, year: float | None = None, *, with_altitude_error: bool = False) -> Posterior:
-        return self.local.posterior(
-            (self.year if year is None else year) + 0.5, with_altitude_error=with_altitude_error
-        )
+        time = trend_clock(self.local.assumptions, (self.year if year is None else year) + 0.5)
+        return self.local.posterior(float(time), with_altitude_error=with_altitude_error)
 
     def level(self, periods: ArrayLike, year: float | None = None) -> Array:
         """The levels without their intervals, in half the time."""
@@ -100,10 +114,11 @@ class Estimates:
         return np.where(chance < 1e-300, np.inf, 1 / np.maximum(chance, 1e-300))[()]
 
     def change(self, place: int = 0) -> Change | None:
-        """The trend at one place, or None for a variable without a trend."""
+        """The trend at one place in the decade around the climate year, or None for a variable without a trend."""
         if not self.local.assumptions.trend:
             return None
-        per_decade = 10 * (np.exp(self.local.means[0, place]) if self.local.assumptions.by_ratio else 1.0)
+        per_decade = np.diff(trend_clock(self.local.assumptions, [self.year - 4.5, self.year + 5.5]))[0]
+        per_decade *= np.exp(self.posterior().means[0, place]) if self.local.assumptions.by_ratio else 1.0
         trend, reach = self.local.trend[place], NormalDist().inv_cdf(0.975) * np.sqrt(self.local.trend_variance[place])
         return Change(*(float(per_decade * value) for value in (trend, trend - reach, trend + reach)))
 
@@ -135,6 +150,16 @@ class Network:
     # None for a variable without a trend.
     climate_year: int | None
     model: SpatialModel
+    peaks: Sequence[Peak]
+    # By code: the warnings of the stations that have any, and the fault and position of each that was left out.
+    warnings: dict[str, tuple[str, ...]]
+    left_out: dict[str, tuple[str, float, float]]
+
+    def places(self, latitude: Any, longitude: Any, altitude: Any = None, altitude_error: Any = 0) -> Places:
+        places = _places(latitude, longitude, altitude, altitude_error)
+        if self.model.sites.terrain is None:
+            return places
+        return replace(places, terrain=terrain(places.latitude, places.longitude))
 
     def _site(self, code: str | None) -> Any:
         return None if code is None else np.array([self.codes.index(code) if code in self.codes else -1])
@@ -144,15 +169,15 @@ class Network:
     ) -> Estimates:
         """Predict at places given as numbers or arrays. A missing altitude is None or NaN; its error is in metres.
 
-        A place within 100 m of a station is that station. `code` says outright which station a single place is.
+        A place within 100 m of a station has its altitude. `code` says outright which station a single place is.
         """
-        local = self.model.at(_places(latitude, longitude, altitude, altitude_error), self._site(code))
+        local = self.model.at(self.places(latitude, longitude, altitude, altitude_error), self._site(code))
         return Estimates(local, self.climate_year or self.last_year)
 
     def is_outlier(self, code: str) -> bool:
-        """Whether the station's mean lies so far from the others' that its nugget exceeds the field's variance."""
+        """Whether the station's mean lies so far from the others' that its own variance exceeds the field's."""
         field = self.model.mean
-        return code in self.codes and bool(field.outlier_nugget[self.codes.index(code)] > field.variances.sum())
+        return code in self.codes and bool(field.outlier_variance[self.codes.index(code)] > field.variances[:3].sum())
 
     def cautions(self, estimates: Estimates) -> dict[str, dict[str, int | float | str]]:
         """What the reader of the first place's levels must be told: the values of each notice, by its code."""
@@ -166,12 +191,16 @@ class Network:
             found["screening_allowed"] = {"limit": limit, "percent": round(100 * self.model.published_share)}
         return found
 
-    def contributors(
-        self, latitude: float, longitude: float, altitude: float | None = None, code: str | None = None, count: int = 5
-    ) -> tuple[Contributor, ...]:
-        """The stations that weigh most at one place, the weightiest first."""
-        weights, distances = self.model.weights(_places(latitude, longitude, altitude), self._site(code))
-        columns = distances.round(1), weights.round(4), self.model.years.round(1)
+    def influence(
+        self, latitude: float, longitude: float, altitude: float | None = None, code: str | None = None
+    ) -> Influence:
+        """What each station does to the estimate at one place."""
+        return self.model.influence(self.places(latitude, longitude, altitude), self._site(code))
+
+    def contributors(self, influence: Influence, count: int = 5) -> tuple[Contributor, ...]:
+        """The stations that weigh most at a place, the weightiest first."""
+        weights = influence.weights
+        columns = influence.distances.round(1), weights.round(4), self.model.years.round(1)
         return tuple(
             Contributor(self.codes[i], self.names[i], *(float(column[i]) for column in columns))
             for i in np.argsort(-weights, kind="stable")[:count]

@@ -18,6 +18,8 @@ from pipeline.store.descriptions import Station
 FARTHEST_KM = 300.0
 # Nineteen in twenty of those stations have another within this distance. Beyond it the map is hatched.
 _NEAR_KM = 150.0
+# A station's altitude gives way to the relief map's over this distance.
+_BESIDE_KM = 1.5
 
 
 @dataclass(frozen=True)
@@ -86,11 +88,14 @@ class Atlas:
         return nearest(latitudes, longitudes, (positions[:, 0], positions[:, 1]))
 
     def ground_at(self, latitudes: NDArray[np.float64], longitudes: NDArray[np.float64]) -> Ground:
-        """Choose the altitudes for `at`, the grid and the map alike: the relief map's, or at a station its own."""
-        around, (index, km) = relief(latitudes, longitudes), self.nearest_station(latitudes, longitudes)
-        surveyed = np.array([station.altitude for station in self.basis.stations], dtype=float)[index]
-        at_station = (km <= SAME_SITE_KM) & ~np.isnan(surveyed)
-        altitude, error = np.where(at_station, surveyed, around.altitude), np.where(at_station, 0, around.error)
+        """Choose the altitudes for `at`, the grid and the map alike: the relief map's, or beside a station its own."""
+        around = relief(latitudes, longitudes)
+        # A gauge's altitude is often a guess, and nothing that depends on it is measured there.
+        known = [s for s in self.basis.stations if s.altitude is not None and s.kind != "gauge"]
+        *positions, surveyed = np.array([(s.latitude, s.longitude, s.altitude) for s in known] or [(90, 0, 0)], float).T
+        index, km = nearest(latitudes, longitudes, (positions[0], positions[1]))
+        at_station, from_map = km <= SAME_SITE_KM, 1 - np.exp(-((np.maximum(km - SAME_SITE_KM, 0) / _BESIDE_KM) ** 2))
+        altitude, error = from_map * around.altitude + (1 - from_map) * surveyed[index], from_map * around.error
         return Ground(latitudes, longitudes, altitude, error, at_station, around)
 
 

@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from pipeline.analysis.network.leaning import local_cautions
 from pipeline.analysis.network.model import Change, Contributor, Network, as_levels
 from pipeline.analysis.places.atlas import FARTHEST_KM, Atlas, Ground, cautions, little_known
 from pipeline.analysis.rainfall.curves import Curves, curves_at
@@ -109,6 +110,8 @@ def _variable(network: Network, ground: Ground, code: str | None, periods: tuple
     estimates = ground.estimates(network, code)
     if estimates.nearest_km[0] > FARTHEST_KM:
         return Notice("too_far")
+    position = float(ground.latitude[0]), float(ground.longitude[0])
+    influence = network.influence(*position, ground.altitude[0], code)
     return PlaceVariable(
         variable=network.variable,
         levels=as_levels(periods, estimates.levels(periods)[0], "posterior"),
@@ -116,10 +119,10 @@ def _variable(network: Network, ground: Ground, code: str | None, periods: tuple
         last_year=network.last_year,
         climate_year=network.climate_year,
         change=estimates.change(),
-        contributors=network.contributors(ground.latitude[0], ground.longitude[0], ground.altitude[0], code),
+        contributors=network.contributors(influence),
         little_known=bool(little_known(estimates)[0]),
         trusted_years=float(estimates.trusted_years[0]),
-        cautions=cautions(network, estimates),
+        cautions=(*cautions(network, estimates), *local_cautions(network, estimates, influence, *position, None)),
     )
 
 

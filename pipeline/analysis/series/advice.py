@@ -79,11 +79,8 @@ def _kept_possible(
     return replace(analysis, bounded=model, advice=Advice(model.name, why, REACH * years)) if model else analysis
 
 
-def _statistical_warnings(comparison: Comparison, advised: ModelResult, significance: float) -> Iterator[Notice]:
+def _statistical_warnings(comparison: Comparison, significance: float) -> Iterator[Notice]:
     decisive, trend = comparison.ljung_box[-1], comparison.trend
-    # A trend in the model accounts for both: drifting values also look dependent.
-    if advised.climate_year is not None:
-        return
     if decisive.p_value <= significance:
         yield Notice("dependence", {"p": decisive.p_value, "lag": decisive.lag})
     if trend.p_value <= significance:
@@ -158,8 +155,9 @@ def _warnings(
     for model in [advised] if variable else analysis.models.values():
         if any(level.truncated for level in model.levels):
             yield Notice("truncated", {"model": model.name})
-    if analysis.at_site.comparison:
-        yield from _statistical_warnings(analysis.at_site.comparison, advised, significance)
+    # A large trend in the model accounts for both tests: drifting values also look dependent.
+    if analysis.at_site.comparison and not (advised.climate_year and variable and variable.lone_trend):
+        yield from _statistical_warnings(analysis.at_site.comparison, significance)
     if series and variable:
         yield from _range_warnings(analysis, variable, advice)
         if not (spatial and any(notice.code == "screening_allowed" for notice in spatial.notices)):

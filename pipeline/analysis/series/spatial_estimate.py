@@ -15,7 +15,8 @@ from pipeline.analysis.network.fitting import (
     usable,
     yearly_extremes,
 )
-from pipeline.analysis.network.model import Estimates, Network, as_levels
+from pipeline.analysis.network.leaning import local_cautions
+from pipeline.analysis.network.model import Estimates, Network, as_levels, trend_clock
 from pipeline.analysis.results import BASE_YEAR, REVIEW_PERIOD, Spatial, Warming
 from pipeline.analysis.samples import Series
 from pipeline.analysis.series.at_site import options, used_values
@@ -93,13 +94,14 @@ def _warming(estimates: Estimates, series: Series) -> Warming | None:
 def _result(name: str, network: Network, estimates: Estimates, series: Series, settings: Settings) -> Spatial:
     extremes = usable(yearly_extremes(series.blocks))
     whole = np.array([(middle_of(start), value) for start, value in series.sample.items()])
+    times = trend_clock(network.model.assumptions, whole[:, 0] if whole.size else ())
     testable = len(whole) >= checking.LEAST_VALUES
     return Spatial(
         model=_model(name, estimates, series, len(extremes), network.climate_year, settings),
         stations=len(network.codes),
         contributors=(),
         trusted_years=float(estimates.trusted_years[0]),
-        fit_p=checking.fit_p_value(estimates.local, whole[:, 0], whole[:, 1], settings.fit.seed) if testable else None,
+        fit_p=checking.fit_p_value(estimates.local, times, whole[:, 1], settings.fit.seed) if testable else None,
         warming=_warming(estimates, series),
         notices=tuple(Notice(code, values) for code, values in network.cautions(estimates).items()),
     )
@@ -113,14 +115,16 @@ def from_network(series: Series, station: Station, network: Network, settings: S
     if estimates.nearest_km[0] > REACH_KM:
         return Notice("beyond_network", {"km": round(float(estimates.nearest_km[0]))})
     result = _result("spatial", network, estimates, series, settings)
-    outlier = (Notice("odd_site"),) if network.is_outlier(station.code) else ()
-    return replace(result, contributors=network.contributors(*place), notices=result.notices + outlier)
+    influence = network.influence(*place)
+    notices = [*result.notices, *local_cautions(network, estimates, influence, *place[:2], station.code)]
+    notices += [Notice("odd_site")] * network.is_outlier(station.code)
+    return replace(result, contributors=network.contributors(influence), notices=tuple(notices))
 
 
 def with_own_trend(series: Series, settings: Settings) -> Spatial | None:
     """The same model for a network of one, if the variable has a trend and the record is long enough to show it."""
     assumptions = assumptions_of(series.spec)
-    if not assumptions.trend or series.blocks_per_year != 1 or len(series.used) < OWN_TREND_YEARS:
+    if not series.spec.lone_trend or series.blocks_per_year != 1 or len(series.used) < OWN_TREND_YEARS:
         return None
     extremes, last = {series.variable: yearly_extremes(series.blocks)}, {series.variable: last_year_of(series)}
     try:

@@ -1,81 +1,100 @@
-"""One quantity over the map, as a fitted Gaussian process: a regression, smooth variation and a nugget."""
+"""One quantity over the map, as a Gaussian process: a regression, variation at several ranges, and a nugget."""
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
+from pipeline.stats.spatial.covariance import FAR, NEAR, RUGGED, SITE
+from pipeline.stats.spatial.places import Places
 from pipeline.stats.spatial.scale import Array
+from pipeline.stats.spatial.tiles import Tile
 
-# The distances over which relief and coast, and then climate zones, change a quantity.
-RANGES_KM = (60.0, 700.0)
-# Rows of the whitener multiplied at a time: wide enough for BLAS to be efficient.
-_BAND = 96
-
-
-def kernels(distances: Array) -> list[Array]:
-    return [np.exp(distances / -reach) for reach in RANGES_KM]
-
-
-@dataclass(frozen=True, eq=False)
-class Targets:
-    """The places at which fields are wanted."""
-
-    kernels: list[Array]
-    covariates: Array
-    # The site that each place is, or −1.
-    site: NDArray[np.int64]
-    # Inverse-distance weights on the sites, which add up to 1 for each place.
-    idw_weights: Array
+# About this share of the near kernel's variance is common to the sites of one cell.
+_COMMON_IN_CELL = 0.5
 
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    # One for each of `RANGES_KM`, and last the nugget.
+    """The sites' noisy estimates of the quantity, with the covariance and the prior that were fitted to them."""
+
+    estimates: Array
+    # The variance of each estimate's error, and that of an error which all of them share.
+    noise: Array
+    common_noise: float
+    # One for each kernel, and last the nugget: what belongs to the instrument and to no place.
     variances: Array
-    # What each site adds to the nugget. It is 0 unless the site is an outlier.
-    outlier_nugget: Array
+    # What each site adds to its own variance. It is 0 unless the site is an outlier.
+    outlier_variance: Array
     # The variance that shared weather adds to the error at each site.
     shared_error: Array
     coefficients: Array
-    coefficient_covariance: Array
-    # With C = LLᵀ the covariance of the sites' estimates: C⁻¹ times their residuals, L⁻¹ times the covariates,
-    # and the lower triangle of L⁻¹, which is nearly all of a stored model and so has single precision.
-    dual_weights: Array
-    whitened_covariates: Array
-    packed_whitener: NDArray[np.float32]
+    coefficient_sds: Array
+
+    def local_variance(self, places: Places) -> Array:
+        """The part of the variance that is lost within a few tens of km."""
+        rugged = 0.0 if places.terrain is None else self.variances[RUGGED]
+        return self.variances[SITE] + self.variances[-1] + rugged * places.relief**2
+
+
+class Kriging:
+    """Universal kriging of a field in one tile. `covariates` has a row for each of the network's `sites`."""
+
+    def __init__(self, field: Field, tile: Tile, sites: Places, covariates: Array) -> None:
+        self.field, self.tile, size = field, tile, tile.rows.size
+        self.site_weights = 1 / (field.noise + field.outlier_variance + field.local_variance(sites))
+        cells = 1 / tile.cell_sums(self.site_weights) + _COMMON_IN_CELL * field.variances[NEAR]
+        own = (field.noise + field.outlier_variance + field.variances[-1])[tile.rows]
+        self._covariance = self._summed(tile.kernels) + field.common_noise
+        self._covariance[np.diag_indices(size + cells.size)] += np.r_[own, cells]
+        design = tile.gathered(covariates, self.site_weights)
+        residuals = tile.gathered(field.estimates, self.site_weights) - design @ field.coefficients
+        solved = np.linalg.solve(self._covariance, np.column_stack([design, residuals]))
+        self._solved_design = solved[:, :-1]
+        self._coefficient_covariance = np.linalg.inv(design.T @ solved[:, :-1] + np.diag(field.coefficient_sds**-2.0))
+        shift = self._coefficient_covariance @ design.T @ solved[:, -1]
+        self.coefficients, self.dual_weights = field.coefficients + shift, solved[:, -1] - solved[:, :-1] @ shift
+
+    def _summed(self, kernels: list[Array]) -> Array:
+        total = self.field.variances[FAR] * kernels[FAR].astype(float)
+        for index, kernel in enumerate(kernels):
+            if index != FAR:
+                total[: kernel.shape[0], : kernel.shape[1]] += self.field.variances[index] * kernel
+        return total
 
     @cached_property
-    def _whitener(self) -> Array:
-        matrix = np.zeros((self.dual_weights.size, self.dual_weights.size))
-        matrix[np.tri(self.dual_weights.size, dtype=bool)] = self.packed_whitener
-        return matrix
+    def _inverse(self) -> Array:
+        inverse = np.linalg.inv(self._covariance)
+        del self._covariance  # A model keeps many tiles.
+        return inverse
 
-    def _covariances(self, targets: Targets) -> Array:
-        near, far = targets.kernels
-        shared = self.variances[0] * near + self.variances[1] * far
-        rows = np.flatnonzero(targets.site >= 0)
-        shared[rows, targets.site[rows]] += self.variances[-1] + self.outlier_nugget[targets.site[rows]]
-        return shared
+    def precision(self) -> Array:
+        """The inverse covariance of the tile's estimates, with the regression's uncertainty in it."""
+        return self._inverse - self._solved_design @ self._coefficient_covariance @ self._solved_design.T
 
-    def _whitened(self, covariances: Array) -> Array:
-        """The product with the whitener's transpose, in bands that skip most of its empty triangle."""
-        bands = pairwise([*range(0, self.dual_weights.size, _BAND), self.dual_weights.size])
-        return np.hstack([covariances[:, :end] @ self._whitener[start:end, :end].T for start, end in bands])
+    @cached_property
+    def left_out_errors(self) -> Array:
+        """How far each of the tile's sites lies from what all the others imply for it."""
+        return (self.dual_weights / np.diag(self.precision()))[: self.tile.rows.size]
 
-    def mean(self, targets: Targets) -> Array:
-        return targets.covariates @ self.coefficients + self._covariances(targets) @ self.dual_weights
+    def at_sites(self) -> Array:
+        """The field at the tile's sites, as their own instruments see it."""
+        rows, dual = self.tile.rows, self.dual_weights
+        error = self.field.noise[rows] * dual[: rows.size] + self.field.common_noise * dual.sum()
+        return self.field.estimates[rows] - error
 
-    def predict(self, targets: Targets, with_weights: bool = False) -> tuple[Array, Array, Array]:
-        """Krige the field: its mean, its variance and, if asked, each site's kriging weight at each place."""
-        covariances = self._covariances(targets)
-        whitened = self._whitened(covariances)
-        unexplained = targets.covariates - whitened @ self.whitened_covariates
-        moved = unexplained @ self.coefficient_covariance
-        prior = self.variances.sum() + np.where(targets.site >= 0, self.outlier_nugget[targets.site], 0)
-        unknown = np.maximum(prior - np.einsum("ij,ij->i", whitened, whitened), 0)
-        variance = unknown + np.sum(moved * unexplained, axis=1) + targets.idw_weights @ self.shared_error
-        weights = (whitened + moved @ self.whitened_covariates.T) @ self._whitener if with_weights else np.empty(0)
-        return targets.covariates @ self.coefficients + covariances @ self.dual_weights, variance, weights
+    def predict(self, places: Places, covariates: Array, kernels: list[Array], closeness: Array) -> list[Array]:
+        """The mean and the variance at each place, and the kriging weight of each of the tile's sites.
+
+        `closeness` is how much of each site's outlier variance each place shares.
+        """
+        field, size = self.field, self.tile.rows.size
+        covariances, outliers = self._summed(kernels), closeness * field.outlier_variance[self.tile.rows]
+        covariances[:, :size] += outliers
+        weights = covariances @ self._inverse
+        unexplained = covariates - covariances @ self._solved_design
+        moved = unexplained @ self._coefficient_covariance
+        prior = field.variances[[NEAR, FAR]].sum() + field.local_variance(places) + np.sum(outliers * closeness, axis=1)
+        variance = np.maximum(prior - np.sum(weights * covariances, axis=1), 0) + np.sum(moved * unexplained, axis=1)
+        mean = covariates @ self.coefficients + covariances @ self.dual_weights
+        return [mean, variance, weights[:, :size] + moved @ self._solved_design[:size].T]

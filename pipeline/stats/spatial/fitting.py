@@ -10,20 +10,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pipeline.stats.estimation.lmoments import rank_weights
-from pipeline.stats.spatial.field import Field, Targets, kernels
+from pipeline.stats.spatial.field import Field
 from pipeline.stats.spatial.growth import influences
-from pipeline.stats.spatial.imputation import impute
+from pipeline.stats.spatial.imputation import impute, limit_wild_values
 from pipeline.stats.spatial.model import SpatialModel, covariates
-from pipeline.stats.spatial.places import guess_altitudes
+from pipeline.stats.spatial.places import Places, guess_altitudes
+from pipeline.stats.spatial.priors import USUAL_SKEWNESS, field_priors
 from pipeline.stats.spatial.sample import Assumptions, Sample
 from pipeline.stats.spatial.scale import Array
-from pipeline.stats.spatial.shared_weather import weather_correlation
-from pipeline.stats.spatial.smoothing import FieldPrior, compact_groups, smooth
+from pipeline.stats.spatial.shared_weather import Noise, weather_mixture
+from pipeline.stats.spatial.smoothing import Smoother
 from pipeline.stats.spatial.thinning import published_shares
+from pipeline.stats.spatial.tiles import ONE_TILE, compact_groups
 
-_PASSES = 4
-# Between the normal's L-skewness, 0, and the Gumbel's, 0.17.
-_USUAL_SKEWNESS = 0.1
+_PASSES, _SITES_AT_A_TIME = 4, 500
 # The years given to an estimate that a site is too short to make.
 _NO_YEARS = 1e-6
 # The corrections are linear, and overshoot where a site lies far from the current fields. In L-scales.
@@ -40,6 +40,9 @@ class _State:
     dispersion: Array
     skewness: Array
     trend: Array
+
+    def __getitem__(self, rows: slice) -> "_State":
+        return _State(*(values[rows] for values in vars(self).values()))
 
 
 def _l_moments(imputations: Array) -> tuple[Array, Array]:
@@ -62,36 +65,8 @@ def _start(working: Array, assumptions: Assumptions) -> _State:
     dispersion, ones = np.log(np.median(l_scales[l_scales > 0])), np.ones(n.size)
     trend = assumptions.trend.mean if assumptions.trend else 0.0
     return _State(
-        np.log(mean) if assumptions.by_ratio else mean, dispersion * ones, _USUAL_SKEWNESS * ones, trend * ones
+        np.log(mean) if assumptions.by_ratio else mean, dispersion * ones, USUAL_SKEWNESS * ones, trend * ones
     )
-
-
-def _priors(start: _State, assumptions: Assumptions) -> dict[str, FieldPrior]:
-    """Each field's prior, weak enough for a few dozen sites to overrule. The mean's scales with the dispersion."""
-    unit = float(np.exp(start.dispersion[0]))
-    vague = 10 * unit + float(start.mean.std())
-    lapse_sd = abs(assumptions.lapse) / 4 or 2 * unit
-    priors = {
-        "mean": FieldPrior(
-            np.array([np.median(start.mean), assumptions.lapse, 0]),
-            np.array([vague, lapse_sd, 3 * unit]),
-            unit * np.array([0.5, 1.0, 0.5]),
-            log_variance_sd=2.0,
-            allows_outliers=True,
-        ),
-        "dispersion": FieldPrior(np.r_[start.dispersion[0], 0, 0], np.r_[1, 0.15, 0.15], np.r_[0.08, 0.15, 0.08], 1.5),
-        "skewness": FieldPrior(np.r_[_USUAL_SKEWNESS, 0, 0], np.r_[0.1, 0.005, 0.005], np.r_[0.01, 0.01, 0.02], 0.5),
-    }
-    if prior := assumptions.trend:
-        # A trend has as many independent data as there are years: too few to estimate its variances as well.
-        priors["trend"] = FieldPrior(
-            np.array([prior.mean, 0, 0]),
-            prior.network_sd * np.array([1, 1e-3, 1e-3]),
-            prior.regional_sd * np.array([0.25, 1, 0.25]),
-            log_variance_sd=0.0,
-            informative=True,
-        )
-    return priors
 
 
 def _standardised(working: Array | float, state: _State, elapsed: Array, assumptions: Assumptions) -> Array:
@@ -100,13 +75,28 @@ def _standardised(working: Array | float, state: _State, elapsed: Array, assumpt
     return assumptions.sign * departure / np.exp(state.dispersion[:, None])
 
 
-def _noise(loadings: Array, correlation: Array, variances: Array) -> Array:
-    """The covariance of estimates that weigh the years by `loadings`: sites share errors as they share years."""
-    lengths = np.sqrt(np.sum(loadings**2, axis=1, keepdims=True))
-    scaled = loadings / np.maximum(lengths, 1e-300) * np.sqrt(variances)[:, None]
-    noise = scaled @ scaled.T * correlation
-    np.fill_diagonal(noise, variances)
-    return noise
+def _site_covariates(sample: Sample, blocks: list[slice]) -> tuple[Array, Array]:
+    """The sites' covariates, and their origin."""
+    sites = sample.places
+    if sites.terrain is None:
+        guesses = (
+            guess_altitudes(sites.altitude[rows], sites[rows].distances(sites), sites.altitude) for rows in blocks
+        )
+        altitude = np.concatenate([filled for filled, _ in guesses])
+    else:
+        altitude = 1000 * sites.terrain[:, 0]
+    origin = np.array([altitude.mean(), sites.latitude.mean()])
+    columns = covariates(sites, altitude, origin)
+    if sites.terrain is not None and sample.manual is not None:
+        # Places are estimated for the network's own mix of instruments.
+        columns[:, -1] = sample.manual - np.average(sample.manual, weights=np.sum(~np.isnan(sample.values), axis=1))
+    return columns, origin
+
+
+def _outlier_km(sites: Places, site_km: float) -> Array:
+    """An outlier speaks for the ground around it, up to halfway to the next site. Beside another it is a fault."""
+    apart = sites.nearest_others(1)[0][:, 0] if len(sites) > 1 else np.array([np.inf])
+    return np.where(apart < 0.2 * site_km, 0, np.minimum(apart / 2, site_km))
 
 
 class _Fitter:
@@ -116,35 +106,45 @@ class _Fitter:
         self.held = ~np.isnan(sample.values)
         self.reference_time = float(sample.times[self.held].mean())
         self.elapsed = np.where(self.held, sample.times - self.reference_time, 0)
-        self.distances = sites.distances(sites)
-        altitude, _ = guess_altitudes(sites.altitude, self.distances, sites.altitude)
-        self.origin, rows = np.array([altitude.mean(), sites.latitude.mean()]), np.arange(len(sites))
-        self.targets = Targets(
-            kernels(self.distances), covariates(sites.latitude, altitude, self.origin), rows, np.empty(0)
-        )
-        self.groups = list(compact_groups(sites.vectors, rows))
+        self.blocks = [slice(start, start + _SITES_AT_A_TIME) for start in range(0, len(sites), _SITES_AT_A_TIME)]
+        self.covariates, self.origin = _site_covariates(sample, self.blocks)
+        self.smoother = Smoother(sites, self.covariates, assumptions)
+        # Clusters from all over the network hold both near pairs and far ones, which is all that a correlogram needs.
+        clusters = list(compact_groups(sites.vectors, np.arange(len(sites)), 20))
+        self.paired = np.sort(np.concatenate(clusters[:: len(sites) // (ONE_TILE + 1) + 1]))
+        self.paired_km = sites[self.paired].distances(sites[self.paired])
         self.state = _start(self.working, assumptions)
-        self.priors = _priors(self.state, assumptions)
+        self.priors = field_priors(self.state.mean, self.state.dispersion[0], assumptions, sites.terrain is not None)
         self.fields: dict[str, Field] = {}
         self.passes = 0
         self.published = np.ones(sample.values.shape[1])
         if (cut := assumptions.screened_at) is not None:
             self.published = published_shares(assumptions.sign * (sample.values - cut))
 
-    def imputed(self) -> tuple[Array, Array]:
+    def imputed(self, rows: slice) -> list[Array]:
+        """For some sites: each year's mean score and information, λ₂, λ₃, the top year's lead, and if it is wild."""
+        state, sample = self.state[rows], self.sample[rows]
+
         def scores(working: Array) -> Array:
-            return _standardised(working, self.state, self.elapsed, self.assumptions)
+            return _standardised(working, state, self.elapsed[rows], self.assumptions)
 
         cut = self.assumptions.screened_at
         cut_scores = None if cut is None else scores(self.assumptions.scale.forward(np.array(float(cut))))
-        observed = scores(self.working)
-        errors = np.nan_to_num(np.abs(scores(self.working + self.sample.errors) - observed))
-        return impute(observed, errors, self.state.skewness, self.sample, cut_scores, self.published)
+        observed = scores(self.working[rows])
+        errors = np.nan_to_num(np.abs(scores(self.working[rows] + sample.errors) - observed))
+        observed, wild = limit_wild_values(observed, state.skewness)
+        sample = replace(sample, censored=sample.censored | wild)
+        imputations, weights = impute(observed, errors, state.skewness, sample, cut_scores, self.published)
+        means = imputations.mean(axis=0)
+        # A lone year is held against the mean.
+        ordered = np.sort(np.column_stack([np.nan_to_num(means, nan=-np.inf), np.zeros(len(means))]), axis=1)
+        lead, has_wild = ordered[:, -1] - ordered[:, -2], np.count_nonzero(wild, axis=1) > 0
+        return [np.nan_to_num(means), weights, *_l_moments(imputations), lead, has_wild]
 
-    def update(self, name: str, estimates: Array, noise: Array) -> None:
-        prior, start, final = self.priors[name], self.fields.get(name), self.passes == _PASSES
-        self.fields[name] = smooth(estimates, noise, self.targets, self.groups, prior, start, final)
-        self.state = replace(self.state, **{name: self.fields[name].mean(self.targets)})
+    def update(self, name: str, estimates: Array, noise: Noise) -> None:
+        start, final = self.fields.get(name), self.passes == _PASSES
+        self.fields[name], values = self.smoother.fit(estimates, noise, self.priors[name], start, final)
+        self.state = replace(self.state, **{name: values})
 
     def covariance(self) -> Array:
         """The covariance of one year's contributions to the three corrections, at the network's typical shape."""
@@ -155,28 +155,28 @@ class _Fitter:
 
     def improve(self) -> None:
         self.passes += 1
-        imputations, weights = self.imputed()
+        parts = zip(*map(self.imputed, self.blocks), strict=True)
+        scores, weights, l_scale, third, lead, self.has_wild_value = map(np.concatenate, parts)
         state, sign, per_year = self.state, self.assumptions.sign, np.diag(self.covariance())
         years, count = weights.sum(axis=1), self.held.sum(axis=1)
-        scores, unit = np.nan_to_num(imputations.mean(axis=0)), np.exp(state.dispersion)
+        unit, self.top_excess = np.exp(state.dispersion), lead / count
         # Imputed years partly repeat the current fields, so each correction is scaled up to the real information.
         gain, average = count / years, scores.sum(axis=1) / count
         shift = average + np.clip((gain - 1) * average, -_LONGEST_STEP, _LONGEST_STEP)
         anomalies = self.held * (scores - average[:, None]) / np.maximum(weights, 1e-9)
-        shared = weather_correlation(anomalies, weights, self.distances)
+        shared = weather_mixture(anomalies[self.paired], weights[self.paired], self.paired_km)
 
         middle = np.sum(weights * self.elapsed, axis=1) / years
         if self.assumptions.trend:
             lever = self.elapsed - middle[:, None]
             leverage = np.maximum(np.sum(weights * lever**2, axis=1), _NO_YEARS)
             slope = state.trend + sign * unit * np.sum(weights * lever * anomalies, axis=1) / leverage
-            self.update("trend", slope, _noise(weights * lever, shared, per_year[0] * unit**2 / leverage))
+            self.update("trend", slope, Noise.of(weights * lever, per_year[0] * unit**2 / leverage, shared))
         # A step in a logarithm is linear only while it is small.
         move = np.clip(unit * shift, -1, 1) if self.assumptions.by_ratio else unit * shift
         mean = state.mean + sign * move - (self.state.trend - state.trend) * middle
-        self.update("mean", mean, _noise(weights, shared, per_year[0] * unit**2 / years))
+        self.update("mean", mean, Noise.of(weights, per_year[0] * unit**2 / years, shared))
 
-        l_scale, third = _l_moments(imputations)
         if self.assumptions.by_ratio:
             rescale = np.exp(state.mean - self.state.mean)
             l_scale, third = l_scale * rescale, third * rescale
@@ -186,7 +186,7 @@ class _Fitter:
             effective_years = np.where(enough, (count - order + 1) / gain, _NO_YEARS)
             estimates = getattr(state, name) + enough * np.clip(gain * step, -_LONGEST_STEP, _LONGEST_STEP)
             variances = per_year[order - 1] / effective_years
-            self.update(name, estimates, _noise(weights * enough[:, None], shared**order, variances))
+            self.update(name, estimates, Noise.of(weights * enough[:, None], variances, shared, order))
         self.years, self.times = years, self.reference_time + middle
 
 
@@ -195,7 +195,7 @@ def fit_spatial(sample: Sample, assumptions: Assumptions) -> SpatialModel:
     fitter = _Fitter(sample, assumptions)
     for _ in range(_PASSES):
         fitter.improve()
-    if not all(np.isfinite(field.dual_weights).all() for field in fitter.fields.values()):
+    if not all(np.isfinite(values).all() for values in vars(fitter.state).values()):
         raise ValueError("the fit broke down")
     covariance = fitter.covariance()
     correlation = covariance / np.sqrt(np.outer(np.diag(covariance), np.diag(covariance)))
@@ -203,8 +203,14 @@ def fit_spatial(sample: Sample, assumptions: Assumptions) -> SpatialModel:
     return SpatialModel(
         assumptions=assumptions,
         sites=sample.places,
+        site_covariates=fitter.covariates,
+        owner=fitter.smoother.owner,
+        members=fitter.smoother.members,
+        outlier_km=_outlier_km(sample.places, assumptions.site_km),
         years=fitter.years,
         times=fitter.times,
+        top_excess=fitter.top_excess,
+        has_wild_value=fitter.has_wild_value,
         reference_time=fitter.reference_time,
         origin=fitter.origin,
         mean=fitter.fields["mean"],

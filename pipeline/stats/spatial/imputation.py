@@ -14,12 +14,24 @@ _YEAR_VARIANCE = 3.3
 _IMPLAUSIBLY_MILD = -5.0
 # The least information in a censored year. It keeps a site with nothing but bounds from dividing by zero.
 _LEAST_INFORMATION = 0.05
+# A value is not believed beyond this level of a tail at least as heavy as the Gumbel's.
+_WILD_YEARS, _BOUND_YEARS, _GUMBEL_SKEWNESS = 5000, 100, 0.17
 
 
-def _chances(shape: tuple[int, ...]) -> Array:
+def _chances(years: int) -> Array:
     """For each year, evenly spaced probabilities, in an order that differs between years."""
-    order = np.random.default_rng(0).permuted(np.tile(np.arange(_IMPUTATIONS)[:, None], shape[1]), axis=0)
-    return ((order + 0.5) / _IMPUTATIONS)[:, None, :]
+    order = np.random.default_rng(0).permuted(np.tile(np.arange(_IMPUTATIONS)[:, None], years), axis=0)
+    return (order + 0.5) / _IMPUTATIONS
+
+
+def limit_wild_values(scores: Array, skewness: Array) -> tuple[Array, Array]:
+    """The scores with those too extreme to be believed put at the 100-year level, and which those are.
+
+    Such a year then counts as a bound. It was surely the worst in a long time, but its size decides nothing.
+    """
+    growth = Gev.of(0.0, 1.0, np.maximum(skewness, _GUMBEL_SKEWNESS)[:, None])
+    wild = scores > growth.quantile(np.log(_WILD_YEARS))
+    return np.where(wild, Gev.of(0.0, 1.0, skewness[:, None]).quantile(np.log(_BOUND_YEARS)), scores), wild
 
 
 def impute(
@@ -29,20 +41,26 @@ def impute(
 
     `scores`, `errors` and `cut` are standardised. `published` is each year's share of the values beyond the cut.
     """
-    growth, chances = Gev.of(0.0, 1.0, skewness[:, None]), _chances(scores.shape)
     held = ~np.isnan(scores)
-    below = np.exp(-np.exp(-growth.reduced(scores)))
     # A year far milder than the climate and the site's other years was hardly observed, whatever its coverage says.
     usual = np.minimum(np.nanmedian(scores, axis=1, keepdims=True), 0)
-    censored = sample.censored | (scores < usual + _IMPLAUSIBLY_MILD)
-    beyond = reduced_variate(np.minimum(below + (1 - below) * chances, 1 - 1e-9))
+    bounds = sample.censored | (scores < usual + _IMPLAUSIBLY_MILD)
+    screened = cut is not None and published < 1
+    at = site, year = np.nonzero(held & (bounds | (sample.shares < 1) | (errors > 0) | screened))
+    growth, chances = Gev.of(0.0, 1.0, skewness[site]), _chances(scores.shape[1])
+    censored, shares = bounds[at], sample.shares[at]
+    below = np.exp(-np.exp(-growth.reduced(scores[at])))
+    beyond = reduced_variate(np.minimum(below + (1 - below) * chances[:, year], 1 - 1e-9))
     with np.errstate(divide="ignore"):
         # The extreme of a share s of the year has the distribution Fˢ.
-        unseen = reduced_variate(chances) + np.log(1 - sample.shares)
+        unseen = reduced_variate(chances)[:, year] + np.log(1 - shares)
         if cut is not None:
-            removed = reduced_variate(np.roll(chances, 1, axis=2)) + np.log(sample.shares * (1 - published))
-            unseen = np.where(removed > growth.reduced(cut), np.maximum(unseen, removed), unseen)
+            removed = reduced_variate(chances)[:, year - 1] + np.log(shares * (1 - published[year]))
+            unseen = np.where(removed > growth.reduced(cut[at]), np.maximum(unseen, removed), unseen)
     reduced = np.where(censored, beyond, unseen)
     hidden = np.where(np.isfinite(reduced), growth.quantile(np.where(np.isfinite(reduced), reduced, 0)), -np.inf)
-    information = np.maximum(np.where(censored, below, sample.shares) - errors**2 / _YEAR_VARIANCE, _LEAST_INFORMATION)
-    return np.maximum(scores + errors * special.ndtri(chances), hidden), np.where(held, information, 0)
+    imputed, information = np.tile(scores, (_IMPUTATIONS, 1, 1)), held * 1.0
+    imputed[:, site, year] = np.maximum(scores[at] + errors[at] * special.ndtri(chances)[:, year], hidden)
+    known = np.where(censored, below, shares) - errors[at] ** 2 / _YEAR_VARIANCE
+    information[at] = np.maximum(known, _LEAST_INFORMATION)
+    return imputed, information

@@ -1,45 +1,55 @@
 """The fitted spatial model, and its predictions at any place."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pipeline.stats.spatial.field import Field, Targets, kernels
+from pipeline.stats.spatial.field import Field, Kriging
 from pipeline.stats.spatial.places import Places, guess_altitudes, idw_weights
 from pipeline.stats.spatial.predictive import Posterior
 from pipeline.stats.spatial.sample import Assumptions
 from pipeline.stats.spatial.scale import Array
+from pipeline.stats.spatial.tiles import Rows, Tile, blend
 
-# A place this near a site is that site, and shares its nugget.
+# A place this near a site has that site's altitude.
 SAME_SITE_KM = 0.1
-# A site's years count for a place with a weight that falls by e over this distance.
-_SUPPORT_KM = 100.0
-_PLACES_AT_A_TIME = 128
+# A site's years count for a place with a weight that falls by e over this distance: for the region, and for the slope.
+_SUPPORT_KM, _CLOSE_KM = 100.0, 10.0
+_PLACES_AT_A_TIME, _TILES_KEPT = 128, 12
 
 
-def covariates(latitude: Array, altitude: Array, origin: Array) -> Array:
-    """A constant, km of altitude and tens of degrees of latitude, counted from the `origin`'s metres and degrees."""
-    return np.stack([np.ones(latitude.size), (altitude - origin[0]) / 1000, (latitude - origin[1]) / 10], axis=1)
+def covariates(places: Places, altitude: Array, origin: Array) -> Array:
+    """A constant, km of altitude and tens of degrees of latitude, counted from the `origin`'s metres and degrees.
+
+    With terrain, the map's height stands for the altitude, so that nothing jumps beside a site. The terrain's other
+    measures follow, and last a column of zeros for the kind of instrument.
+    """
+    ones, latitude = np.ones(len(places)), (places.latitude - origin[1]) / 10
+    if places.terrain is None:
+        return np.column_stack([ones, (altitude - origin[0]) / 1000, latitude])
+    return np.column_stack([ones, places.terrain[:, 0] - origin[0] / 1000, latitude, places.terrain[:, 2:], 0 * ones])
 
 
 @dataclass(frozen=True, eq=False)
 class LocalParameters:
-    """The kriged parameters of some places with their variances, which give the posterior for any year."""
+    """The kriged parameters of some places with their variances, which give the posterior for any time."""
 
     # As in `Posterior`, at `times`: the middle of the years that inform each place.
     means: Array
     variances: Array
     times: Array
-    # The change of the (log) mean in a year.
+    # The change of the (log) mean for each unit of time.
     trend: Array
     trend_variance: Array
-    altitude: Array
-    nearest_km: Array
-    # The years of data around each place, discounted by their distance.
-    support: Array
     # What the error of an altitude that was read off a map adds to the variance of the mean.
     altitude_variance: Array
+    altitude: Array
+    nearest_km: Array
+    # The years of data around each place, discounted by their distance: within about 100 km, and within about 10.
+    support: Array
+    close_support: Array
     correlation: Array
     year_variance: float
     assumptions: Assumptions
@@ -53,12 +63,34 @@ class LocalParameters:
 
 
 @dataclass(frozen=True, eq=False)
+class Influence:
+    """What each site does to one place. The shifts have a row for each of `Posterior.means`."""
+
+    distances: Array
+    # The kriging weights in the mean.
+    weights: Array
+    # Against leaving the site out, and against its most extreme year being only as extreme as its next.
+    site_shifts: Array
+    value_shifts: Array
+
+
+@dataclass(frozen=True, eq=False)
 class SpatialModel:
     assumptions: Assumptions
     sites: Places
+    site_covariates: Array
+    # The tile that owns each site, and the sites that each tile holds.
+    owner: Rows
+    members: list[Rows]
+    # How far around each site its outlier variance is shared, in km.
+    outlier_km: Array
     # Each site's information in whole years, and the middle of those years.
     years: Array
     times: Array
+    # What its most extreme year adds to each site's L-moments, over what its next would, in L-scales.
+    top_excess: Array
+    # Whether that year was too extreme to be believed, and counted only as a bound.
+    has_wild_value: Array
     # The time that `mean` describes, and the origin of the covariates.
     reference_time: float
     origin: Array
@@ -72,52 +104,88 @@ class SpatialModel:
     # The share of the values beyond `assumptions.screened_at` that were published.
     published_share: float
 
-    def _targets(self, places: Places, site: NDArray[np.int64] | None) -> tuple[Targets, Array, Array, Array]:
+    @property
+    def _fields(self) -> list[Field]:
+        return [self.mean, self.dispersion, self.skewness, *filter(None, [self.trend])]
+
+    @cached_property
+    def _krigings(self) -> Callable[[int], list[Kriging]]:
+        """A tile's fields are solved when first asked for. Stored solutions would be far larger."""
+
+        @lru_cache(_TILES_KEPT)
+        def solved(number: int) -> list[Kriging]:
+            tile = Tile(self.sites, self.members[number], self.assumptions)
+            return [Kriging(field, tile, self.sites, self.site_covariates) for field in self._fields]
+
+        return solved
+
+    def _surroundings(self, places: Places, site: Rows | None) -> Array:
+        """Rows of what needs the whole network, in the order in which `at` unpacks them."""
         distances = places.distances(self.sites)
+        nearest = distances.min(axis=1)
         if site is None:
-            site = np.where(distances.min(axis=1) <= SAME_SITE_KM, distances.argmin(axis=1), -1)
+            site = np.where(nearest <= SAME_SITE_KM, distances.argmin(axis=1), -1)
         # A site's own record has shown what its altitude does, so the altitude that it was fitted with stands.
-        is_site = site >= 0
-        given = np.where(is_site, self.sites.altitude[site], places.altitude)
-        altitude, error = guess_altitudes(given, distances, self.sites.altitude)
-        error = np.where(is_site, 0, error)
-        columns = covariates(places.latitude, altitude, self.origin)
-        return Targets(kernels(distances), columns, site, idw_weights(distances)), distances, altitude, error
-
-    def _rows(self, places: Places, site: NDArray[np.int64] | None) -> list[Array]:
-        """The arrays of `LocalParameters`, in its order."""
-        targets, distances, altitude, error = self._targets(places, site)
-        means, variances, weights = zip(
-            self.mean.predict(targets, with_weights=bool(self.trend)),
-            self.dispersion.predict(targets),
-            self.skewness.predict(targets),
-            strict=True,
+        given = np.where(site >= 0, self.sites.altitude[site], places.altitude)
+        altitude, guessed = guess_altitudes(given, distances, self.sites.altitude)
+        errors = np.where(site >= 0, 0, [guessed, places.altitude_error + 0 * guessed]) * (places.terrain is None)
+        support = [np.exp(np.maximum(distances / -km, -50)) @ self.years for km in (_SUPPORT_KM, _CLOSE_KM)]
+        shared = np.array([field.shared_error for field in self._fields]) @ idw_weights(distances).T
+        return np.vstack(
+            [altitude, *errors, nearest, *support, shared, blend(distances, self.owner, len(self.members)).T]
         )
-        trend = trend_variance = np.zeros(len(places))
-        times = trend + self.reference_time
-        if self.trend:
-            trend, trend_variance, _ = self.trend.predict(targets)
-            positive = np.maximum(weights[0], 0) + 1e-12
-            times = positive @ self.times / positive.sum(axis=1)
-        mean = means[0] + trend * (times - self.reference_time)
-        variance = variances[0] + (self.mean.coefficients[1] * error / 1000) ** 2
-        about = altitude, distances.min(axis=1), np.exp(distances / -_SUPPORT_KM) @ self.years
-        from_map = (self.mean.coefficients[1] * np.where(targets.site < 0, places.altitude_error, 0) / 1000) ** 2
-        return [mean, *means[1:], variance, *variances[1:], times, trend, trend_variance, *about, from_map]
 
-    def at(self, places: Places, site: NDArray[np.int64] | None = None) -> LocalParameters:
+    def _kriged(self, number: int, places: Places, altitude: Array) -> list[list[Array]]:
+        """For each field, what `Kriging.predict` gives in one tile."""
+        krigings = self._krigings(number)
+        tile, columns = krigings[0].tile, covariates(places, altitude, self.origin)
+        kernels, closeness = tile.kernels_to(places, self.assumptions), np.zeros((len(places), tile.rows.size))
+        odd = np.flatnonzero((self.mean.outlier_variance * self.outlier_km)[tile.rows])
+        closeness[:, odd] = np.exp(
+            -(np.minimum(places.distances(tile.sites[odd]) / self.outlier_km[tile.rows[odd]], 6) ** 2)
+        )
+        return [kriging.predict(places, columns, kernels, closeness) for kriging in krigings]
+
+    def at(self, places: Places, site: Rows | None = None) -> LocalParameters:
         """Predict at some places. `site` says which site each is, or −1 for none; by default the positions decide."""
-        chunks = (slice(i, i + _PLACES_AT_A_TIME) for i in range(0, max(len(places), 1), _PLACES_AT_A_TIME))
-        rows = np.hstack([self._rows(places[chunk], None if site is None else site[chunk]) for chunk in chunks])
-        times, trend, trend_variance, altitude, nearest, support, from_map = rows[6:]
+        count, chunks = len(self._fields), _chunks(np.arange(len(places)))
+        found = np.hstack([self._surroundings(places[rows], None if site is None else site[rows]) for rows in chunks])
+        (altitude, guessed, from_map, nearest, *support), shared, shares = np.split(found, [6, 6 + count])
+        # For each field the mean and the variance, and then the middle of the years and the altitude's coefficient.
+        blended = np.zeros((2 * count + 2, len(places)))
+        for number in np.flatnonzero(shares.any(axis=1)).tolist():
+            for rows in _chunks(np.flatnonzero(shares[number])):
+                mean, variance, weights = zip(*self._kriged(number, places[rows], altitude[rows]), strict=True)
+                positive = np.maximum(weights[0], 0) + 1e-12
+                middle = positive @ self.times[self.members[number]] / positive.sum(axis=1)
+                lapse = np.full(rows.size, self._krigings(number)[0].coefficients[1] / 1000)
+                blended[:, rows] += shares[number, rows] * np.array([*mean, *variance, middle, lapse])
+        means, variances, (times, lapse) = blended[:count], blended[count:-2] + shared, blended[-2:]
+        trend, trend_variance = (means[3], variances[3]) if self.trend else (0 * times, 0 * times)
+        means[0] += trend * (times - self.reference_time)
+        variances[0] += (lapse * guessed) ** 2
         return LocalParameters(
-            *(rows[:3], rows[3:6], times, trend, trend_variance, altitude, nearest, support, from_map),
+            *(means[:3], variances[:3], times, trend, trend_variance, (lapse * from_map) ** 2, altitude, nearest),
+            support=support[0],
+            close_support=support[1],
             correlation=self.correlation,
             year_variance=self.year_variance,
             assumptions=self.assumptions,
         )
 
-    def weights(self, place: Places, site: NDArray[np.int64] | None = None) -> tuple[Array, Array]:
-        """For one place: each site's kriging weight in its mean, and each site's distance."""
-        targets, distances, _, _ = self._targets(place, site)
-        return self.mean.predict(targets, with_weights=True)[2][0], distances[0]
+    def influence(self, place: Places, site: Rows | None = None) -> Influence:
+        """What each site does to the estimate at one place."""
+        found = self._surroundings(place, site)
+        shares, (weights, shifts) = found[-len(self.members) :, 0], np.zeros((2, 3, len(self.sites)))
+        for number in np.flatnonzero(shares).tolist():
+            part = shares[number] * np.array([one[2][0] for one in self._kriged(number, place, found[0])[:3]])
+            weights[:, self.members[number]] += part
+            shifts[:, self.members[number]] += part * [one.left_out_errors for one in self._krigings(number)[:3]]
+        unit = self.assumptions.sign * np.exp(np.median(self.dispersion.estimates))
+        per_l_scale = np.r_[unit, 1 - self.assumptions.by_ratio * unit, 1 - np.median(self.skewness.estimates)]
+        by_value = weights * self.top_excess * per_l_scale[:, None]
+        return Influence(place.distances(self.sites)[0], weights[0], shifts, by_value)
+
+
+def _chunks(rows: Rows) -> list[Rows]:
+    return np.split(rows, range(_PLACES_AT_A_TIME, rows.size, _PLACES_AT_A_TIME))

@@ -20,13 +20,20 @@ class Places:
     altitude: Array
     # The standard error of an altitude that was read off a map.
     altitude_error: Array | float = 0.0
+    # For a quantity that follows the ground, a row for each place: its height and relief in km, and more measures.
+    terrain: Array | None = None
 
     def __len__(self) -> int:
         return self.latitude.size
 
     def __getitem__(self, rows: slice | np.ndarray) -> "Places":
         error = np.broadcast_to(self.altitude_error, len(self))
-        return Places(self.latitude[rows], self.longitude[rows], self.altitude[rows], error[rows])
+        terrain = None if self.terrain is None else self.terrain[rows]
+        return Places(self.latitude[rows], self.longitude[rows], self.altitude[rows], error[rows], terrain)
+
+    @property
+    def relief(self) -> Array:
+        return np.zeros(len(self)) if self.terrain is None else self.terrain[:, 1]
 
     @property
     def vectors(self) -> Array:
@@ -36,7 +43,20 @@ class Places:
     def distances(self, others: "Places") -> Array:
         """Great-circle km, with a row for each of these places."""
         squares = sum((a[:, None] - b) ** 2 for a, b in zip(self.vectors, others.vectors, strict=True))
-        return 2 * _EARTH_RADIUS_KM * np.arcsin(np.minimum(np.sqrt(squares) / 2, 1))
+        return _arc_km(np.sqrt(squares))
+
+    def nearest_others(self, count: int) -> tuple[Array, Array]:
+        """For each place, the km to its `count` nearest others and their indices. There must be that many."""
+        from scipy.spatial import KDTree  # Only fitting needs it, and `at` must start quickly.
+
+        chords, indices = KDTree(self.vectors.T).query(self.vectors.T, count + 1)
+        # Where places coincide, a place need not come first among its own nearest.
+        others = np.argsort(indices == np.arange(len(self))[:, None], axis=1, kind="stable")[:, :count]
+        return _arc_km(np.take_along_axis(chords, others, axis=1)), np.take_along_axis(indices, others, axis=1)
+
+
+def _arc_km(chords: Array) -> Array:
+    return 2 * _EARTH_RADIUS_KM * np.arcsin(np.minimum(chords / 2, 1))
 
 
 def idw_weights(distances: Array) -> Array:

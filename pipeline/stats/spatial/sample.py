@@ -15,7 +15,7 @@ class Sample:
 
     places: Places
     values: Array
-    # When each extreme's season fell, in years: 2020.5 is the middle of 2020.
+    # What a trend is linear in, for each extreme's season: its time in years, or the global warming by then.
     times: Array
     # The true extreme is at least as severe as the value.
     censored: NDArray[np.bool_]
@@ -23,15 +23,23 @@ class Sample:
     shares: Array
     # The standard error of a value that is an estimate; 0 for an observation.
     errors: Array
+    # For each site, whether a person reads its instrument. None where the kinds are not known.
+    manual: NDArray[np.bool_] | None = None
+
+    def __getitem__(self, rows: slice) -> "Sample":
+        tables = self.values, self.times, self.censored, self.shares, self.errors
+        return Sample(self.places[rows], *(table[rows] for table in tables))
 
 
 @dataclass(frozen=True)
 class TrendPrior:
-    """Normal, for a change per year: the whole network's, and how far a region's strays from that."""
+    """Normal, for a change per unit of `Sample.times`: the whole network's, and how far a region's strays from that."""
 
     mean: float
     network_sd: float
     regional_sd: float
+    # Whether that unit is a degree of global warming, and not a year.
+    by_warming: bool = False
 
 
 @dataclass(frozen=True)
@@ -47,3 +55,7 @@ class Assumptions:
     trend: TrendPrior | None = None
     # Values beyond this may have been removed before publication.
     screened_at: float | None = None
+    # Whether the mean follows the slopes and the coast, as rain's does.
+    follows_terrain: bool = False
+    # The distance over which what belongs to the very site fades.
+    site_km: float = 3.0

@@ -1,4 +1,6 @@
-"""The correlogram of two sites' extremes of the same year."""
+"""The correlogram of two sites' extremes of the same year, and the errors that their estimates share by it."""
+
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import optimize
@@ -12,8 +14,36 @@ _BIN_EDGES_KM = np.geomspace(10, 5000, 25)
 _MOST_SHARED = 0.95
 
 
-def weather_correlation(scores: Array, information: Array, distances: Array) -> Array:
-    """Fit the correlation matrix between sites. `scores` are by site and year, with 0 wherever `information` is."""
+@dataclass(frozen=True, eq=False)
+class Noise:
+    """The errors of the sites' estimates, which they share as far as they share years and weather."""
+
+    variances: Array
+    # By site and year. The squares of a row add up to the site's variance.
+    loadings: Array
+    # The correlogram, as `weather_mixture` gives it, and the power of it that the estimates' errors have.
+    mixture: Array
+    order: int = 1
+
+    @classmethod
+    def of(cls, weights: Array, variances: Array, mixture: Array, order: int = 1) -> "Noise":
+        """For estimates that weigh the years by `weights`."""
+        lengths = np.maximum(np.sqrt(np.sum(weights**2, axis=1, keepdims=True)), 1e-300)
+        return cls(variances, weights / lengths * np.sqrt(variances)[:, None], mixture, order)
+
+    def correlation(self, distances: Array) -> Array:
+        parts = (share * np.exp(distances / -km) for share, km in zip(self.mixture, _RANGES_KM, strict=True) if share)
+        return sum(parts, np.zeros_like(distances)) ** self.order
+
+    def among(self, rows: Array, distances: Array) -> Array:
+        """The covariance matrix of some sites' errors."""
+        covariance = self.loadings[rows] @ self.loadings[rows].T * self.correlation(distances)
+        np.fill_diagonal(covariance, self.variances[rows])
+        return covariance
+
+
+def weather_mixture(scores: Array, information: Array, distances: Array) -> Array:
+    """Fit the correlogram, as a share for each range. `scores` are by site and year, 0 wherever `information` is."""
     weights = information * (information.sum(axis=1, keepdims=True) >= 3)
     # Faulty values must not decide the correlation: 5 L-scales are nearly 3 standard deviations.
     weighted = np.clip(scores, -5, 5) * np.sqrt(weights)
@@ -28,8 +58,4 @@ def weather_correlation(scores: Array, information: Array, distances: Array) -> 
         curves = np.exp(-(distance[used] / count[used])[:, None] / _RANGES_KM)
         mixture = optimize.nnls(curves * bin_weights[:, None], product[used] / count[used] / variance * bin_weights)[0]
         mixture *= _MOST_SHARED / max(mixture.sum(), _MOST_SHARED)
-    correlation = np.zeros_like(distances)
-    for share, reach in zip(mixture, _RANGES_KM, strict=True):
-        correlation += share * np.exp(distances / -reach)
-    np.fill_diagonal(correlation, 1)
-    return correlation
+    return mixture

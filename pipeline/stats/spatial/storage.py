@@ -15,8 +15,6 @@ from pipeline.stats.spatial.sample import Assumptions, TrendPrior
 from pipeline.stats.spatial.scale import Scale
 
 _RECORDS = {kind.__name__: kind for kind in (SpatialModel, Field, Places, Assumptions, TrendPrior, Scale)}
-# The names under which earlier versions stored some of the records' fields.
-_RENAMED = {"oddness": "outlier_nugget", "pulls": "dual_weights"}
 
 
 def pack(content: dict[str, Any]) -> bytes:
@@ -39,7 +37,7 @@ def unpack(data: bytes) -> dict[str, Any]:
 
     def restore(parts: dict[str, Any]) -> Any:
         if "record" in parts:
-            return _RECORDS[parts.pop("record")](**{_RENAMED.get(name, name): part for name, part in parts.items()})
+            return _RECORDS[parts.pop("record")](**parts)
         return arrays[parts["array"]] if "array" in parts else parts
 
     try:

@@ -16,6 +16,7 @@ from pipeline.report.language import language
 from pipeline.serialise import from_json, to_json
 from pipeline.series import SERIES
 from pipeline.store.descriptions import Station
+from pipeline.warming import global_warming
 from tests.support.data import quick_settings
 
 FIT = {"replicates": 100, "models": ["gumbel"]}
@@ -83,7 +84,7 @@ def test_the_network_serves_a_record_of_any_length(values):
     assert (analysis.advice.model, advised(analysis).n, advised(analysis).climate_year) == (
         "spatial",
         len(values),
-        None,
+        2023,
     )
     assert advised(analysis).levels[2].level == pytest.approx(stats.gumbel_r(80, 20).isf(0.1), rel=0.08)
     assert not codes(analysis) & {"contradicts_spatial", "odd_site"}
@@ -129,13 +130,14 @@ def test_warming_is_told_since_2005_and_a_far_climate_is_warned_of():
 
 
 def test_a_lone_long_record_gets_its_own_trend():
-    values = spread_out(stats.norm(33, 0.7), 60) + 0.05 * np.arange(60)
-    analysis, line = analysed(station("tmax", values)), stats.linregress(np.arange(60), values)
+    warming = global_warming(np.arange(1964, 2024) + 0.5)
+    values, decade = spread_out(stats.norm(33, 0.7), 60) + 2.5 * warming, np.ptp(global_warming([2018.5, 2028.5]))
+    analysis, line = analysed(station("tmax", values)), stats.linregress(warming, values)
     change = analysis.spatial.warming.change
     assert (analysis.advice.model, analysis.not_spatial.code) == ("trend", "small_network")
-    assert change.per_decade == pytest.approx(10 * line.slope, abs=0.02)
-    assert change.upper - change.per_decade == pytest.approx(19.6 * line.stderr, rel=0.2)
-    assert advised(analysis).levels[0].level == pytest.approx(line.intercept + 59 * line.slope, abs=0.15)
+    assert change.per_decade == pytest.approx(decade * line.slope, abs=0.02)
+    assert change.upper - change.per_decade == pytest.approx(1.96 * decade * line.stderr, rel=0.2)
+    assert advised(analysis).levels[0].level == pytest.approx(line.intercept + warming[-1] * line.slope, abs=0.15)
     assert analysed(station("tmax", values[-20:])).advice.model == "gumbel"
 
 

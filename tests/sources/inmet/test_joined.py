@@ -139,7 +139,7 @@ def test_joined_reordered_and_decorated_files_give_the_clean_values(data):
         summed |= has_total
     joined = "".join(parts).encode(data.draw(st.sampled_from(["utf-8", "cp1252", "utf-16"])))
     if summed:
-        with pytest.raises(PipelineError, match=r"line \d+.*(is not a (date|number)|cells)"):
+        with pytest.raises(PipelineError, match=r"line \d+.*(is not a (date|number|whole hour)|cells)"):
             read(joined)
     else:
         assert values(read(joined)) == values(*map(read, clean))

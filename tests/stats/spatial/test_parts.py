@@ -8,7 +8,7 @@ from pipeline.stats.spatial.places import Places
 from pipeline.stats.spatial.predictive import Posterior
 from pipeline.stats.spatial.sample import Assumptions
 from pipeline.stats.spatial.scale import Scale
-from pipeline.stats.spatial.shared_weather import weather_correlation
+from pipeline.stats.spatial.shared_weather import Noise, weather_mixture
 from pipeline.stats.spatial.thinning import published_shares
 
 
@@ -62,7 +62,8 @@ def test_shared_weather_is_measured_by_distance():
     km = np.abs(np.subtract.outer(*[rng.uniform(0, 2000, 40)] * 2))
     truth = 0.7 * np.exp(-km / 300) + 0.3 * np.eye(40)
     scores = np.linalg.cholesky(truth) @ rng.standard_normal((40, 300))
-    assert np.abs(weather_correlation(scores, np.ones(scores.shape), km) - truth).max() < 0.1
+    noise = Noise.of(np.ones(scores.shape), np.ones(40), weather_mixture(scores, np.ones(scores.shape), km))
+    assert np.abs(noise.among(np.arange(40), km) - truth).max() < 0.1
 
 
 def test_thinning_is_found_only_where_it_happened():
