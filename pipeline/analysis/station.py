@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pipeline.analysis.network.model import Network
 from pipeline.analysis.rainfall.ratios import GaugeNetwork
 from pipeline.analysis.remembering import Remember, always_compute
-from pipeline.analysis.results import Analysis, StationAnalysis
+from pipeline.analysis.results import Analysis, Spatial, StationAnalysis
 from pipeline.analysis.samples import Series, StationExtremes
 from pipeline.analysis.series.analyse import analyse_blocks
 from pipeline.analysis.series.rainfall_curves import station_curves
@@ -29,7 +29,7 @@ def analyse_station(
     def analyse(series: Series) -> Analysis:
         network = (networks or {}).get(series.variable)
         spatial = from_network(series, extremes.station, network, settings) if isinstance(network, Network) else network
-        pooled = pool_series(series, own, nearest, settings, remember)
+        pooled = pool_series(series, own, nearest, settings, remember, beside_spatial=isinstance(spatial, Spatial))
         return analyse_blocks(series, settings, pooled=pooled, spatial=spatial, remember=remember)
 
     analyses = tuple(map(analyse, extremes.series))

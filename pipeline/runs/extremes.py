@@ -6,6 +6,7 @@ from pipeline.analysis.cutting.extremes import extract
 from pipeline.analysis.network.fitting import NetworkSite, network_site
 from pipeline.analysis.rainfall.ratios import Gauge, gauge_of
 from pipeline.analysis.series.regional_pool import maxima_of
+from pipeline.cleaning.days import StationDays
 from pipeline.runs.days import DaysToCheck
 from pipeline.runs.step import Stored
 from pipeline.settings import Settings
@@ -20,7 +21,12 @@ class Contribution:
     gauge: Gauge | None
 
 
-def cut(output: Stored, settings: Settings, station: Station, days: DaysToCheck) -> None:
-    """Save one record for the station's own analysis, one for its neighbours' pools and one for the networks."""
-    extremes = extract(days.checked(settings), station, settings)
+def cut(
+    output: Stored, settings: Settings, station: Station, days: DaysToCheck, checked: StationDays | None = None
+) -> None:
+    """Save one record for the station's own analysis, one for its neighbours' pools and one for the networks.
+
+    `checked` saves the check, for a caller that has just made it.
+    """
+    extremes = extract(checked or days.checked(settings), station, settings)
     output.save(extremes, maxima_of(extremes), Contribution(network_site(extremes), gauge_of(extremes)))

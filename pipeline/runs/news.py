@@ -19,7 +19,7 @@ from pipeline.runs.days import DaysToCheck
 from pipeline.runs.graph import Graph
 from pipeline.runs.outcome import Exceedance, NewRecord, Outcome
 from pipeline.runs.runner import Runner
-from pipeline.runs.step import Stored, batch
+from pipeline.runs.step import Step, Stored, batch
 from pipeline.series import SERIES, SeriesSpec
 from pipeline.settings import Settings
 from pipeline.store.catalogue import stored_stations
@@ -28,7 +28,7 @@ from pipeline.variables import DAILY
 
 NOTABLE_PERIOD = 10
 # A guess at one station's cost, which decides the size of a task.
-_SECONDS_EACH = 0.03
+_SECONDS_EACH = 0.05
 
 
 @dataclass(frozen=True)
@@ -87,11 +87,11 @@ def _news(days: StationDays, variable: SeriesSpec, change: Change, before: _Befo
 
 @batch()
 def find_news(
-    workspace: Workspace, settings: Settings, changed: Sequence[tuple[DaysToCheck, Change]]
+    workspace: Workspace, settings: Settings, changed: Sequence[tuple[DaysToCheck, Step, Change]]
 ) -> list[NewRecord | Exceedance]:
     """Find the records and exceedances in each change. Values that a rule or the neighbours reject do not count."""
     found: list[NewRecord | Exceedance] = []
-    for stored, change in changed:
+    for stored, cutting, change in changed:
         with suppress(PipelineError):  # The analysis reports an unreadable station.
             earlier = _before(workspace, change.code)
             before = {SERIES[name]: earlier.get(name, _Before()) for name in settings.variables}
@@ -99,6 +99,7 @@ def find_news(
             alone = replace(stored, neighbours=()).checked(settings)
             if asked := [variable for variable in before if _may_be_news(alone, variable, change, before[variable])]:
                 days = stored.checked(settings)
+                cutting.make(days)  # The analysis then need not check them again. It retries and reports a failure.
                 found += (news for variable in asked for news in _news(days, variable, change, before[variable]))
     return found
 
@@ -109,7 +110,8 @@ def search_for_news(workspace: Workspace, settings: Settings, runner: Runner, ch
         return Outcome()
     graph = Graph(workspace, settings, stored_stations(workspace))
     clean_stations(graph, runner, [change.code for change in grown])
-    jobs = [(graph.days_to_check(change.code), change) for change in grown if graph.days(change.code).available]
+    cleaned = [change for change in grown if graph.days(change.code).available]
+    jobs = [(graph.days_to_check(change.code), graph.extremes(change.code), change) for change in cleaned]
     found = runner.map("Look for records", partial(find_news, workspace, settings), jobs, _SECONDS_EACH)
     return Outcome(
         records=tuple(news for news in found if isinstance(news, NewRecord)),

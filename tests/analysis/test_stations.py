@@ -168,3 +168,17 @@ def test_pages_and_tables_carry_the_climate_year(workspace):
     page = (workspace.reports / "stations" / "Z001.html").read_text(encoding="utf-8")
     for words in ("in the climate of 2005", "in that of 2030", "not a projection", "Where the BG earns its place"):
         assert words in page
+
+
+def test_a_pool_beside_a_spatial_estimate_keeps_its_levels_and_nearly_its_interval(workspace, neighbours):
+    store(workspace, daily_export(site()))
+
+    def pooled(spatial):
+        settings = quick_settings(variables=["rain"], fit={"models": ["gumbel"]}, spatial={"enabled": spatial})
+        (analysis,) = analyse(workspace, settings, "Z001")[1].analyses
+        assert (analysis.advice.model == "spatial") == spatial
+        return np.array([(x.level, x.lower, x.upper) for x in analysis.pooled.model.levels]).T
+
+    (level, lower, upper), aside = pooled(False), pooled(True)
+    assert np.array_equal(aside[0], level)
+    assert 0 < np.max(np.abs(aside[1:] - [lower, upper]) / (upper - lower)) < 0.2

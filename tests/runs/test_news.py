@@ -200,3 +200,12 @@ def test_the_record_of_a_station_with_a_page_is_not_lost_by_fetching_it_as_a_nei
 def test_the_summary_leaves_out_no_note():
     notes = tuple(f"Note {number}." for number in range(12))
     assert summary_lines(Outcome(notes=notes)) == list(notes)
+
+
+def test_the_analysis_reuses_the_check_that_the_news_made(workspace, source, fetch, monkeypatch):
+    fetch()
+    source(flooded())
+    assert rain_records(fetch())
+    monkeypatch.setattr("pipeline.runs.days.check_days", None)
+    rain, _ = analyse(workspace, quick_settings(variables=["rain", "tmin"]), "Z001")[1].extremes.series
+    assert (rain.record.day, rain.record.value) == ("2020-01-03", 276)

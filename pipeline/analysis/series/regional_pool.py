@@ -1,7 +1,7 @@
 """A station's pooled estimate, from the nearest stations in the store."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -22,6 +22,8 @@ from pipeline.stats.results import BlockSample, ModelResult, model_result
 # Added to a block's start, in years, before rounding down. The half rounds to the nearest year. The 0.04 is half a
 # month: blocks that start six months apart tie, and months of unequal length would break the tie either way.
 _ROUNDING_OFFSET = 0.5 + 0.04
+# The most replicates for a pool that is only shown beside a spatial estimate, and so is never advised.
+_REPLICATES_ASIDE = 200
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,8 @@ def pool_series(
     nearest: Iterable[tuple[Maxima, float]],
     settings: Settings,
     remember: Remember = always_compute,
+    *,
+    beside_spatial: bool = False,
 ) -> Pooled | Notice | None:
     """The pooled estimate, or why there is none. None where the reason is that of the at-site fit as well.
 
@@ -82,14 +86,15 @@ def pool_series(
         return Notice("few_neighbours", {"n": len(sites) - 1, "needed": needed, "km": round(pooling.max_distance_km)})
     # A pool is the same while its members' values of this variable are, whatever else a refresh brought.
     members = [(site.code, site.name, km, site.by_variable[variable.name]) for site, km in sites]
+    replicates = min(settings.fit.replicates, _REPLICATES_ASIDE) if beside_spatial else settings.fit.replicates
     return remember(
         Pooled,
-        (variable, series.record and series.record.value, members),
-        lambda: _pooled(series, sites, settings),
+        (variable, series.record and series.record.value, members, replicates),
+        lambda: _pooled(series, sites, settings, replicates),
     )
 
 
-def _pooled(series: Series, sites: list[tuple[Maxima, float]], settings: Settings) -> Pooled:
+def _pooled(series: Series, sites: list[tuple[Maxima, float]], settings: Settings, replicates: int) -> Pooled:
     variable, anchor = series.spec, in_years(series.sample)[0]
     samples = [
         SiteSample(shared_years(blocks, anchor), variable.sign * np.array(list(blocks.values())))
@@ -100,5 +105,5 @@ def _pooled(series: Series, sites: list[tuple[Maxima, float]], settings: Setting
         PoolMember(site.code, site.name, distance, sample.values.size, measure, measure > pool.discordancy_limit)
         for (site, distance), sample, measure in zip(sites, samples, pool.discordancy.tolist(), strict=True)
     )
-    model = _model(pool, variable, series, options(settings.fit))
+    model = _model(pool, variable, series, replace(options(settings.fit), replicates=replicates))
     return Pooled(model, members, pool.heterogeneity, pool.correlation, pool.effective_years)
