@@ -5,7 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from pipeline.cleaning.neighbours import check_days, choose_neighbours
+from pipeline.cleaning.neighbours import choose_neighbours
+from pipeline.cleaning.rain_check import check_station
 from pipeline.cleaning.station import clean_station
 from pipeline.files import Workspace
 from pipeline.settings import load_settings
@@ -18,7 +19,7 @@ SETTINGS = load_settings()
 class Network:
     def __init__(self, root: Path) -> None:
         self._workspace = Workspace(root)
-        self.stations = stored_stations(self._workspace)
+        self.stations = {code: one for code, one in stored_stations(self._workspace).items() if one.has_days}
         self._values = {}
 
     def own(self, code: str):
@@ -33,7 +34,7 @@ class Network:
         return [(station, self._values[station.code]) for station in near]
 
     def check(self, code: str, days):
-        return check_days(days, self.neighbours(code), SETTINGS.quality)
+        return check_station(days, self.stations[code], self.neighbours(code), SETTINGS.quality)
 
 
 def with_values(days, name: str, values: np.ndarray):

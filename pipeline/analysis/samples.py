@@ -9,6 +9,7 @@ from pipeline.store.descriptions import Source, Station
 
 @dataclass(frozen=True)
 class Event:
+    # Empty for a value from a table of yearly maxima.
     day: str
     value: float
 
@@ -20,7 +21,7 @@ class Block:
     extreme: Event | None
     coverage: float
     season_coverage: float | None
-    # Why the block does not count: "empty", "coverage", "season" or "partial".
+    # Why the block does not count: "empty", "coverage", "season", "partial", or a rule of `gauges.screening`.
     dropped: str | None
     # The extreme's day was only partly observed, so the true value may be more extreme.
     lower_bound: bool

@@ -13,7 +13,8 @@ Mask = NDArray[np.bool_]
 
 GOOD, SUSPECT, REJECTED = 0, 1, 2
 STATUSES = ("good", "suspect", "rejected")
-NEIGHBOUR_RULES = ("neighbours", "dry_gauge", "calm_around")
+_RAIN_RULES = ("reads_low", "reads_high", "lone_rain", "several_days", "unrelated")
+NEIGHBOUR_RULES = ("neighbours", "dry_gauge", "calm_around", *_RAIN_RULES)
 # docs/quality.md explains each rule, and the message catalogues name it for the reports.
 # NetCDF exports hold a rule's place in this list, so a further one goes last.
 RULES = (
@@ -35,6 +36,10 @@ RULES = (
     "dry_air",
     "override",
     *NEIGHBOUR_RULES,
+    "accumulated",
+    "doubtful",
+    "not_read",
+    "copied",
 )
 
 

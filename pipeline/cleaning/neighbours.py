@@ -7,7 +7,7 @@ import numpy as np
 
 from pipeline.cleaning.days import CUT_SHORT, DailyValues, DayColumn, Implied, SlidingRain, StationDays
 from pipeline.cleaning.departures import judge_departures
-from pipeline.cleaning.flags import REJECTED, RULES, SUSPECT, Mask, Verdict
+from pipeline.cleaning.flags import NEIGHBOUR_RULES, REJECTED, RULES, SUSPECT, Mask, Verdict
 from pipeline.cleaning.implied import LEAST_NEIGHBOURS, imply, imply_rain, scaled_rain
 from pipeline.cleaning.panel import STAND_INS, Panel
 from pipeline.cleaning.storm_evidence import judge_gauge, judge_gusts
@@ -21,6 +21,8 @@ NEIGHBOURS = 16
 REACH_KM = 400.0
 # Farther stations join for the years in which fewer than this many of the nearest existed.
 _PER_YEAR, _MOST = 6, 24
+# There are thousands of rain gauges, and each chooses among only this many of the nearest.
+GAUGE_CANDIDATES = 40
 # A dead gauge must not vouch for a dry day, and a failing thermometer is evidence against its probe's humidity.
 CHECKED = (
     "rain",
@@ -71,12 +73,16 @@ def choose_neighbours(station: Station, stations: Mapping[str, Station]) -> list
     others = [
         other
         for other in stations.values()
-        if other.code != station.code and other.latitude is not None and other.synthetic == station.synthetic
+        if other.has_days
+        and other.code != station.code
+        and other.latitude is not None
+        and other.synthetic == station.synthetic
     ]
     if station.latitude is None or not others:
         return []
     km = distance_km(station.latitude, station.longitude, *np.array([(o.latitude, o.longitude) for o in others]).T)
     near = [others[i] for i in sorted(np.flatnonzero(km <= REACH_KM), key=lambda i: (km[i], others[i].code))]
+    near = near[:GAUGE_CANDIDATES] if station.kind == "gauge" else near
     wanted = {STAND_INS.get(name, name) for name in station.variables if name in CHECKED}
     chosen = {other.code for name in wanted for other in _nearest(station, (o for o in near if name in o.variables))}
     return [other for other in near if other.code in chosen]
@@ -97,13 +103,13 @@ def _marked(column: DayColumn, where: Mask, status: int, rule: str) -> DayColumn
 
 
 def _sliding_rain(sliding: SlidingRain, rain: DayColumn) -> SlidingRain:
-    marked = rain.rule == RULES.index("dry_gauge")
-    withheld = marked & (rain.status == REJECTED)
+    withheld = np.isin(rain.rule, [RULES.index(rule) for rule in NEIGHBOUR_RULES]) & (rain.status == REJECTED)
+    marked = withheld | (rain.rule == RULES.index("dry_gauge"))
     depths = {hours: np.where(withheld, np.nan, depth) for hours, depth in sliding.depths.items()}
     return SlidingRain(depths, sliding.observed & ~marked)
 
 
-def _apply(columns: dict[str, DayColumn], name: str, verdict: Verdict) -> None:
+def apply_verdict(columns: dict[str, DayColumn], name: str, verdict: Verdict) -> None:
     before = columns[name]
     doubted = _marked(before, verdict.suspect, SUSPECT, verdict.rule)
     columns[name] = _marked(doubted, verdict.rejected, REJECTED, verdict.rule)
@@ -155,6 +161,6 @@ def check_days(
         needed = name not in _ON_REQUEST or not {name, *_SAME_SENSOR.get(name, ())}.isdisjoint(variables)
         if needed and (judged := _judge(panel, record, columns, name)):
             implied[name], verdict = judged
-            _apply(columns, name, verdict)
+            apply_verdict(columns, name, verdict)
     sliding = record.sliding and _sliding_rain(record.sliding, columns["rain"])
     return replace(record, columns=columns, sliding=sliding, implied=implied)

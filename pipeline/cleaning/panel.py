@@ -83,3 +83,12 @@ class Panel:
     def by_year(self, values: Any) -> Any:
         """The same for each twelve months of the record."""
         return _grouped(values, self._years)
+
+    @property
+    def year(self) -> NDArray[np.int64]:
+        """Each day's calendar year, from 0."""
+        return (self.month + self.season[0]) // 12
+
+    def by_calendar_year(self, values: Any) -> Any:
+        """The same for each calendar year of the whole record."""
+        return _grouped(values, _members(self.year))

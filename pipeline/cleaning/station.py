@@ -12,6 +12,7 @@ from pipeline.cleaning.assemble import assemble, dataset
 from pipeline.cleaning.daily import excerpts, from_hours, hours_of, sliding_rain, windows
 from pipeline.cleaning.days import HOLED, WHOLE, Dates, DayColumn, StationDays
 from pipeline.cleaning.flags import GOOD, NEIGHBOUR_RULES, REJECTED, RULES, SUSPECT, Inspection, Mask
+from pipeline.cleaning.gauge_rules import check_gauge
 from pipeline.cleaning.quality import inspect
 from pipeline.settings import Quality
 from pipeline.store.descriptions import Source, Station
@@ -106,6 +107,8 @@ def clean_station(pieces: list[tuple[Source, Observations]], station: Station, q
     readings = Inspection(assemble(pieces, "hourly"), 24, station.latitude, station.altitude)
     exports = Inspection(assemble(pieces, "daily"), 1, station.latitude, station.altitude)
     overrides = [override for override in quality.overrides if override.station == station.code]
+    if quality.enabled and station.kind == "gauge":
+        check_gauge(exports, pieces)
     for data in (readings, exports):
         inspect(data, overrides, rules=quality.enabled)
     hours = readings if station.kind == "automatic" else Inspection(assemble([], "hourly"), 24, None, None)

@@ -90,7 +90,9 @@ class Language(string.Formatter):
         return self("unit.years", n=float(f"{years:.2g}"))
 
     def date(self, iso: str) -> str:
-        """A day, or a day and an hour."""
+        """A day, or a day and an hour. A table of maxima gives neither."""
+        if not iso:
+            return _NO_VALUE
         if (day := iso[:10]) not in self._dates:
             self._dates[day] = format_date(date.fromisoformat(day), self("format.date"), self._locale)
         return f"{self._dates[day]} {iso[11:16]}".strip()

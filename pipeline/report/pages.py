@@ -15,6 +15,7 @@ from pipeline._version import __version__
 from pipeline.files import write_file
 from pipeline.report import cells
 from pipeline.report.charts import chart_data
+from pipeline.report.credits import credit_words
 from pipeline.report.language import language
 from pipeline.report.names import display_name, station_name
 from pipeline.report.sparkline import sparkline
@@ -74,6 +75,7 @@ def _environment() -> Environment:
     environment.globals |= {
         "asset": _asset,
         "cells": cells,
+        "credit_words": credit_words,
         "chart_data": chart_data,
         "sparkline": sparkline,
         "station_name": lru_cache(maxsize=2048)(station_name),

@@ -1,5 +1,6 @@
 """The page of one station."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 from urllib.parse import urlsplit
@@ -11,7 +12,6 @@ from pipeline.report.language import Language, language
 from pipeline.report.pages import settings_used, write_page
 from pipeline.report.rainfall import rain_charts
 from pipeline.settings import Settings, is_url
-from pipeline.sources.registry import provider_named
 from pipeline.store.descriptions import Source
 
 
@@ -46,7 +46,8 @@ def _origin(source: Source) -> str:
     return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
 
 
-def write_station(path: Path, result: StationAnalysis, settings: Settings) -> None:
+def write_station(path: Path, result: StationAnalysis, settings: Settings, providers: Iterable[str] = ()) -> None:
+    """`providers` are those of the stations and gauges that it was checked against or borrows from."""
     t, station = language(settings.report.language), result.extremes.station
     write_page(
         path,
@@ -54,7 +55,7 @@ def write_station(path: Path, result: StationAnalysis, settings: Settings) -> No
         settings.report,
         "../",
         station=station,
-        provider=provider_named(station.provider),
+        providers=[station.provider, *providers],
         result=result,
         sections=[section(t, series, analysis) for series, analysis in result.pairs],
         idf_charts=rain_charts(t, result.idf) if result.idf else {},

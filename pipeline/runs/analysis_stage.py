@@ -2,12 +2,17 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
+from pipeline.analysis.cutting.gauge_faults import GAUGE_FAULTS
 from pipeline.analysis.network.fitting import checked_climate_year
 from pipeline.errors import Failure, PipelineError
 from pipeline.files import Workspace
+from pipeline.runs import gauges
+from pipeline.runs.atlas import Origin
+from pipeline.runs.extremes import RainFaults
 from pipeline.runs.failures import record_failures
+from pipeline.runs.gauges import GaugeAccount
 from pipeline.runs.graph import Graph, update
-from pipeline.runs.outcome import Outcome
+from pipeline.runs.outcome import Outcome, few_of
 from pipeline.runs.published import published_codes
 from pipeline.runs.runner import IN_ORDER, Runner
 from pipeline.runs.stations import summary_keys
@@ -28,12 +33,37 @@ def clean_stations(graph: Graph, runner: Runner, codes: Collection[str]) -> tupl
     return update(runner, "Clean", map(graph.days, needed), _CLEANING_SECONDS)
 
 
-def cut_stations(graph: Graph, runner: Runner, codes: Collection[str]) -> tuple[list[str], list[Failure]]:
+def cut_stations(
+    graph: Graph, runner: Runner, codes: Collection[str], days_only: Collection[str] = ()
+) -> tuple[list[str], list[Failure]]:
     """Update the days and then the extremes of these stations. Returns the codes tried, and the failures."""
-    cleaned, not_cleaned = clean_stations(graph, runner, codes)
+    cleaned, not_cleaned = clean_stations(graph, runner, {*codes, *days_only})
     steps = [graph.extremes(code) for code in sorted(codes) if graph.days(code).available]
     cut, not_cut = update(runner, "Check and cut", steps, _CUTTING_SECONDS)
     return cleaned + cut, not_cleaned + not_cut
+
+
+def _gather_gauges(
+    graph: Graph, runner: Runner, origins: Sequence[Origin], codes: Sequence[str]
+) -> tuple[list[str], list[Failure]]:
+    """Update the steps that bring the rain gauges to the networks. Returns the subjects tried, and the failures."""
+    steps = [graph.checked_gauge(code) for code in codes if graph.days(code).available]
+    checked, not_checked = update(runner, "Check the gauges", steps, _CUTTING_SECONDS)
+    not_gathered = update(runner, "Gather the gauges", filter(None, map(graph.gauge_sites, origins)), 1)[1]
+    return [*checked, gauges.SUBJECT], not_checked + not_gathered
+
+
+def _rain_notes(graph: Graph, origins: Sequence[Origin], codes: Collection[str]) -> tuple[str, ...]:
+    """What became of the gauges, and each of them or of these stations whose rain is not to be believed."""
+    steps = filter(None, map(graph.gauge_sites, origins))
+    accounts = list(filter(None, (step.output.load(GaugeAccount) for step in steps)))
+    faults = {code: found.names for code in codes if (found := graph.extremes(code).output.load(RainFaults))}
+    faults |= {code: names for account in accounts for code, names in account.faults.items()}
+    named = {words: sorted(code for code in faults if name in faults[code]) for name, words in GAUGE_FAULTS.items()}
+    return (
+        *(note for account in accounts for note in account.notes),
+        *(f"{words} {few_of(faulty)}." for words, faulty in named.items() if faulty),
+    )
 
 
 def _left_behind(workspace: Workspace, stations: Mapping[str, Station], chosen: Sequence[str]) -> list[str]:
@@ -64,16 +94,21 @@ def analyse(settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER)
 
     # The stations that these borrow from are read whether they were named or not.
     needed = {*codes}.union(*map(graph.members, origins), *map(graph.pool, codes))
-    tried, not_cut = cut_stations(graph, runner, needed)
+    with_days = [gauge.code for origin in origins for gauge in graph.rain_gauges(origin) if gauge.has_days]
+    tabled = [code for code in codes if not stations[code].has_days]
+    tried, not_cut = cut_stations(graph, runner, needed - {*tabled}, with_days)
+    gathered, not_gathered = _gather_gauges(graph, runner, origins, with_days)
+    not_cut += update(runner, "Check and cut", map(graph.extremes, tabled), _CUTTING_SECONDS)[1]
     steps = [step for origin in origins for step in graph.networks(origin)]
     if no_network := update(runner, "Fit the network", steps, _NETWORK_SECONDS * (len(needed) + 1))[1]:
         raise PipelineError(no_network[0].message)
     steps = [graph.analysis(code) for code in codes if graph.extremes(code).available]
     fitted, not_fitted = update(runner, "Fit and pool", steps, _FITTING_SECONDS)
-    failures += not_cut + not_fitted
+    failures += not_cut + not_gathered + not_fitted
 
     failed = {failure.subject for failure in failures}
-    record_failures(workspace, failures, {*codes, *failed, *tried})
+    record_failures(workspace, failures, {*codes, *failed, *tried, *gathered})
     done = set(fitted) - failed
     unchanged = tuple(code for code in chosen.codes if code not in done and code not in failed)
-    return Outcome(analysed=tuple(sorted(done)), unchanged=unchanged, failures=tuple(failures))
+    notes = _rain_notes(graph, origins, needed)
+    return Outcome(analysed=tuple(sorted(done)), unchanged=unchanged, notes=notes, failures=tuple(failures))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pipeline.cleaning.days import DailyValues, StationDays
-from pipeline.cleaning.neighbours import check_days
+from pipeline.cleaning.rain_check import check_station
 from pipeline.cleaning.station import clean_station
 from pipeline.files import Workspace
 from pipeline.runs.step import Step, Stored, cached_in_batch
@@ -47,6 +47,7 @@ _neighbour_values = cached_in_batch(128)(daily_values)  # About 0.4 MB each.
 class DaysToCheck:
     """A station's stored days, None if it could not be cleaned, and those of its neighbours, nearest first."""
 
+    station: Station
     own: Stored | None
     neighbours: tuple[tuple[Station, Stored], ...]
 
@@ -56,4 +57,4 @@ class DaysToCheck:
         days = StationDays.from_arrays(np.load(io.BytesIO(self.own.require(StationDays))))
         neighbours = [(station, _neighbour_values(held)) for station, held in self.neighbours]
         variables = {SERIES[name].variable or "" for name in settings.variables}
-        return check_days(days, neighbours, settings.quality, variables)
+        return check_station(days, self.station, neighbours, settings.quality, variables)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from pipeline.analysis.cutting.extremes import extract
+from pipeline.analysis.cutting.gauge_faults import faults_of
 from pipeline.analysis.network.fitting import NetworkSite, network_site
 from pipeline.analysis.rainfall.ratios import Gauge, gauge_of
 from pipeline.analysis.series.regional_pool import maxima_of
@@ -21,6 +22,13 @@ class Contribution:
     gauge: Gauge | None
 
 
+@dataclass(frozen=True)
+class RainFaults:
+    """Those of `GAUGE_FAULTS` that a station has. It is saved only if there are any."""
+
+    names: tuple[str, ...]
+
+
 def cut(
     output: Stored, settings: Settings, station: Station, days: DaysToCheck, checked: StationDays | None = None
 ) -> None:
@@ -29,4 +37,6 @@ def cut(
     `checked` saves the check, for a caller that has just made it.
     """
     extremes = extract(checked or days.checked(settings), station, settings)
+    if faults := faults_of(extremes):
+        output.save(RainFaults(faults))
     output.save(extremes, maxima_of(extremes), Contribution(network_site(extremes), gauge_of(extremes)))

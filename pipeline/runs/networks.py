@@ -21,11 +21,16 @@ def _contributions(members: tuple[Stored, ...]) -> list["Contribution"]:
     return [member.record(Contribution) for member in members]
 
 
-def fit(output: Stored, settings: Settings, series: str, members: tuple[Stored, ...]) -> None:
-    """Save one series' spatial model, or the notice of why it has none."""
+def fit(output: Stored, settings: Settings, series: str, members: tuple[Stored, ...], gauges: Stored | None) -> None:
+    """Save one series' spatial model, or the notice of why it has none. `gauges` are the daily rain gauges' sites."""
+    from pipeline.analysis.gauges.same_site import count_once
     from pipeline.analysis.network.fitting import build_network
+    from pipeline.runs.gauges import GaugeSites
 
-    found = build_network([member.site for member in _contributions(members)], series, settings)
+    sites = [member.site for member in _contributions(members)]
+    if gauges and (further := gauges.record(GaugeSites).by_series[series]):
+        sites = count_once([*sites, *further], series, {site.code for site in further})
+    found = build_network(sites, series, settings)
     output.write(series, found.to_bytes() if isinstance(found, Network) else to_json(found) if found else b"")
 
 

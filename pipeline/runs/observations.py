@@ -3,7 +3,8 @@
 from contextlib import suppress
 
 from pipeline.cleaning.days import DailyValues
-from pipeline.cleaning.neighbours import check_days, choose_neighbours
+from pipeline.cleaning.neighbours import choose_neighbours
+from pipeline.cleaning.rain_check import check_station
 from pipeline.cleaning.station import CleanStation, clean_station, with_decisions
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace
@@ -33,4 +34,4 @@ def checked_station(workspace: Workspace, station: Station, quality: Quality) ->
     for other in choose_neighbours(station, stored_stations(workspace)):
         with suppress(PipelineError):  # The analysis also goes on without a neighbour that cannot be read.
             neighbours.append((other, values_of(other)))
-    return with_decisions(clean, check_days(clean.days, neighbours, quality))
+    return with_decisions(clean, check_station(clean.days, station, neighbours, quality))

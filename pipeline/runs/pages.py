@@ -16,8 +16,10 @@ from pipeline.runs.step import Stored
 from pipeline.settings import Reporting, Settings
 
 
-def station_page(output: Stored, settings: Settings, analysis: Stored) -> None:
-    write_station(station_path(output.workspace, analysis.folder), analysis.record(StationAnalysis), settings)
+def station_page(output: Stored, settings: Settings, analysis: Stored, providers: Collection[str]) -> None:
+    write_station(
+        station_path(output.workspace, analysis.folder), analysis.record(StationAnalysis), settings, providers
+    )
 
 
 def region_page(output: Stored, settings: Settings, page: RegionPage, codes: Collection[str], surface: Stored) -> None:

@@ -26,7 +26,9 @@ def latest_overview(workspace: Workspace) -> Overview | None:
     return Stored(workspace, "overview").load(Overview)
 
 
-def write_tables(output: Stored, settings: Settings, codes: Collection[str], marks: Mapping[str, str]) -> list[Failure]:
+def write_tables(
+    output: Stored, settings: Settings, codes: Collection[str], marks: Mapping[str, str], providers: Collection[str]
+) -> list[Failure]:
     lines = []
 
     def results() -> Iterator[tuple[StationAnalysis, str]]:
@@ -34,6 +36,7 @@ def write_tables(output: Stored, settings: Settings, codes: Collection[str], mar
             lines.append(index_line(result, mark := marks[result.extremes.station.code]))
             yield result, mark
 
-    failures = write_table_files(output.workspace.reports / "tables", language(settings.report.language), results())
+    folder, t = output.workspace.reports / "tables", language(settings.report.language)
+    failures = write_table_files(folder, t, results(), providers)
     output.save(Overview(settings.report, tuple(lines)))
     return failures

@@ -10,6 +10,7 @@ import numpy as np
 from pipeline.analysis.cutting.blocks import DailySeries, blocks_per_year, cut, find_season
 from pipeline.analysis.cutting.censoring import censor, unseen_days
 from pipeline.analysis.cutting.doubts import limit_suspects
+from pipeline.analysis.cutting.gauge_faults import gauge_faults
 from pipeline.analysis.cutting.neighbour_evidence import describe_check
 from pipeline.analysis.cutting.reviews import find_reviews, listed
 from pipeline.analysis.samples import Block, Series, StationExtremes
@@ -136,13 +137,14 @@ def extract_series(record: StationDays, spec: SeriesSpec, settings: Settings) ->
         # Blocks of observations close up their gaps, so no day is missing from them.
         blocks = blocks if settings.blocks.length.endswith("obs") else censor(blocks, unseen, variable)
         check = describe_check(record, variable, rows, blocks, reviews, unseen)
+    faults = gauge_faults(record, rows) if variable.name == "rain" else []
     return replace(
         plain,
         blocks=limit_suspects(blocks, series, column.status[rows] == SUSPECT),
         counts=_counts(column, series, rows),
         reviews=reviews,
         neighbour_check=check,
-        notices=tuple(_level_shift(series) if variable.quantity == PRESSURE else ()),
+        notices=tuple(_level_shift(series) if variable.quantity == PRESSURE else faults),
     )
 
 
@@ -176,7 +178,8 @@ def _sliding_maxima(record: StationDays, settings: Settings) -> dict[int, tuple[
 
 
 def extract(record: StationDays, station: Station, settings: Settings) -> StationExtremes:
-    series = [one for name in settings.variables for one in _with_stand_in(record, SERIES[name], settings)]
+    of_gauge = [name for name in settings.variables if station.kind == "gauge" and SERIES[name].variable == "rain"]
+    series = [one for name in of_gauge or settings.variables for one in _with_stand_in(record, SERIES[name], settings)]
     durations = _sliding_maxima(record, settings) if "rain" in settings.variables else {}
     first, last = settings.years or (0, 9999)
     sources = tuple(s for s in record.sources if int(s.first[:4]) <= last and int(s.last[:4]) >= first)

@@ -107,7 +107,7 @@ def yearly_extremes(blocks: Iterable[Block]) -> tuple[YearlyExtreme, ...]:
 
 
 def last_year_of(series: Series) -> int:
-    return max(int(block.extreme.day[:4]) for block in series.blocks if block.extreme)
+    return max(int((block.extreme.day or block.end)[:4]) for block in series.blocks if block.extreme)
 
 
 def _warnings(series: Series) -> tuple[str, ...]:

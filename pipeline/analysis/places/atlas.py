@@ -59,6 +59,10 @@ class AtlasBasis:
         """The warning that goes with a series' levels, if settings other than the defaults are behind them."""
         return self.provenance[series].notices if series in self.provenance else ()
 
+    @property
+    def providers(self) -> tuple[str, ...]:
+        return tuple(sorted({station.provider for station in self.stations}))
+
 
 @dataclass(frozen=True, eq=False)
 class Ground:

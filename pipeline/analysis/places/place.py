@@ -71,6 +71,8 @@ class PlaceAnalysis:
     # By code, each station that contributes.
     stations: dict[str, Station]
     synthetic: bool
+    # Of every station and gauge in the networks.
+    providers: tuple[str, ...]
     # By variable, the notice of any settings behind it that are not the defaults.
     unusual: dict[str, Notice] = field(default_factory=dict)
 
@@ -162,5 +164,6 @@ def analyse_place(atlas: Atlas, place: Place) -> PlaceAnalysis:
         warnings=slips + _altitude_warnings(place, ground),
         stations={station.code: station for station in basis.stations if station.code in codes},
         synthetic=basis.synthetic,
+        providers=basis.providers,
         unusual={name: notice for name in variables for notice in basis.unusual(name)},
     )

@@ -51,7 +51,7 @@ def rare_readings(station: Station, variable: SeriesSpec, series: Series, model:
     if not points:
         return
     levels, log_periods = np.array(points).T
-    events = [block.extreme for block in series.blocks if block.extreme]
+    events = [block.extreme for block in series.blocks if block.extreme and block.extreme.day]
     severity = variable.sign * np.array([event.value for event in events])
     periods = np.exp(np.interp(severity, levels, log_periods, left=0)).round(6).tolist()
     suspect = {review.event for review in series.reviews if review.status == "suspect"}

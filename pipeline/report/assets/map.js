@@ -3,8 +3,9 @@
   "use strict";
   const { stations, element, byId, say, span, number } = atlas;
   const [variable, period, shows, title, readout] = ["variable", "period", "map-shows", "map-title", "map-readout"].map(byId);
+  const diamonds = byId("map-diamonds");
   const choice = () => ({ variable: variable.value, period: period.selectedIndex, shows: shows.value });
-  const settings = () => [...Object.values(choice()), byId("map-dots").checked].join();
+  const settings = () => [...Object.values(choice()), byId("map-dots").checked, diamonds?.checked].join();
   let turn = 0, shown;
 
   function heading(doubt) {
@@ -30,6 +31,10 @@
     title.textContent = heading(shows.value === "uncertainty");
     for (const note of document.querySelectorAll("[data-caution]")) note.hidden = note.dataset.caution !== variable.value;
     byId("map-stations").style.display = byId("map-dots").checked ? "" : "none";
+    // Gauges measure only rain, which is all that has its unit.
+    const rain = atlas.variables[variable.value].unit === "mm";
+    byId("map").classList.toggle("no-gauges", !(rain && diamonds?.checked));
+    if (diamonds) diamonds.disabled = !rain;
     await atlas.readOut();
     byId("map").dataset.drawn = Object.values(choice()).join(" ");
   }
@@ -43,6 +48,7 @@
   variable.form.hidden = byId("map-csv").parentElement.hidden = false;
   variable.form.onsubmit = (event) => event.preventDefault();
   variable.onchange = period.onchange = shows.onchange = byId("map-dots").onchange = show;
+  if (diamonds) diamonds.onchange = show;
   show();
   addEventListener("pageshow", () => shown === settings() || show()); // Going back restores the choices.
 })();

@@ -3,10 +3,13 @@
   "use strict";
   const { frame, stations, towns, project, positionOf, element, byId } = atlas;
   const svg = byId("map-svg"), DRAG_PIXELS = 5, MOST_NAMES = 22, NAME_PIXELS = 11.5;
+  // Gauges are drawn smallest from this many on.
+  const CROWD = 1500;
   // At the closest, the map is about a degree wide: four cells.
   const CLOSEST = Math.max(2, frame.height / frame.down);
   const radius = +stations[0]?.circle.getAttribute("r");
   const view = { x: frame.width / 2, y: frame.height / 2, zoom: 1 };
+  const gauges = byId("map-gauges")?.dataset.at.trim().split(" ");
   let marked = null;
   const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
@@ -36,6 +39,8 @@
     // Dots grow a little as the room between them does.
     const grown = Math.min(radius * Math.sqrt(view.zoom), Math.max(radius, 8)) / view.zoom;
     for (const { circle } of stations) circle.setAttribute("r", grown);
+    const r = +(Math.min(1.3 * Math.sqrt(view.zoom * Math.max(1, CROWD / (gauges?.length ?? 1))), 3.5) * pixel).toFixed(3);
+    byId("map-gauges")?.setAttribute("d", gauges.map((at) => `M${at}m${-r},0l${r},${-r} ${r},${r} ${-r},${r}z`).join(""));
     byId("map-stamp")?.setAttribute("transform", `translate(${box[0] + 10 * pixel} ${box[1] + height - 10 * pixel})`);
     byId("map-mark").setAttribute("d", marked ? marked(pixel) : "");
     byId("map-in").disabled = view.zoom >= CLOSEST;

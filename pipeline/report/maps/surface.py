@@ -42,6 +42,10 @@ class MapSurface:
     trusted: NDArray[np.int64]
     # In tenths, by [variable or duration, (level, lower, upper), period, place].
     tenths: NDArray[np.int16]
+    # Of the stations and gauges in the networks.
+    providers: Sequence[str]
+    # The longitude and the latitude of each rain gauge in them.
+    gauges: NDArray[np.float64]
 
     @property
     def cells(self) -> int:
@@ -80,6 +84,8 @@ def map_surface(surface: Surface, basis: AtlasBasis) -> MapSurface:
         little_known=np.array([layer.little_known for layer in surface.layers.values()]),
         trusted=np.searchsorted(basis.periods, [layer.trusted_years for layer in surface.layers.values()], "right"),
         tenths=np.array([_tenths(table) for table in tables]),
+        providers=basis.providers,
+        gauges=np.array([(s.longitude, s.latitude) for s in basis.stations if s.kind == "gauge"], float).reshape(-1, 2),
     )
 
 

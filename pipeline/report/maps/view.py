@@ -1,4 +1,4 @@
-"""What map.html draws: a surface, the states and the stations on top."""
+"""What map.html draws: a surface, the states the rain gauges, and the stations on top."""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import asdict, dataclass
@@ -39,6 +39,7 @@ class Dot:
     name: str
     x: float
     y: float
+    gauge: bool
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,9 @@ class MapView:
     states: dict[str, str]
     own: frozenset[str]
     dots: tuple[Dot, ...]
+    # Where each gauge with no page is drawn. They make one path, since thousands of elements would slow the map.
+    gauges: tuple[tuple[float, float], ...]
+    providers: frozenset[str]
     radius: float
     unplaced: int
     variables: tuple[str, ...]
@@ -130,6 +134,7 @@ def map_view(
     own = _own_states(region, (station for station, _ in listed), surface)
     points = np.array([(station.longitude, station.latitude) for station, _ in placed], dtype=float).reshape(-1, 2)
     frame = _frame(region, points, own, surface)
+    providers = {station.provider for station, _ in listed}.union(surface.providers if surface else ())
     if surface and not frame.holds(surface.points).any():
         surface = None
     held = [one for _, levels in placed for one in levels.values()]
@@ -145,13 +150,18 @@ def map_view(
         for name, row in SERIES.items()
         if name in names
     }
+    gauges = surface.gauges if surface else np.zeros((0, 2))
     drawn = frame.project(points).round(2).tolist()
-    dots = tuple(Dot(s.code, station_name(s), x, y) for (s, _), (x, y) in zip(placed, drawn, strict=True))
+    dots = tuple(
+        Dot(s.code, station_name(s), x, y, s.kind == "gauge") for (s, _), (x, y) in zip(placed, drawn, strict=True)
+    )
     return MapView(
         frame=frame,
         states=state_paths(frame),
         own=frozenset(own),
         dots=dots,
+        gauges=tuple((x, y) for x, y in frame.project(gauges[frame.holds(gauges)]).round(2).tolist()),
+        providers=frozenset(providers),
         radius=_radius(dots),
         unplaced=len(listed) - len(placed),
         variables=tuple(variables),

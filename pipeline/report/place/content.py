@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from pipeline.analysis.places.place import PlaceAnalysis, PlaceVariable
+from pipeline.report.credits import credit_words
 from pipeline.report.rainfall import curves_json
 from pipeline.series import SERIES
 
@@ -88,5 +89,5 @@ def place_json(t: "Language", result: PlaceAnalysis) -> dict[str, Any]:
         "warnings": [t("site.synthetic")] * result.synthetic + warning_words(t, result),
         "variables": {one.variable: _variable_json(one) for one in result.variables},
         "idf": curves_json(result.curves) if result.curves else None,
-        "credit": f"{t('footer.credit')} {t('place.credit')}",
+        "credit": f"{credit_words(t, result.providers)} {t('place.credit')}",
     }

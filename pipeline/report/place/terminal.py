@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from pipeline.analysis.places.place import PlaceAnalysis, PlaceVariable
 from pipeline.analysis.rainfall.curves import Curves
+from pipeline.report.credits import credit_words
 from pipeline.report.language import Language
 from pipeline.report.names import station_name
 from pipeline.report.place.content import altitude_words, method_words, place_title, position_words, warning_words
@@ -81,6 +82,6 @@ def place_text(t: Language, result: PlaceAnalysis) -> str:
         *(_variable(t, result, one) for one in result.variables),
         map(_wrapped, method_words(t, result)),
         _curves(t, result.curves) if result.curves else (),
-        [_wrapped(f"{t('footer.credit')} {t('place.credit')}"), *label],
+        [_wrapped(f"{credit_words(t, result.providers)} {t('place.credit')}"), *label],
     ]
     return "\n\n".join(filter(None, map("\n".join, paragraphs)))

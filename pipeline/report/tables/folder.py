@@ -8,6 +8,7 @@ from pathlib import Path
 from pipeline.analysis.results import StationAnalysis
 from pipeline.errors import Failure, attempt
 from pipeline.files import write_file
+from pipeline.report.credits import credit_words
 from pipeline.report.language import Language
 from pipeline.report.tables.gis import StationLevels, levels_dataset, levels_feature, netcdf_bytes, station_levels
 from pipeline.report.tables.rows import MARK, TABLES
@@ -33,7 +34,9 @@ def _write_geojson(path: Path, levels: list[StationLevels], marks: list[str]) ->
     write_file(path, f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n')
 
 
-def write_table_files(folder: Path, t: Language, results: Iterable[tuple[StationAnalysis, str]]) -> list[Failure]:
+def write_table_files(
+    folder: Path, t: Language, results: Iterable[tuple[StationAnalysis, str]], providers: Iterable[str]
+) -> list[Failure]:
     """Each result comes with the reason that it is outdated, if it is. One station is held at a time.
 
     A file that cannot be replaced, as when Excel has it open, is named and holds up no other.
@@ -42,7 +45,7 @@ def write_table_files(folder: Path, t: Language, results: Iterable[tuple[Station
     with ExitStack() as unfinished:
         # Each file has a stack of its own, so that it can be put in place, or fail to be, alone.
         *csv_files, book = files = [unfinished.enter_context(ExitStack()) for _ in range(len(TABLES) + 1)]
-        add_to_sheet = book.enter_context(workbook(folder / _WORKBOOK, t, TABLES))
+        add_to_sheet = book.enter_context(workbook(folder / _WORKBOOK, t, TABLES, credit_words(t, providers)))
         adders = [
             file.enter_context(csv_table(folder / f"{table.name}.csv", table.columns))
             for file, table in zip(csv_files, TABLES, strict=True)

@@ -74,12 +74,16 @@ class _Sheets:
 
 
 @contextmanager
-def workbook(path: Path, t: Language, tables: Sequence[Table]) -> Iterator[Callable[[Table, Iterable[Row]], None]]:
-    """Yields a function that appends rows to a table's sheet."""
+def workbook(
+    path: Path, t: Language, tables: Sequence[Table], credit: str = ""
+) -> Iterator[Callable[[Table, Iterable[Row]], None]]:
+    """Yields a function that appends rows to a table's sheet. The `credit` gets the last sheet."""
     with replacing(path) as scratch, TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         book = Workbook(scratch, {"constant_memory": True, "tmpdir": folder})
-        book.set_properties({"title": t("site.title"), "comments": t("footer.credit")})
+        book.set_properties({"title": t("site.title"), "comments": credit})
         yield _Sheets(book, t, tables).append
+        if credit:
+            book.add_worksheet(t("footer.link")).write_string(0, 0, credit)
         try:
             book.close()
         except FileCreateError as error:
