@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from pipeline.errors import PipelineError
-from pipeline.series import SERIES
+from pipeline.series import series_named
 from pipeline.stats.models import MODELS
 from pipeline.text import decode
 from pipeline.variables import DAILY, HOURLY
@@ -94,7 +94,14 @@ def _distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
     return tuple(dict.fromkeys(values))
 
 
-VariableName = Annotated[str, _one_of(SERIES)]
+def _series_name(value: str) -> str:
+    try:
+        return series_named(value).name
+    except PipelineError as error:
+        raise ValueError(str(error)) from None
+
+
+VariableName = Annotated[str, AfterValidator(_series_name)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Moment = Annotated[datetime | date, _read_by(_moment)]
 

@@ -13,7 +13,7 @@ from babel.dates import format_date, get_month_names
 from babel.lists import format_list
 from babel.numbers import get_decimal_symbol
 
-from pipeline.series import SERIES
+from pipeline.series import SERIES, SPELL, Months, SeriesSpec
 
 if TYPE_CHECKING:
     from pipeline.errors import Notice
@@ -51,13 +51,33 @@ class Language(string.Formatter):
         if key.startswith("model.") and key not in self.messages:  # A model needs no entry in the catalogues.
             return key.removeprefix("model.").replace("_", " ").capitalize()
         if key not in self.messages and (spec := SERIES.get(key.partition(".")[2])):  # Nor does a derived series.
-            return {"variable": spec.title or spec.name, "definition": ""}[key.partition(".")[0]]
+            return {"variable": self.series_title, "definition": self._definition}[key.partition(".")[0]](spec)
         message = (values.get("n") == 1 and self.messages.get(f"{key}_one")) or self.messages[key]
         if not values:
             return message
         text = self.vformat(message, (), values)
         # A user's own values have no unit, which would leave a stray space.
         return re.sub(" (?=[ .,])", "", text) if values.get("unit") == "" else text
+
+    def series_title(self, spec: SeriesSpec) -> str:
+        """What a series is called, with its duration and its season."""
+        title = self.messages.get(f"variable.{spec.daily_name}", spec.title or spec.daily_name)
+        if spec.days > 1:
+            key = f"window.{spec.daily_name}"
+            title = self(key if key in self.messages else "window.other", n=spec.days, title=title)
+        return self("season.title", title=title, months=self.season(spec.months)) if spec.months else title
+
+    def _definition(self, spec: SeriesSpec) -> str:
+        key = f"{'window_definition' if spec.days > 1 else 'definition'}.{spec.daily_name}"
+        text = self(key, n=spec.days) if key in self.messages else ""
+        if not spec.months:
+            return text
+        kind = "windows" if spec.days > 1 else "spells" if spec.quantity == SPELL else "days"
+        return f"{text} {self(f'season.{kind}', months=self.season(spec.months))}".strip()
+
+    def season(self, months: Months) -> str:
+        first, last = map(self.month, months)
+        return first if first == last else self("format.interval", lower=first, upper=last)
 
     def format_field(self, value: Any, format_spec: str) -> str:
         if format_spec in ("model", "variable"):

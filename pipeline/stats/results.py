@@ -53,6 +53,29 @@ class ReturnLevel:
     truncated: bool = False
 
 
+@dataclass(frozen=True)
+class Rarity:
+    """How rare a `value` is: the chance that a year passes it, or for minima falls below it, and the return period.
+
+    `lower` and `upper` bound the period, in years. A period is infinite beyond the end of a bounded tail.
+
+    Examples
+    --------
+    >>> Rarity.of_periods(180.0, 50.0, 21.0, 190.0).annual_chance
+    0.02
+    """
+
+    value: float
+    annual_chance: float
+    period_years: float
+    lower: float
+    upper: float
+
+    @classmethod
+    def of_periods(cls, value: float, period_years: float, lower: float, upper: float) -> "Rarity":
+        return cls(float(value), 1 / float(period_years), float(period_years), float(lower), float(upper))
+
+
 @dataclass(frozen=True, eq=False)
 class BlockSample:
     """A series' own block extremes, on the data's scale. Every model is drawn against them."""

@@ -29,10 +29,17 @@ class DailySeries:
     sign: float
     # Where the station's record ends, if it goes on after this variable's last value.
     last_day: np.datetime64 | None = None
+    # Where each value stands for several days: how many, and the days that count towards a block's coverage.
+    spans: NDArray[np.int64] | None = None
+    covered: NDArray[np.bool_] | None = None
 
     @cached_property
     def months(self) -> NDArray[np.int64]:
         return _month_index(self.days)
+
+    @property
+    def counted(self) -> NDArray[np.bool_]:
+        return self.observed if self.covered is None else self.covered
 
     def extreme(self, rows: slice = slice(None)) -> Event | None:
         values = self.sign * self.reached[rows]
@@ -68,7 +75,7 @@ def _month_rates(series: DailySeries) -> NDArray[np.float64] | None:
     Only the settled days count. NaN for a month that was never observed.
     """
     starts = np.flatnonzero(np.r_[True, np.diff(series.months) > 0])
-    known = series.observed & settled(series.days, series.observed, series.last_day)
+    known = series.counted & settled(series.days, series.counted, series.last_day)
     complete = np.add.reduceat(known, starts, dtype=int) >= 15
     if complete.sum() < 6:
         return None
@@ -110,7 +117,7 @@ def _calendar_blocks(series: DailySeries, edges: _Days, season: tuple[int, ...],
     days = np.arange(edges[0], edges[-1])
     starts, lead = np.searchsorted(days, edges), int(np.searchsorted(days, series.days[0]))
     observed, reached = np.zeros(days.size, bool), np.full(days.size, -np.inf)
-    observed[lead : lead + series.days.size] = series.observed
+    observed[lead : lead + series.days.size] = series.counted
     reached[lead : lead + series.days.size] = np.nan_to_num(series.sign * series.reached, nan=-np.inf)
     month = _month_index(days) % 12
     in_season, weight = np.isin(np.arange(1, 13), season)[month], _month_weights(series)[month]
@@ -132,7 +139,7 @@ def _calendar_blocks(series: DailySeries, edges: _Days, season: tuple[int, ...],
             dropped = "coverage"
         elif season_coverage is not None and season_coverage < rules.min_season_coverage:
             dropped = "season"
-        bound = extreme is not None and not observed[peak]
+        bound = extreme is not None and not series.observed[peak - lead]
         yield Block(start, end, extreme, coverage, season_coverage, dropped, bound, seen_share=share)
 
 
@@ -166,3 +173,13 @@ def cut(series: DailySeries, rules: Blocks, start_month: int = 1, season: tuple[
         step = _length(rules.length)
         edges = np.arange(series.days[0], series.days[-1] + step + 1, step)
     return tuple(_calendar_blocks(series, edges, season if rules.length == "year" else (), rules))
+
+
+def cut_seasons(series: DailySeries, rules: Blocks, months: tuple[int, ...]) -> tuple[Block, ...]:
+    """One block a year, of these consecutive months alone."""
+    first, last = _month_index(series.days[[0, -1]])
+    starts = np.arange(first - (first - (months[0] - 1)) % 12, last + 13, 12)
+    edges = np.c_[starts, starts + len(months)].ravel()[:-1].astype("datetime64[M]").astype("datetime64[D]")
+    strict = rules.model_copy(update={"min_coverage": max(rules.min_coverage, rules.min_season_coverage)})
+    blocks = tuple(_calendar_blocks(series, edges, (), strict))[::2]
+    return tuple(block for block in blocks if block.end >= str(series.days[0]))

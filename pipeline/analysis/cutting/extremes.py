@@ -7,21 +7,22 @@ from pkgutil import resolve_name
 
 import numpy as np
 
-from pipeline.analysis.cutting.blocks import DailySeries, blocks_per_year, cut, find_season
+from pipeline.analysis.cutting.blocks import DailySeries, blocks_per_year, cut, cut_seasons, find_season
 from pipeline.analysis.cutting.censoring import censor, unseen_days
 from pipeline.analysis.cutting.doubts import limit_suspects
 from pipeline.analysis.cutting.gauge_faults import gauge_faults
 from pipeline.analysis.cutting.neighbour_evidence import describe_check
 from pipeline.analysis.cutting.reviews import find_reviews, listed
+from pipeline.analysis.cutting.windows import count_once, dry_spells, in_months, only_during, windows
 from pipeline.analysis.samples import Block, Series, StationExtremes
 from pipeline.cleaning.days import DayColumn, StationDays
 from pipeline.cleaning.flags import REJECTED, SUSPECT
 from pipeline.cleaning.neighbours import CHECKED
-from pipeline.errors import Notice
-from pipeline.series import SERIES, SeriesSpec
+from pipeline.errors import Notice, PipelineError
+from pipeline.series import SERIES, SPELL, SeriesSpec, months_of
 from pipeline.settings import Blocks, Settings
 from pipeline.store.descriptions import Station
-from pipeline.variables import DAILY, PRESSURE
+from pipeline.variables import DAILY, PRESSURE, RAIN
 
 # Whole years of weather move a station's mean pressure by about 1 hPa.
 _LEVEL_SHIFT_HPA = 4.0
@@ -39,14 +40,23 @@ def _in_years(days: np.ndarray, years: tuple[int, int] | None) -> np.ndarray:
 
 def _as_published(spec: SeriesSpec) -> bool:
     """Whether the series is a daily variable at its usual tail, which is what the quality evidence speaks of."""
-    return spec.derive is None and spec.sign == DAILY[spec.variable or ""].sign
+    daily = spec.derive is None and spec.days == 1 and spec.quantity != SPELL
+    return daily and spec.sign == DAILY[spec.variable or ""].sign
 
 
 def derived(spec: SeriesSpec, days: DailySeries) -> DailySeries:
     """The series' own days, from those of the variable that it is made from."""
     if days.sign != spec.sign:  # A partly observed day bounds only the usual tail.
         days = replace(days, reached=np.where(days.observed, days.reached, np.nan), sign=spec.sign)
-    return resolve_name(spec.derive)(days) if spec.derive and days.days.size else days
+    if not days.days.size:
+        return days
+    if spec.derive:
+        days = resolve_name(spec.derive)(days)
+    if spec.quantity == SPELL:
+        days = dry_spells(days, spec.months)
+    elif spec.days > 1:
+        days = windows(days, spec.days, total=spec.quantity == RAIN)
+    return only_during(days, spec.months)
 
 
 def daily_series(record: StationDays, spec: SeriesSpec, years: tuple[int, int] | None) -> tuple[DailySeries, slice]:
@@ -69,9 +79,9 @@ def _weekly(series: DailySeries, spec: SeriesSpec) -> tuple[float | None, ...]:
     return listed(extremes.round(1 if spec.variable or not largest else 3 - math.floor(math.log10(largest))))
 
 
-def _coverage_by_year(series: DailySeries) -> dict[int, float]:
-    years, counts = np.unique(series.months[series.observed] // 12 + 1970, return_counts=True)
-    lengths = [365 + calendar.isleap(year) for year in years.tolist()]
+def _coverage_by_year(series: DailySeries, months: tuple[int, ...]) -> dict[int, float]:
+    years, counts = np.unique(series.months[series.counted] // 12 + 1970, return_counts=True)
+    lengths = [sum(calendar.monthrange(year, month)[1] for month in months) for year in years.tolist()]
     return dict(zip(years.tolist(), np.round(counts / lengths, 3).tolist(), strict=True))
 
 
@@ -92,9 +102,10 @@ def _level_shift(series: DailySeries) -> list[Notice]:
     return [Notice("level_shift", {"change": shift, "year": str(year)})] if abs(shift) >= _LEVEL_SHIFT_HPA else []
 
 
-def _counts(column: DayColumn, series: DailySeries, rows: slice) -> tuple[int, int, int]:
-    status, published = column.status[rows], column.published[rows]
-    withheld = ~np.isnan(published) & (published != series.reached)
+def _counts(column: DayColumn, series: DailySeries, rows: slice, spec: SeriesSpec) -> tuple[int, int, int]:
+    wanted = in_months(series, spec.months)
+    status, published = column.status[rows][wanted], column.published[rows][wanted]
+    withheld = ~np.isnan(published) & (published != series.reached[wanted])
     return (
         int(np.sum(~np.isnan(published))),
         int(np.sum(status == SUSPECT)),
@@ -106,18 +117,25 @@ def cut_series(spec: SeriesSpec, series: DailySeries, rules: Blocks) -> Series:
     """The blocks of any daily series, with no station or quality decisions behind it."""
     if not series.days.size:
         return Series(spec, (), blocks_per_year(rules.length), None, (), None)
-    farthest, season = find_season(series, rules.season_share)
-    start_month = rules.start_month or farthest
+    if spec.months and rules.length != "year":
+        raise PipelineError(f"a season has one extreme a year, so it cannot be cut into blocks of {rules.length}")
+    if spec.months:
+        start_month, season = spec.months[0], months_of(spec.months)
+        blocks = cut_seasons(series, rules, season)
+    else:
+        farthest, season = find_season(series, rules.season_share)
+        start_month = rules.start_month or farthest
+        blocks = cut(series, rules, start_month, season)
     return Series(
         spec=spec,
-        blocks=cut(series, rules, start_month, season),
+        blocks=count_once(blocks, series),
         blocks_per_year=blocks_per_year(rules.length),
         start_month=start_month if rules.length == "year" else None,
         season=season,
         record=series.extreme(),
         first_day=str(series.days[0]),
         weekly=_weekly(series, spec),
-        coverage_by_year=_coverage_by_year(series),
+        coverage_by_year=_coverage_by_year(series, months_of(spec.months)),
         counts=(int(np.sum(~np.isnan(series.reached))), 0, 0),
     )
 
@@ -141,7 +159,7 @@ def extract_series(record: StationDays, spec: SeriesSpec, settings: Settings) ->
     return replace(
         plain,
         blocks=limit_suspects(blocks, series, column.status[rows] == SUSPECT),
-        counts=_counts(column, series, rows),
+        counts=_counts(column, series, rows, spec),
         reviews=reviews,
         neighbour_check=check,
         notices=tuple(_level_shift(series) if variable.quantity == PRESSURE else faults),

@@ -1,0 +1,91 @@
+"""Series made of several days: totals, means and dry spells, and the part of any series that falls in a season."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from pipeline.analysis.cutting.blocks import DailySeries
+from pipeline.analysis.samples import Block, Event
+from pipeline.cleaning.flags import Mask, Values
+from pipeline.series import Months, months_of
+
+# A day with less rain than this is dry, as in the WMO's indices.
+WET_DAY_MM = 1.0
+
+
+def trailing_sums(values: np.ndarray, length: int, before: float = 0.0) -> Values:
+    """Each day's sum with the days before it, rounded so that equal sums compare equal."""
+    return sliding_window_view(np.r_[np.full(length - 1, before), values], length).sum(axis=1).round(9)
+
+
+def windows(days: DailySeries, length: int, total: bool) -> DailySeries:
+    """The totals or the means of `length` days, each dated by its last day.
+
+    A window is observed only if all of its days are. A total with gaps is a lower bound, and a mean with gaps is
+    unknown.
+    """
+    whole, spans = trailing_sums(days.observed, length) == length, np.full(days.days.size, length)
+    if total and days.sign > 0:
+        known = trailing_sums(~np.isnan(days.reached), length) > 0
+        bounds = np.where(known, trailing_sums(np.nan_to_num(days.reached), length), np.nan)
+        return replace(days, observed=whole, reached=bounds, spans=spans, covered=days.observed)
+    sums = trailing_sums(days.reached, length, before=np.nan)
+    return replace(days, observed=whole, reached=sums if total else (sums / length).round(9), spans=spans)
+
+
+def run_lengths(true: Mask) -> np.ndarray:
+    """For each day, how many days in a row have been true up to it."""
+    index = np.arange(true.size)
+    return index - np.maximum.accumulate(np.where(true, -1, index))
+
+
+def dry_spells(rain: DailySeries, months: Months | None = None) -> DailySeries:
+    """How long the dry spell has lasted on each day, counting only days in these months.
+
+    A gap ends a spell. A spell that starts or ends at a gap is a lower bound.
+    """
+    wanted, wet = in_months(rain, months), rain.reached >= WET_DAY_MM
+    dry = rain.observed & ~wet & wanted
+    so_far, to_come = run_lengths(dry), run_lengths(dry[::-1])[::-1]
+    index, closes = np.arange(dry.size), np.r_[False, wet | ~wanted, False]
+    whole = np.where(dry, closes[index - so_far + 1] & closes[index + to_come + 1], wet)
+    lengths = np.where(dry | wet, so_far, np.nan)
+    return replace(rain, observed=whole, reached=lengths, spans=np.maximum(so_far, 1), covered=dry | wet)
+
+
+def in_months(series: DailySeries, months: Months | None) -> Mask:
+    return np.isin(np.arange(1, 13), months_of(months))[series.months % 12]
+
+
+def only_during(series: DailySeries, months: Months | None) -> DailySeries:
+    """The series with no values outside these months."""
+    if months is None:
+        return series
+    wanted = in_months(series, months)
+    reached = np.where(wanted, series.reached, np.nan)
+    return replace(series, observed=series.observed & wanted, reached=reached, covered=series.counted & wanted)
+
+
+def count_once(blocks: tuple[Block, ...], series: DailySeries) -> tuple[Block, ...]:
+    """Let no day count towards the extremes of two blocks.
+
+    Where two share days, the severer keeps them, and the other takes the severest of its values that shares none.
+    """
+    if series.spans is None:
+        return blocks
+    last = np.arange(series.days.size)
+    first, severity = last - series.spans + 1, np.nan_to_num(series.sign * series.reached, nan=-np.inf)
+    extremes = {i: series.sign * block.extreme.value for i, block in enumerate(blocks) if block.extreme}
+    found = list(blocks)
+    # Blocks that count choose first, so that an event is not lost to one that does not.
+    for i in sorted(extremes, key=lambda i: (blocks[i].dropped is not None, -extremes[i])):
+        rows = series.between(blocks[i].start, blocks[i].end)
+        peak = rows.start + int(severity[rows].argmax())
+        if severity[peak] == -np.inf:
+            found[i] = replace(blocks[i], extreme=None, dropped="empty", lower_bound=False)
+            continue
+        extreme = Event(str(series.days[peak]), float(series.reached[peak]))
+        found[i] = replace(blocks[i], extreme=extreme, lower_bound=not series.observed[peak])
+        severity[(first <= peak) & (last >= first[peak])] = -np.inf
+    return tuple(found)
