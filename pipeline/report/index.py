@@ -7,7 +7,7 @@ from pathlib import Path
 from pipeline.analysis.results import StationAnalysis
 from pipeline.errors import Failure
 from pipeline.report.language import language
-from pipeline.report.maps.grid import GRID_FILE
+from pipeline.report.maps.grid import FINE_GRID_FILE, GRID_FILE
 from pipeline.report.maps.surface import MapSurface
 from pipeline.report.maps.view import Advised, advised_levels, map_view
 from pipeline.report.pages import write_page
@@ -54,7 +54,7 @@ def index_page(
         regions=[page for page in regions if listed & {*page.region.codes}],
         failures=failures,
         has_study=(folder / "corumba.html").exists(),
-        files=[name for name in (*FILES, GRID_FILE) if (folder / "tables" / name).exists()],
+        files=[name for name in (*FILES, GRID_FILE, FINE_GRID_FILE) if (folder / "tables" / name).exists()],
     )
 
 

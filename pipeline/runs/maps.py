@@ -4,9 +4,9 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from pipeline.analysis.places.surface import layer_of, surface_of, surface_places
+from pipeline.analysis.places.surface import FINE_CELL, layer_of, surface_of, surface_places
 from pipeline.files import Workspace, write_file
-from pipeline.report.maps.grid import GRID_FILE, grid_dataset
+from pipeline.report.maps.grid import FINE_GRID_FILE, GRID_FILE, grid_dataset
 from pipeline.report.maps.surface import MapSurface, map_surface
 from pipeline.report.tables.gis import netcdf_bytes
 from pipeline.runs.atlas import KeyedAtlas, Origin
@@ -21,8 +21,9 @@ _SECONDS_EACH = 1e-4
 
 
 def grid_files(workspace: Workspace, origin: Origin) -> tuple[Path, ...]:
-    """There is one grid, and the demo's never takes the place of a real one."""
-    return (workspace.reports / "tables" / GRID_FILE,) if origin in (Origin.REAL, Origin.shown(workspace)) else ()
+    """The grid and the fine grid. The demo's never take the place of real ones."""
+    shown = origin in (Origin.REAL, Origin.shown(workspace))
+    return tuple(workspace.reports / "tables" / name for name in (GRID_FILE, FINE_GRID_FILE) if shown)
 
 
 def save_surface(output: Stored, _: Settings, origin: Origin, keyed: KeyedAtlas, runner: Runner) -> None:
@@ -36,7 +37,8 @@ def save_surface(output: Stored, _: Settings, origin: Origin, keyed: KeyedAtlas,
     surface = surface_of(atlas, places, dict(zip(atlas.networks, layers, strict=True)))
     output.write(MapSurface, pack(vars(map_surface(surface, atlas.basis))))
     for path in grid_files(output.workspace, origin):
-        write_file(path, netcdf_bytes(grid_dataset(surface, atlas.basis)))
+        if not (fine := path.name == FINE_GRID_FILE) or ("rain" in surface.layers and FINE_CELL in places.town):
+            write_file(path, netcdf_bytes(grid_dataset(surface, atlas.basis, fine=fine)))
 
 
 def latest_surface(workspace: Workspace, origin: Origin) -> Stored:

@@ -58,6 +58,16 @@ def test_the_grid_holds_what_at_gives_for_each_cells_centre(published):
         assert cell.idf_upper.sel(duration_hours=2).values == pytest.approx(ends(result.curves.depths[2])[:, 2])
 
 
+def test_rugged_cells_are_split_and_hold_what_at_gives(published):
+    fine = xr.load_dataset(published.reports / "tables/grid_fine.nc")
+    held = fine.rain_level.stack(cell=("latitude", "longitude")).dropna("cell")
+    assert np.diff(fine.latitude) == pytest.approx(1 / 12)
+    assert held.cell.size >= 9
+    for latitude, longitude in held.cell.values[::4]:
+        levels = at(published, latitude, longitude).variables[0].levels
+        assert held.sel(cell=(latitude, longitude)).values == pytest.approx(ends(levels)[:, 0], rel=1e-6)
+
+
 def test_the_grid_is_regular_described_labelled_and_blank_where_nothing_is_known(published):
     grid = grid_of(published)
     assert {*np.diff(grid.latitude), *np.diff(grid.longitude)} == {0.25}

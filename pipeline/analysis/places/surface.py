@@ -14,11 +14,16 @@ from pipeline.analysis.rainfall.ratios import HOURS, ratios_at
 from pipeline.errors import Notice
 from pipeline.geography import STATES
 from pipeline.geography.borders import near_states
+from pipeline.geography.relief import relief
 from pipeline.geography.towns import town_positions
 from pipeline.series import SERIES
 
 # Three cells of the relief map, so that each cell's centre is the centre of one of them.
 CELL_DEGREES = 0.25
+# A cell whose ground spans this many metres is also given as those nine, since its slopes then differ in rain and heat.
+FINE_DEGREES, _SPLIT_METRES = CELL_DEGREES / 3, 400.0
+# What stands for a cell where places are numbered by their town.
+CELL, FINE_CELL = -1, -2
 MINUTES = (*SHORT_RATIOS, *(60 * hours for hours in HOURS))
 _SOUTH, _NORTH, _WEST, _EAST = -34, 6, -75, -32
 # Places taken at a time, so that their table against the hourly gauges stays small in memory.
@@ -39,10 +44,10 @@ class Layer:
 
 @dataclass(frozen=True, eq=False)
 class SurfacePlaces:
-    """The cells' centres in rows from the south-west, and after them the towns."""
+    """The cells' centres in rows from the south-west, then the fine cells' likewise, and last the towns."""
 
     ground: Ground
-    # Each place's index in `towns()`, or −1 for a cell.
+    # Each place's index in `towns()`, or `CELL` or `FINE_CELL`.
     town: NDArray[np.int64]
 
 
@@ -59,6 +64,12 @@ class Surface:
     customary: NDArray[np.bool_]
 
 
+def _fine_cells(cells: NDArray[np.float64]) -> NDArray[np.float64]:
+    around, steps = relief(*cells), FINE_DEGREES * np.reshape(np.mgrid[-1:2, -1:2], (2, 9, 1))
+    fine = np.reshape(cells[:, None, around.highest - around.lowest >= _SPLIT_METRES] + steps, (2, -1))
+    return fine[:, np.lexsort(np.floor(fine[::-1] / FINE_DEGREES))]
+
+
 def surface_places(atlas: Atlas) -> SurfacePlaces:
     """Every cell that touches Brazil and every town, as far as the stations reach."""
     axes = (np.arange(low + CELL_DEGREES / 2, high, CELL_DEGREES) for low, high in ((_SOUTH, _NORTH), (_WEST, _EAST)))
@@ -66,8 +77,10 @@ def surface_places(atlas: Atlas) -> SurfacePlaces:
     cells = cells[:, atlas.nearest_station(*cells)[1] <= FARTHEST_KM]
     cells = cells[:, near_states(STATES, *cells)]
     named = np.flatnonzero(atlas.nearest_station(*town_positions())[1] <= FARTHEST_KM)
-    latitudes, longitudes = np.hstack([cells, np.array(town_positions())[:, named]])
-    return SurfacePlaces(atlas.ground_at(latitudes, longitudes), np.r_[np.full(cells.shape[1], -1), named])
+    fine = _fine_cells(cells)
+    latitudes, longitudes = np.hstack([cells, fine, np.array(town_positions())[:, named]])
+    kinds = np.r_[np.full(cells.shape[1], CELL), np.full(fine.shape[1], FINE_CELL), named]
+    return SurfacePlaces(atlas.ground_at(latitudes, longitudes), kinds)
 
 
 def layer_of(network: Network, places: SurfacePlaces, periods: tuple[float, ...]) -> Layer:

@@ -23,10 +23,11 @@
 
   // One path for each kind of cell, with a rectangle for each run of that kind along a row.
   function cellPaths(rows, columns, kindOf) {
-    const paths = new Map(), size = surface.cellDegrees, kinds = Array.from(rows, (_, i) => kindOf(i));
+    const paths = new Map(), kinds = Array.from(rows, (_, i) => kindOf(i));
     for (let first = 0, next = 1; first < rows.length; first = next++) {
       while (rows[next] === rows[first] && columns[next] === columns[next - 1] + 1 && kinds[next] === kinds[first]) next++;
       if (!kinds[first]) continue;
+      const size = atlas.sizeOf(first);
       const [left, bottom] = project(columns[first] * size, rows[first] * size).map((x) => x.toFixed(3));
       const [right, top] = project((columns[next - 1] + 1) * size, (rows[first] + 1) * size).map((x) => x.toFixed(3));
       paths.set(kinds[first], `${paths.get(kinds[first]) ?? ""}M${left},${bottom}H${right}V${top}H${left}Z`);
@@ -61,7 +62,7 @@
     }
     const cells = Array.from(rows, (_, i) => table(i, choice.period));
     const dots = stations.map((_, i) => atStations(i, choice.period));
-    const values = Float64Array.from([...cells.filter((_, i) => inFocus[i]), ...dots], measure).filter(Number.isFinite).sort();
+    const values = Float64Array.from([...cells.filter((_, i) => inFocus[i] && i < surface.coarseCells), ...dots], measure).filter(Number.isFinite).sort();
     const edges = values.length ? limits(values) : [];
     // The more extreme, the darker, for minima too.
     const shade = (rank) => RAMPS[choice.shows][Math.round((CLASSES - 1) * (doubt || sign > 0 ? rank : edges.length - rank) / (edges.length || 1))];
@@ -71,8 +72,11 @@
     }
 
     return () => {
-      const hatched = (i) => (cells[i] && little[i] ? "url(#map-hatch)" : null);
-      if (surface) byId("map-surface").replaceChildren(...cellPaths(rows, columns, (i) => colourOf(cells[i])), ...cellPaths(rows, columns, hatched));
+      const hatched = (i) => (cells[i] && little[i] && i < surface.coarseCells ? "url(#map-hatch)" : null);
+      // Fine cells are painted over the cells that they split.
+      const coloured = (fine) => (i) => (i >= surface.coarseCells === fine ? colourOf(cells[i]) : null);
+      const layers = [coloured(false), coloured(true), hatched];
+      if (surface) byId("map-surface").replaceChildren(...layers.flatMap((kindOf) => cellPaths(rows, columns, kindOf)));
       colourStations(choice, dots, colourOf);
       const keys = [];
       for (let rank = values.length ? edges.length : -1; rank >= 0; rank--) {

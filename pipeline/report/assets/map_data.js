@@ -65,12 +65,15 @@
     a.latitude - b.latitude, (a.longitude - b.longitude) * Math.cos((a.latitude + b.latitude) * Math.PI / 360));
   const nearest = (places, to) => places.reduce((best, place) => (km(place, to) < km(best, to) ? place : best), places[0]);
 
-  // The cell that holds a position, placed at its centre; null if there is none.
+  const sizeOf = (cell) => (cell < surface.coarseCells ? surface.cellDegrees : surface.fineDegrees);
+
+  // The finest cell that holds a position, placed at its centre; null if there is none.
   async function cellAt({ longitude, latitude }) {
-    const size = surface.cellDegrees, across = Math.floor(longitude / size), up = Math.floor(latitude / size);
     const [columns, rows] = await Promise.all([column("columns"), column("rows")]);
-    const index = rows.findIndex((row, i) => row === up && columns[i] === across);
-    return index < 0 ? null : { index, longitude: (across + 0.5) * size, latitude: (up + 0.5) * size };
+    const index = rows.findLastIndex((row, i) =>
+      row === Math.floor(latitude / sizeOf(i)) && columns[i] === Math.floor(longitude / sizeOf(i)));
+    const centre = (step) => +((step + 0.5) * sizeOf(index)).toFixed(5);
+    return index < 0 ? null : { index, size: sizeOf(index), longitude: centre(columns[index]), latitude: centre(rows[index]) };
   }
 
   const towns = (surface?.towns ?? [])
@@ -97,7 +100,7 @@
   }
 
   window.atlas = {
-    ...data, towns, stations, table, stationTable, column, littleKnown, trusted, cellAt, project, positionOf, km, nearest,
+    ...data, towns, stations, table, stationTable, column, littleKnown, trusted, cellAt, sizeOf, project, positionOf, km, nearest,
     local, number, say, span, element, byId: (id) => document.getElementById(id),
   };
 })();

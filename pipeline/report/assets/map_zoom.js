@@ -106,7 +106,7 @@
 
   // A town gets a ring, and a cell its outline. Null clears the mark.
   atlas.mark = (place) => {
-    const [x, y] = place ? project(place.longitude, place.latitude) : [], size = atlas.surface.cellDegrees;
+    const [x, y] = place ? project(place.longitude, place.latitude) : [], size = place?.size;
     const width = size * frame.across, height = size * frame.down;
     const ring = (pixel, r = 9 * pixel) => `M${x - r},${y}a${r},${r} 0 1 0 ${2 * r},0a${r},${r} 0 1 0 ${-2 * r},0`;
     marked = place && (place.name ? ring : () => `M${x - width / 2},${y - height / 2}h${width}v${height}h${-width}Z`);

@@ -1,5 +1,6 @@
 """The surface as a CF Dataset on a regular grid."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,14 +8,14 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from pipeline.analysis.places.atlas import FARTHEST_KM, AtlasBasis
-from pipeline.analysis.places.surface import CELL_DEGREES, Surface
+from pipeline.analysis.places.surface import CELL, CELL_DEGREES, FINE_CELL, FINE_DEGREES, Surface
 from pipeline.analysis.rainfall.ratios import HOURS
 from pipeline.report.language import language
 from pipeline.report.tables.gis import file_attributes
 from pipeline.series import SERIES
 from pipeline.variables import cf_unit
 
-GRID_FILE = "grid.nc"
+GRID_FILE, FINE_GRID_FILE = "grid.nc", "grid_fine.nc"
 
 _ENDS = {"level": "return level", "lower": "lower 95% limit", "upper": "upper 95% limit"}
 _WGS84 = {
@@ -36,15 +37,19 @@ def _flag(meaning: str, values: str) -> dict[str, Any]:
     return {"long_name": meaning, "flag_values": np.array([0, 1], np.float32), "flag_meanings": values}
 
 
-def _axis(centres: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+def _axis(centres: NDArray[np.float64], step: float) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
     """The regular axis that holds these centres, and the index of each."""
-    index = np.rint((centres - centres.min()) / CELL_DEGREES).astype(int)
-    return centres.min() + CELL_DEGREES * np.arange(index.max() + 1), index
+    index = np.rint((centres - centres.min()) / step).astype(int)
+    return centres.min() + step * np.arange(index.max() + 1), index
 
 
-def grid_dataset(surface: Surface, basis: AtlasBasis) -> xr.Dataset:
-    cells, arrays = surface.town < 0, dict[str, Any](crs=((), np.int32(0), _WGS84))
-    (latitudes, rows), (longitudes, columns) = _axis(surface.latitude[cells]), _axis(surface.longitude[cells])
+def grid_dataset(surface: Surface, basis: AtlasBasis, *, fine: bool = False) -> xr.Dataset:
+    """Every variable at the cells, or with `fine` the daily rain at the fine cells of rugged ground."""
+    cells, step = surface.town == (FINE_CELL if fine else CELL), FINE_DEGREES if fine else CELL_DEGREES
+    if fine:  # Nearly all of that grid is empty, and each variable takes nine times the memory.
+        surface = replace(surface, layers={"rain": surface.layers["rain"]}, depths=None)
+    arrays = dict[str, Any](crs=((), np.int32(0), _WGS84))
+    (latitudes, rows), (longitudes, columns) = (_axis(x[cells], step) for x in (surface.latitude, surface.longitude))
 
     def add(name: str, values: NDArray[Any], dims: tuple[str, ...], attributes: dict[str, Any]) -> None:
         grid = np.full((*values.shape[1:], latitudes.size, longitudes.size), np.nan, np.float32)

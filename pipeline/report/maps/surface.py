@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pipeline.analysis.places.atlas import AtlasBasis
-from pipeline.analysis.places.surface import CELL_DEGREES, MINUTES, Surface
+from pipeline.analysis.places.surface import CELL, CELL_DEGREES, FINE_DEGREES, MINUTES, Surface
 from pipeline.geography.towns import towns
 
 # Stands for no estimate. Anything beyond 3,276.7 is shown as none too, and no variable comes near that.
@@ -20,10 +20,11 @@ _NONE = np.iinfo(np.int16).min
 
 @dataclass(frozen=True, eq=False)
 class MapSurface:
-    """The last axis of each array runs over the places: the cells, and after them the towns."""
+    """The last axis of each array runs over the places: the cells, the fine cells, and last the towns."""
 
     synthetic: bool
     true_maxima: bool
+    coarse_cells: int
     periods: Sequence[float]
     # The variables, each with its climate year or None, and the durations of the rain.
     climate_years: dict[str, int | None]
@@ -68,6 +69,7 @@ def map_surface(surface: Surface, basis: AtlasBasis) -> MapSurface:
     return MapSurface(
         synthetic=basis.synthetic,
         true_maxima=basis.true_maxima,
+        coarse_cells=int(np.sum(surface.town == CELL)),
         periods=basis.periods,
         climate_years={name: layer.climate_year for name, layer in surface.layers.items()},
         minutes=MINUTES[: len(by_duration)],
@@ -128,11 +130,14 @@ def packed_levels(table: NDArray[np.float64]) -> str:
 def surface_data(surface: MapSurface, shown: NDArray[np.bool_], in_focus: NDArray[np.bool_]) -> dict[str, Any]:
     """The `shown` places, for the page's script. Those `in_focus` set the scale of colours."""
     cells, positions = shown[: surface.cells], surface.points[surface.cells :].tolist()
+    sizes = np.where(np.arange(surface.cells) < surface.coarse_cells, CELL_DEGREES, FINE_DEGREES)[cells]
     return {
         "cellDegrees": CELL_DEGREES,
+        "fineDegrees": FINE_DEGREES,
+        "coarseCells": int(cells[: surface.coarse_cells].sum()),
         "cells": int(cells.sum()),
-        "columns": _packed(np.floor(surface.longitude[: surface.cells][cells] / CELL_DEGREES)),
-        "rows": _packed(np.floor(surface.latitude[: surface.cells][cells] / CELL_DEGREES)),
+        "columns": _packed(np.floor(surface.longitude[: surface.cells][cells] / sizes)),
+        "rows": _packed(np.floor(surface.latitude[: surface.cells][cells] / sizes)),
         "towns": [[*surface.towns[i], *positions[i]] for i in np.flatnonzero(shown[surface.cells :]).tolist()],
         "altitude": _packed(np.rint(surface.altitude[shown])),
         "rugged": _packed(surface.rugged[shown]),
