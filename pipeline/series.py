@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from pipeline.errors import PipelineError
-from pipeline.stats.spatial.sample import TrendPrior
+from pipeline.stats.spatial.sample import Screen, TrendPrior
 from pipeline.variables import DAILY, RAIN, UNLIMITED, Quantity
 
 # The first and the last month of a season, which may cross the new year.
@@ -35,8 +35,8 @@ class SeriesSpec:
     lone_trend: bool = False
     # Whether it depends so much on the instrument's own spot that a place nearby may differ from a station.
     site_bound: bool = False
-    # INMET's files hold far fewer values beyond this than just short of it: see docs/quality.md.
-    screened_at: float | None = None
+    # How INMET's files lack the values beyond a limit, in order of time: see docs/spatial.md.
+    screens: tuple[Screen, ...] = ()
     # Whether its values are fixed days' rain in mm, which rainfall curves can be built on.
     rainfall_curves: bool = False
     # A series that is analysed too, under its own name, where the store holds too little of this one.
@@ -62,6 +62,11 @@ class SeriesSpec:
     def sign(self) -> float:
         """Multiplied by this, a larger value is more severe."""
         return -1.0 if self.minima else 1.0
+
+    @property
+    def screened_at(self) -> float | None:
+        """The mildest limit beyond which values were ever removed."""
+        return min((screen.limit for screen in self.screens), key=lambda limit: self.sign * limit, default=None)
 
     @property
     def whole_year_name(self) -> str:
@@ -93,7 +98,7 @@ class SeriesSpec:
             raise PipelineError(f"{self.name} is not a daily series, so it takes no number of days")
         # The world's greatest rainfalls grow about as the root of their duration.
         limits = (0, round(self.limits[1] * days**0.5)) if self.quantity == RAIN else self.limits
-        return replace(self._apart(f"_{int(days)}d"), days=int(days), limits=limits, screened_at=None)
+        return replace(self._apart(f"_{int(days)}d"), days=int(days), limits=limits, screens=())
 
     def during(self, months: "Months | int | str | None") -> "SeriesSpec":
         """This series in a season, which `parse_months` reads. All twelve months are no season."""
@@ -113,7 +118,7 @@ class SeriesSpec:
         if minima == self.minima:
             return self
         return replace(
-            self, tail="min" if minima else "max", trend=None, lone_trend=False, screened_at=None, rainfall_curves=False
+            self, tail="min" if minima else "max", trend=None, lone_trend=False, screens=(), rainfall_curves=False
         )
 
 
@@ -153,8 +158,9 @@ _TRAITS: dict[str, dict[str, Any]] = {
     "tmax": {"trend": TrendPrior(1.75, network_sd=1.6, regional_sd=0.45, by_warming=True), "lone_trend": True},
     "tmin": {"site_bound": True},
     "pressure_max": {"stand_in": "pressure_mean"},
-    "rh_min": {"screened_at": 10},
-    "gust": {"screened_at": 25, "site_bound": True},
+    # The limits and the shares are read off the whole country's counts of days, which one state is too small to show.
+    "rh_min": {"screens": (Screen(2000, 10, 1.0), Screen(2009, 10, piles_up=True), Screen(2020, 7, piles_up=True))},
+    "gust": {"screens": (Screen(2000, 25), Screen(2008, 25, 0.35), Screen(2020, 25, 0.75)), "site_bound": True},
 }
 
 _WINDOWED = re.compile(r"(rain|tmax|tmin)_([1-9]\d?)d")

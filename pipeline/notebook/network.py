@@ -1,7 +1,7 @@
 """The spatial model for a table of anyone's yearly extremes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,7 @@ from pipeline.stats.results import ReturnLevel
 _CAUTIONS = {
     "far_climate": "the climate of {year} lies well outside the data ({first}-{last}), and a trend is not a projection",
     "little_known": "no station is near, so these levels say little of this place in particular",
-    "screening_allowed": "only about {percent}% of the values beyond {limit:g} were published; the levels allow for it",
+    "screening_allowed": "INMET published about {percent}% of the values beyond {limit:g}; the levels allow for it",
 }
 
 
@@ -136,6 +136,7 @@ def fit_network(
     minima: bool | None = None,
     trend: bool | None = None,
     climate_year: int | None = None,
+    screened: bool = False,
 ) -> NetworkFit:
     """Fit the spatial model to the yearly extremes of many stations.
 
@@ -155,6 +156,9 @@ def fit_network(
         Whether the mean changes with time. By default those of `rain` and `tmax` follow global warming.
     climate_year
         The year whose climate the levels describe, where there is a trend. By default the table's last.
+    screened
+        Whether the values come from INMET's automatic stations, whose files lack many of the strongest gusts and the
+        lowest humidities. The levels of `gust` and `rh_min` then allow for those.
 
     Returns
     -------
@@ -176,6 +180,10 @@ def fit_network(
     if unused := len(sites) - len(chosen):
         notes.append(f"{unused} stations were left out: over {REACH_KM:.0f} km from any other, or hardly observed")
     assumptions = assumptions_for(rows, name, minima, trend)
+    if not screened:
+        assumptions = replace(assumptions, screens=())
+    elif not assumptions.screens:
+        raise ValueError("screened=True is for the maxima of gust and the minima of rh_min: name one with variable=")
     if climate_year is not None and not assumptions.trend:
         notes.append("there is no trend, so the climate year changes nothing")
     try:

@@ -149,14 +149,44 @@ def test_gaps_are_allowed_for(gap):
     assert fit_network(table.drop(columns=gap)).at(-20.5, -50.5).return_level(2) < 0.93 * truth[0]
 
 
-def test_screened_gusts_are_allowed_for():
-    table, rng = alike(stats.norm(), stations=60, years=30), np.random.default_rng(1)
+def screened_gusts(stations):
+    """Synthetic gusts, thinned beyond 25 m/s as INMET's are, and their true 10-year level."""
+    table, rng = alike(stats.norm(), stations=stations, years=25), np.random.default_rng(1)
     storms = 14 + rng.exponential(2.5, (len(table), 40))
-    table["value"] = np.where((storms > 25) & (rng.random(storms.shape) > 0.3), 0, storms).max(axis=1)
-    place, truth = fit_network(table, variable="gust").at(-20.5, -51), 14 + 2.5 * stats.expon.ppf(0.9 ** (1 / 40))
+    kept = np.select([table.year < 2008, table.year < 2020], [0, 0.35], 0.75)[:, None]
+    table["value"] = np.where((storms > 25) & (rng.random(storms.shape) > kept), 0, storms).max(axis=1)
+    return table, 14 + 2.5 * stats.expon.ppf(0.9 ** (1 / 40))
+
+
+def test_screened_gusts_are_allowed_for_only_when_the_user_says_so():
+    table, truth = screened_gusts(60)
+    place = fit_network(table, variable="gust", screened=True).at(-20.5, -51)
     assert place.return_level(10) == pytest.approx(truth, abs=1)
-    assert fit_network(table).at(-20.5, -51).return_level(10) < truth - 2
-    assert "published" in place.notes[0]
+    assert "about 30% of the values beyond 25" in place.notes[0]
+    plain = fit_network(table, variable="gust").at(-20.5, -51)
+    assert (plain.return_level(10) < truth - 2, plain.notes) == (True, ())
+    with pytest.raises(ValueError, match="screened=True is for"):
+        fit_network(table, screened=True)
+
+
+@pytest.mark.parametrize("factor", [0.6, 0.8, 1])
+def test_the_allowance_reaches_a_small_network_and_never_softens_or_narrows(factor):
+    table = screened_gusts(8)[0]
+    table.loc[table.station < 4, "value"] *= factor
+    networks = [fit_network(table, variable="gust", screened=screened) for screened in (False, True)]
+    for row in table.drop_duplicates("station").itertuples():
+        plain, allowed = (one.at(row.latitude, row.longitude).to_frame([2, 10, 100, 1000]) for one in networks)
+        assert ((allowed.level >= plain.level) & (allowed.upper >= plain.upper) & (allowed.lower <= plain.lower)).all()
+    assert allowed.level[1] > plain.level[1] + 1
+
+
+def test_humidities_that_stop_at_each_years_limit_are_bounds():
+    truth = stats.norm(12, 3)
+    table = alike(truth, stations=60, years=25)
+    table["value"] = np.maximum(table.value.round(), np.select([table.year < 2009, table.year < 2020], [1, 10], 7))
+    allowed, plain = (fit_network(table, variable="rh_min", screened=one).at(-20.5, -51) for one in (True, False))
+    assert allowed.return_level([2, 10]) == pytest.approx(truth.ppf([0.5, 0.1]), abs=0.5)
+    assert plain.return_level(10) > truth.ppf(0.1) + 0.7
 
 
 def test_tied_humidities_near_the_limit_give_possible_levels():

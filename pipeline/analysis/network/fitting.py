@@ -15,9 +15,11 @@ from pipeline.geography.terrain import on_map, terrain
 from pipeline.series import SERIES, SeriesSpec
 from pipeline.settings import Settings
 from pipeline.stats.spatial.fitting import fit_spatial
+from pipeline.stats.spatial.model import Screening
 from pipeline.stats.spatial.places import Places
 from pipeline.stats.spatial.sample import Assumptions, Sample
 from pipeline.stats.spatial.scale import Scale
+from pipeline.stats.spatial.thinning import overall, screened
 from pipeline.variables import RAIN
 
 # A network needs this many stations with this many years' lengths of data each.
@@ -78,7 +80,7 @@ def assumptions_of(variable: SeriesSpec) -> Assumptions:
         scale=scale_of(variable),
         lapse=variable.quantity.lapse_rate,
         trend=variable.trend,
-        screened_at=variable.screened_at,
+        screens=variable.screens,
     )
     return (
         replace(assumptions, follows_terrain=True, site_km=_RAIN_SITE_KM) if variable.quantity == RAIN else assumptions
@@ -95,7 +97,8 @@ def _yearly_extreme(block: Block, observed: float) -> YearlyExtreme:
     """A block's extreme with one correction for its gaps: its share, an estimate, or censoring, but never two."""
     time = middle_of(block.start)
     if block.dropped:
-        return YearlyExtreme(time, observed, share=round(block.seen_share, 3))
+        value = block.estimate if block.limited and block.estimate is not None else observed
+        return YearlyExtreme(time, value, share=round(block.seen_share, 3))
     if block.estimate is not None:
         return YearlyExtreme(time, block.estimate, error=block.estimate_error or 0.0)
     return YearlyExtreme(time, observed, block.censored)
@@ -182,6 +185,12 @@ def fit_sites(sites: Sequence[NetworkSite], variable: str, assumptions: Assumpti
     places = sample.places
     if assumptions.follows_terrain and len(sites) > 1 and on_map(places.latitude, places.longitude):
         places = replace(places, terrain=terrain(places.latitude, places.longitude))
+    clock, screens = trend_clock(assumptions, sample.times), assumptions.screens
+    model, screening = fit_spatial(replace(sample, places=places, times=clock), assumptions), None
+    if screens and (found := overall(screens, sample.times, assumptions.sign))[1] < 1:
+        screening = Screening(*found, as_published=model)
+        sample = screened(sample, screens, assumptions.sign)
+        model = fit_spatial(replace(sample, places=places, times=clock), assumptions)
     return Network(
         variable=variable,
         codes=[site.code for site in sites],
@@ -189,10 +198,11 @@ def fit_sites(sites: Sequence[NetworkSite], variable: str, assumptions: Assumpti
         first_year=first,
         last_year=last,
         climate_year=year,
-        model=fit_spatial(replace(sample, places=places, times=trend_clock(assumptions, sample.times)), assumptions),
+        model=model,
         peaks=[_peak(site, variable, assumptions.sign) for site in sites],
         warnings={site.code: site.warnings[variable] for site in sites if site.warnings.get(variable)},
         left_out=left_out,
+        screening=screening,
     )
 
 

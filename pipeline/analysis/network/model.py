@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from pipeline.geography.terrain import terrain
 from pipeline.stats.periods import checked_periods
 from pipeline.stats.results import ReturnLevel
-from pipeline.stats.spatial.model import Influence, LocalParameters, SpatialModel
+from pipeline.stats.spatial.model import Influence, LocalParameters, Screening, SpatialModel
 from pipeline.stats.spatial.places import Places
 from pipeline.stats.spatial.predictive import Posterior
 from pipeline.stats.spatial.sample import Assumptions
@@ -65,6 +65,13 @@ class Estimates:
     local: LocalParameters
     # The year whose climate is described unless another is asked for. It matters only where there is a trend.
     year: int
+    # For a screened variable, the fit that takes the published values at their word.
+    as_published: LocalParameters | None = None
+
+    @property
+    def fits(self) -> list[LocalParameters]:
+        """Removed values can only have been severe, so the severer fit gives a level, and an interval spans both."""
+        return [self.local, *filter(None, [self.as_published])]
 
     @property
     def altitude(self) -> Array:
@@ -92,25 +99,29 @@ class Estimates:
         gev = self.posterior().gev(np.zeros((3, 1)), slice(place, place + 1))
         return {"mu": gev.location.item(), "sigma": gev.sigma.item(), "xi": gev.shape.item()}
 
-    def posterior(self, year: float | None = None, *, with_altitude_error: bool = False) -> Posterior:
+    def _posteriors(self, year: float | None, with_altitude_error: bool = False) -> list[Posterior]:
         time = trend_clock(self.local.assumptions, (self.year if year is None else year) + 0.5)
-        return self.local.posterior(float(time), with_altitude_error=with_altitude_error)
+        return [fit.posterior(float(time), with_altitude_error=with_altitude_error) for fit in self.fits]
+
+    def posterior(self, year: float | None = None, *, with_altitude_error: bool = False) -> Posterior:
+        return self._posteriors(year, with_altitude_error)[0]
 
     def level(self, periods: ArrayLike, year: float | None = None) -> Array:
         """The levels without their intervals, in half the time."""
-        return self.posterior(year).levels(checked_periods(periods).ravel())
+        sign, years = self.local.assumptions.sign, checked_periods(periods).ravel()
+        return sign * np.max([sign * posterior.levels(years) for posterior in self._posteriors(year)], axis=0)
 
     def levels(self, periods: ArrayLike, year: float | None = None, confidence: float = 0.95) -> Array:
         """The levels with their intervals, by [place, period, (level, lower, upper)]."""
         level, years = self.level(periods, year), checked_periods(periods).ravel()
         # A level is that of the altitude stated beside it. The altitude's error widens only the interval.
-        lower, upper = self.posterior(year, with_altitude_error=True).intervals(years, confidence)
+        ends = [end for posterior in self._posteriors(year, True) for end in posterior.intervals(years, confidence)]
         # Where next to nothing is known, the allowance for that can carry a rare level past the interval's end.
-        return np.stack([level, np.minimum(lower, level), np.maximum(upper, level)], axis=-1)
+        return np.stack([level, np.min([level, *ends], axis=0), np.max([level, *ends], axis=0)], axis=-1)
 
     def return_period(self, values: ArrayLike, year: float | None = None) -> Any:
         """The return period of values at the first place, in years; infinite beyond the model's reach."""
-        chance, _ = self.posterior(year).tail(np.asarray(values, dtype=float))
+        chance = np.max([one.tail(np.asarray(values, dtype=float))[0] for one in self._posteriors(year)], axis=0)
         return np.where(chance < 1e-300, np.inf, 1 / np.maximum(chance, 1e-300))[()]
 
     def change(self, place: int = 0) -> Change | None:
@@ -154,6 +165,7 @@ class Network:
     # By code: the warnings of the stations that have any, and the fault and position of each that was left out.
     warnings: dict[str, tuple[str, ...]]
     left_out: dict[str, tuple[str, float, float]]
+    screening: Screening | None = None
 
     def places(self, latitude: Any, longitude: Any, altitude: Any = None, altitude_error: Any = 0) -> Places:
         places = _places(latitude, longitude, altitude, altitude_error)
@@ -171,8 +183,9 @@ class Network:
 
         A place within 100 m of a station has its altitude. `code` says outright which station a single place is.
         """
-        local = self.model.at(self.places(latitude, longitude, altitude, altitude_error), self._site(code))
-        return Estimates(local, self.climate_year or self.last_year)
+        places, site = self.places(latitude, longitude, altitude, altitude_error), self._site(code)
+        as_published = self.screening.as_published.at(places, site) if self.screening else None
+        return Estimates(self.model.at(places, site), self.climate_year or self.last_year, as_published)
 
     def is_outlier(self, code: str) -> bool:
         """Whether the station's mean lies so far from the others' that its own variance exceeds the field's."""
@@ -182,13 +195,13 @@ class Network:
     def cautions(self, estimates: Estimates) -> dict[str, dict[str, int | float | str]]:
         """What the reader of the first place's levels must be told: the values of each notice, by its code."""
         found: dict[str, dict[str, int | float | str]] = {}
-        year, limit = self.climate_year, self.model.assumptions.screened_at
+        year, screening, sign = self.climate_year, self.screening, self.model.assumptions.sign
         if year and not self.first_year - FAR_CLIMATE <= year <= self.last_year + FAR_CLIMATE:
             found["far_climate"] = {"year": str(year), "first": str(self.first_year), "last": str(self.last_year)}
         if estimates.little_known[0]:
             found["little_known"] = {}
-        if limit is not None and self.model.published_share < 1 and estimates.return_period(limit) <= _TRUSTED_YEARS[1]:
-            found["screening_allowed"] = {"limit": limit, "percent": round(100 * self.model.published_share)}
+        if screening and np.max(sign * estimates.levels([_TRUSTED_YEARS[1]])[0]) > sign * screening.limit:
+            found["screening_allowed"] = {"limit": screening.limit, "percent": 5 * round(20 * screening.share)}
         return found
 
     def influence(

@@ -76,7 +76,7 @@ def recognise(
     (low, high), least, most = named.limits, float(np.nanmin(values)), float(np.nanmax(values))
     in_range, said = low <= least and most <= high, {"variable": named.name, "in_unit": named.unit}
     # Only INMET's own files are known to be screened.
-    spec = replace(named.with_tail(minima), screened_at=None)
+    spec = replace(named.with_tail(minima), screens=())
     if question.variable:
         if not in_range:
             span = f"the values run from {least:g} to {most:g}"

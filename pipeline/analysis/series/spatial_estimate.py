@@ -101,7 +101,7 @@ def _result(name: str, network: Network, estimates: Estimates, series: Series, s
         stations=len(network.codes),
         contributors=(),
         trusted_years=float(estimates.trusted_years[0]),
-        fit_p=checking.fit_p_value(estimates.local, times, whole[:, 1], settings.fit.seed) if testable else None,
+        fit_p=checking.fit_p_value(estimates.fits[-1], times, whole[:, 1], settings.fit.seed) if testable else None,
         warming=_warming(estimates, series),
         notices=tuple(Notice(code, values) for code, values in network.cautions(estimates).items()),
     )
@@ -141,7 +141,7 @@ def within_range(series: Series, settings: Settings) -> ModelResult | None:
     zeros = np.zeros(values.shape)
     sample = Sample(here, values, times=zeros, censored=zeros > 0, shares=zeros + 1, errors=zeros)
     try:
-        model = fit_spatial(sample, replace(assumptions_of(series.spec), trend=None, screened_at=None))
+        model = fit_spatial(sample, replace(assumptions_of(series.spec), trend=None))
     except ValueError:
         return None
     return _model("bounded", Estimates(model.at(here), 0), series, values.size, None, settings)

@@ -20,7 +20,6 @@ from pipeline.stats.spatial.sample import Assumptions, Sample
 from pipeline.stats.spatial.scale import Array
 from pipeline.stats.spatial.shared_weather import Noise, weather_mixture
 from pipeline.stats.spatial.smoothing import Smoother
-from pipeline.stats.spatial.thinning import published_shares
 from pipeline.stats.spatial.tiles import ONE_TILE, compact_groups
 
 _PASSES, _SITES_AT_A_TIME = 4, 500
@@ -117,9 +116,6 @@ class _Fitter:
         self.priors = field_priors(self.state.mean, self.state.dispersion[0], assumptions, sites.terrain is not None)
         self.fields: dict[str, Field] = {}
         self.passes = 0
-        self.published = np.ones(sample.values.shape[1])
-        if (cut := assumptions.screened_at) is not None:
-            self.published = published_shares(assumptions.sign * (sample.values - cut))
 
     def imputed(self, rows: slice) -> list[Array]:
         """For some sites: each year's mean score and information, λ₂, λ₃, the top year's lead, and if it is wild."""
@@ -128,13 +124,12 @@ class _Fitter:
         def scores(working: Array) -> Array:
             return _standardised(working, state, self.elapsed[rows], self.assumptions)
 
-        cut = self.assumptions.screened_at
-        cut_scores = None if cut is None else scores(self.assumptions.scale.forward(np.array(float(cut))))
+        cut_scores = None if sample.limits is None else scores(self.assumptions.scale.forward(sample.limits))
         observed = scores(self.working[rows])
         errors = np.nan_to_num(np.abs(scores(self.working[rows] + sample.errors) - observed))
         observed, wild = limit_wild_values(observed, state.skewness)
         sample = replace(sample, censored=sample.censored | wild)
-        imputations, weights = impute(observed, errors, state.skewness, sample, cut_scores, self.published)
+        imputations, weights = impute(observed, errors, state.skewness, sample, cut_scores)
         means = imputations.mean(axis=0)
         # A lone year is held against the mean.
         ordered = np.sort(np.column_stack([np.nan_to_num(means, nan=-np.inf), np.zeros(len(means))]), axis=1)
@@ -219,5 +214,4 @@ def fit_spatial(sample: Sample, assumptions: Assumptions) -> SpatialModel:
         trend=fitter.fields.get("trend"),
         correlation=_CORRELATION_KEPT * correlation * np.outer(signs, signs) + (1 - _CORRELATION_KEPT) * np.eye(3),
         year_variance=float(covariance[0, 0]),
-        published_share=float(fitter.published[-1]),
     )

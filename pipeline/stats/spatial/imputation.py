@@ -34,19 +34,17 @@ def limit_wild_values(scores: Array, skewness: Array) -> tuple[Array, Array]:
     return np.where(wild, Gev.of(0.0, 1.0, skewness[:, None]).quantile(np.log(_BOUND_YEARS)), scores), wild
 
 
-def impute(
-    scores: Array, errors: Array, skewness: Array, sample: Sample, cut: Array | None, published: Array
-) -> tuple[Array, Array]:
+def impute(scores: Array, errors: Array, skewness: Array, sample: Sample, cut: Array | None) -> tuple[Array, Array]:
     """Return equally likely extremes by [imputation, site, year], and each year's information, from 0 to 1.
 
-    `scores`, `errors` and `cut` are standardised. `published` is each year's share of the values beyond the cut.
+    `scores`, `errors` and `cut`, which is the sample's limits, are standardised.
     """
     held = ~np.isnan(scores)
     # A year far milder than the climate and the site's other years was hardly observed, whatever its coverage says.
     usual = np.minimum(np.nanmedian(scores, axis=1, keepdims=True), 0)
     bounds = sample.censored | (scores < usual + _IMPLAUSIBLY_MILD)
-    screened = cut is not None and published < 1
-    at = site, year = np.nonzero(held & (bounds | (sample.shares < 1) | (errors > 0) | screened))
+    published = np.ones(scores.shape) if sample.published is None else sample.published
+    at = site, year = np.nonzero(held & (bounds | (sample.shares < 1) | (errors > 0) | (published < 1)))
     growth, chances = Gev.of(0.0, 1.0, skewness[site]), _chances(scores.shape[1])
     censored, shares = bounds[at], sample.shares[at]
     below = np.exp(-np.exp(-growth.reduced(scores[at])))
@@ -55,8 +53,11 @@ def impute(
         # The extreme of a share s of the year has the distribution Fˢ.
         unseen = reduced_variate(chances)[:, year] + np.log(1 - shares)
         if cut is not None:
-            removed = reduced_variate(chances)[:, year - 1] + np.log(shares * (1 - published[year]))
-            unseen = np.where(removed > growth.reduced(cut[at]), np.maximum(unseen, removed), unseen)
+            lost, limit = shares * (1 - published[at]), growth.reduced(cut[at])
+            removed = reduced_variate(chances)[:, year - 1] + np.log(lost)
+            unseen = np.where(removed > limit, np.maximum(unseen, removed), unseen)
+            # The year tells nothing in the cases where a removed value was its extreme.
+            shares = shares * np.exp(-lost * np.exp(-np.maximum(limit, growth.reduced(scores[at]))))
     reduced = np.where(censored, beyond, unseen)
     hidden = np.where(np.isfinite(reduced), growth.quantile(np.where(np.isfinite(reduced), reduced, 0)), -np.inf)
     imputed, information = np.tile(scores, (_IMPUTATIONS, 1, 1)), held * 1.0

@@ -101,8 +101,6 @@ class SpatialModel:
     correlation: Array
     # The variance of one year's extreme, in squared L-scales.
     year_variance: float
-    # The share of the values beyond `assumptions.screened_at` that were published.
-    published_share: float
 
     @property
     def _fields(self) -> list[Field]:
@@ -185,6 +183,15 @@ class SpatialModel:
         per_l_scale = np.r_[unit, 1 - self.assumptions.by_ratio * unit, 1 - np.median(self.skewness.estimates)]
         by_value = weights * self.top_excess * per_l_scale[:, None]
         return Influence(place.distances(self.sites)[0], weights[0], shifts, by_value)
+
+
+@dataclass(frozen=True, eq=False)
+class Screening:
+    """The share of a network's values beyond a limit that were published, and the fit that ignores the others."""
+
+    limit: float
+    share: float
+    as_published: SpatialModel
 
 
 def _chunks(rows: Rows) -> list[Rows]:

@@ -1,6 +1,7 @@
 """What the spatial model is given: the yearly extremes, and what is known beforehand."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,10 +26,27 @@ class Sample:
     errors: Array
     # For each site, whether a person reads its instrument. None where the kinds are not known.
     manual: NDArray[np.bool_] | None = None
+    # Where values were removed at the source: each year's limit, and the share published of those beyond it.
+    limits: Array | None = None
+    published: Array | None = None
 
     def __getitem__(self, rows: slice) -> "Sample":
         tables = self.values, self.times, self.censored, self.shares, self.errors
-        return Sample(self.places[rows], *(table[rows] for table in tables))
+        limits, published = (None if table is None else table[rows] for table in (self.limits, self.published))
+        return replace(
+            Sample(self.places[rows], *(table[rows] for table in tables)), limits=limits, published=published
+        )
+
+
+@dataclass(frozen=True)
+class Screen:
+    """From the year `since` on, only the share `published` of the values beyond `limit` reached the files."""
+
+    since: int
+    limit: float
+    published: float = 0.0
+    # The variable moves slowly and comes in whole units, so a year that lost a value shows the limit itself.
+    piles_up: bool = False
 
 
 @dataclass(frozen=True)
@@ -53,8 +71,8 @@ class Assumptions:
     # The usual change of the (log) mean with a km of altitude.
     lapse: float = 0.0
     trend: TrendPrior | None = None
-    # Values beyond this may have been removed before publication.
-    screened_at: float | None = None
+    # How values were removed before publication, in order of time.
+    screens: Sequence[Screen] = ()
     # Whether the mean follows the slopes and the coast, as rain's does.
     follows_terrain: bool = False
     # The distance over which what belongs to the very site fades.

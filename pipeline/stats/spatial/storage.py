@@ -9,12 +9,14 @@ from zipfile import BadZipFile
 import numpy as np
 
 from pipeline.stats.spatial.field import Field
-from pipeline.stats.spatial.model import SpatialModel
+from pipeline.stats.spatial.model import Screening, SpatialModel
 from pipeline.stats.spatial.places import Places
-from pipeline.stats.spatial.sample import Assumptions, TrendPrior
+from pipeline.stats.spatial.sample import Assumptions, Screen, TrendPrior
 from pipeline.stats.spatial.scale import Scale
 
-_RECORDS = {kind.__name__: kind for kind in (SpatialModel, Field, Places, Assumptions, TrendPrior, Scale)}
+_RECORDS = {
+    kind.__name__: kind for kind in (SpatialModel, Field, Places, Assumptions, TrendPrior, Screen, Screening, Scale)
+}
 
 
 def pack(content: dict[str, Any]) -> bytes:

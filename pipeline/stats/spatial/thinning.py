@@ -1,41 +1,39 @@
-"""Whether the values beyond a limit were thinned out before publication, and by how much."""
+"""Marking the years whose values beyond a limit were removed before publication."""
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
-from scipy import special
 
+from pipeline.stats.spatial.sample import Sample, Screen
 from pipeline.stats.spatial.scale import Array
 
-# Counts in this many bins of one unit on each side of the limit show the step.
-_BINS = 5
-_LEAST_VALUES = 100
-# A step counts if it is below this at 1%, one-sided: the bend of any density can pass for a slighter one.
-_LARGEST_STEP, _CLEAR = 0.8, float(special.ndtri(0.99))
-# The first years published nothing beyond the limit if they hold under a fifth of what was due, and this much was.
-_DUE = 5.0
+# A value published as the limit was at most this much milder.
+_ROUNDING = 0.5
 
 
-def _step(excess: Array) -> float:
-    """Estimate the step in density at the limit by a Poisson regression of the counts. 1 unless it is significant."""
-    # The last bin inside the limit is left out: a removed value's next-worst hour lands there, and swells it.
-    bins = np.r_[-_BINS:0, 1 : _BINS + 1]
-    counts = np.sum(np.ceil(excess.round(6))[:, None] == bins, axis=0)
-    if counts[:_BINS].sum() < _LEAST_VALUES:
-        return 1.0
-    design = np.stack([np.ones(bins.size), bins, bins**2, bins > 0], axis=1)
-    # Half a count in each bin keeps the estimate finite where nothing at all passed the limit.
-    observed = expected = counts + 0.5
-    for _ in range(25):
-        covariance = np.linalg.inv(design.T * expected @ design)
-        coefficients = covariance @ design.T @ (expected * np.log(expected) + observed - expected)
-        expected = np.exp(design @ coefficients)
-    step, error = np.exp(coefficients[3]), np.sqrt(covariance[3, 3])
-    return float(step) if step * np.exp(_CLEAR * error) < _LARGEST_STEP else 1.0
+def in_force(screens: Sequence[Screen], years: Array) -> list[Array]:
+    """The `limit`, the `published` share and `piles_up` in each year. The screens are in order of time."""
+    table = np.array([(screen.limit, screen.published, screen.piles_up) for screen in screens], dtype=float)
+    rows = np.searchsorted([screen.since for screen in screens[1:]], years, side="right")
+    return [table[rows, 0], table[rows, 1], table[rows, 2] > 0]
 
 
-def published_shares(excess: Array) -> Array:
-    """For each year, the share published. `excess` is how far each site's extreme of each year passed the limit."""
-    held, beyond = np.sum(~np.isnan(excess), axis=0), np.sum(excess > 0, axis=0)
-    shortfall = np.r_[0, np.cumsum(held * beyond.sum() / held.sum() - 5 * beyond)]
-    first = int(shortfall.argmax()) if shortfall.max() >= _DUE else 0
-    later = excess[:, first:]
-    return np.where(np.arange(held.size) < first, 0.0, _step(later[~np.isnan(later)]))
+def screened(sample: Sample, screens: Sequence[Screen], sign: float) -> Sample:
+    """The sample with what each year may hide. Its times are in years."""
+    limits, published, piles_up = in_force(screens, sample.times)
+    at_limit = piles_up & (sample.values == limits) & (sample.errors == 0)
+    return replace(
+        sample,
+        values=np.where(at_limit, limits - sign * _ROUNDING, sample.values),
+        censored=sample.censored | at_limit,
+        limits=limits,
+        published=np.where(piles_up, 1.0, published),
+    )
+
+
+def overall(screens: Sequence[Screen], years: Array, sign: float) -> tuple[float, float]:
+    """The mildest limit in these years, and the share of the values just beyond it that were published."""
+    limits, published, _ = in_force(screens, years[~np.isnan(years)])
+    mildest = sign * np.min(sign * limits)
+    return float(mildest), float(np.mean(np.where(limits == mildest, published, 1)))

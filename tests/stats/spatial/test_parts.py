@@ -9,7 +9,6 @@ from pipeline.stats.spatial.predictive import Posterior
 from pipeline.stats.spatial.sample import Assumptions
 from pipeline.stats.spatial.scale import Scale
 from pipeline.stats.spatial.shared_weather import Noise, weather_mixture
-from pipeline.stats.spatial.thinning import published_shares
 
 
 def frozen(gev):
@@ -64,12 +63,3 @@ def test_shared_weather_is_measured_by_distance():
     scores = np.linalg.cholesky(truth) @ rng.standard_normal((40, 300))
     noise = Noise.of(np.ones(scores.shape), np.ones(40), weather_mixture(scores, np.ones(scores.shape), km))
     assert np.abs(noise.among(np.arange(40), km) - truth).max() < 0.1
-
-
-def test_thinning_is_found_only_where_it_happened():
-    rng = np.random.default_rng(0)
-    storms = rng.exponential(3, (4000, 20, 30)) - 13
-    assert (published_shares(storms.max(axis=2)) == 1).all()
-    kept = np.where(np.arange(20) < 4, 0, 0.3)[:, None]
-    shares = published_shares(np.where((storms > 0) & (rng.random(storms.shape) > kept), -13, storms).max(axis=2))
-    assert_allclose(shares, kept[:, 0], atol=0.07)
