@@ -1,5 +1,6 @@
 """INMET's daily exports as the product cleans them, and the same stations with some years taken away."""
 
+import math
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,6 +11,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks.measure import SHARED
+from pipeline.analysis.cutting.blocks import DAYS_PER_YEAR
 from pipeline.analysis.cutting.extremes import extract_series
 from pipeline.analysis.network.fitting import middle_of, network_variables
 from pipeline.analysis.samples import Block, Series
@@ -33,7 +35,8 @@ class Split:
 
     station: Station
     training: Series
-    tested: tuple[Block, ...]
+    # By the time of the network's season that each belongs to, in years.
+    tested: dict[float, Block]
 
 
 @contextmanager
@@ -55,8 +58,8 @@ def checked_days(settings: Settings) -> Checked:
         return [(station, graph.days_to_check(code).checked(wanted)) for code, station in stations.items()]
 
 
-def year_of(block: Block) -> int:
-    return int(middle_of(block.start))
+def _day(time: float) -> np.datetime64:
+    return np.datetime64("1970-01-01") + round((time - 1970) * DAYS_PER_YEAR)
 
 
 def _without(record: StationDays, variable: str, hidden: np.ndarray) -> StationDays:
@@ -81,13 +84,22 @@ def whole_blocks(checked: Checked, variable: str, settings: Settings) -> list[tu
 def splits(
     checked: Checked, whole: list[tuple[Block, ...]], variable: str, settings: Settings, years: range, forward: bool
 ) -> list[Split]:
-    """The tested `years`, and going `forward` all later days, are gone before seasons and blocks are found."""
-    found = []
+    """The tested `years`, and going `forward` all later days, are gone before seasons and blocks are found.
+
+    Stations start their years in different months, so a block is named after the network's season nearest to its
+    middle. The heart of that season is hidden at every station, whichever blocks it falls in.
+    """
+    turns = [np.exp(2j * np.pi * middle_of(block.start)) for blocks in whole for block in blocks if not block.dropped]
+    # A summer is named after the year in which it ends.
+    peak, found = round((float(np.angle(sum(turns))) / (2 * np.pi) + 0.2) % 1 - 0.2, 2), []
+    seasons = [(_day(year + peak - 0.25), _day(year + peak + 0.25)) for year in years]
+    seasons += [(_day(years[0] + peak - 0.5), _day(2200))] * forward
     for (station, record), blocks in zip(checked, whole, strict=True):
-        tested = [b for b in blocks if year_of(b) in years and not (forward and b.start < str(years[0]))]
-        hidden = (record.days >= np.datetime64(f"{years[0]}-01-01")) & forward
-        for block in tested:
-            hidden |= (record.days >= np.datetime64(block.start)) & (record.days <= np.datetime64(block.end))
+        named = {math.floor(middle_of(block.start) - peak + 0.501): block for block in blocks}
+        tested = {year + peak: block for year, block in named.items() if year in years}
+        hidden = np.zeros(record.days.size, bool)
+        for first, last in seasons + [(np.datetime64(b.start), np.datetime64(b.end)) for b in tested.values()]:
+            hidden[np.searchsorted(record.days, first) : np.searchsorted(record.days, last, "right")] = True
         training = extract_series(_without(record, variable, hidden), SERIES[variable], settings)
-        found.append(Split(station, training, tuple(block for block in tested if not block.dropped)))
+        found.append(Split(station, training, {time: block for time, block in tested.items() if not block.dropped}))
     return found
