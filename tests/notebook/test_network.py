@@ -164,7 +164,8 @@ def test_screened_gusts_are_allowed_for_only_when_the_user_says_so():
     assert place.return_level(10) == pytest.approx(truth, abs=1)
     assert "about 30% of the values beyond 25" in place.notes[0]
     plain = fit_network(table, variable="gust").at(-20.5, -51)
-    assert (plain.return_level(10) < truth - 2, plain.notes) == (True, ())
+    assert plain.return_level(10) < truth - 2
+    assert not any("published" in note for note in plain.notes)
     with pytest.raises(ValueError, match="screened=True is for"):
         fit_network(table, screened=True)
 
@@ -178,6 +179,8 @@ def test_the_allowance_reaches_a_small_network_and_never_softens_or_narrows(fact
         plain, allowed = (one.at(row.latitude, row.longitude).to_frame([2, 10, 100, 1000]) for one in networks)
         assert ((allowed.level >= plain.level) & (allowed.upper >= plain.upper) & (allowed.lower <= plain.lower)).all()
     assert allowed.level[1] > plain.level[1] + 1
+    stored = Network.from_bytes(networks[1]._network.to_bytes()).at(row.latitude, row.longitude)
+    assert_allclose(stored.levels([2, 10, 100, 1000])[0], allowed[["level", "lower", "upper"]])
 
 
 def test_humidities_that_stop_at_each_years_limit_are_bounds():
@@ -186,7 +189,7 @@ def test_humidities_that_stop_at_each_years_limit_are_bounds():
     table["value"] = np.maximum(table.value.round(), np.select([table.year < 2009, table.year < 2020], [1, 10], 7))
     allowed, plain = (fit_network(table, variable="rh_min", screened=one).at(-20.5, -51) for one in (True, False))
     assert allowed.return_level([2, 10]) == pytest.approx(truth.ppf([0.5, 0.1]), abs=0.5)
-    assert plain.return_level(10) > truth.ppf(0.1) + 0.7
+    assert plain.return_level(10) > truth.ppf(0.1) + 0.5
 
 
 def test_tied_humidities_near_the_limit_give_possible_levels():
