@@ -126,10 +126,11 @@ class Selection(_Section):
     states: tuple[str, ...]
     regions: tuple[str, ...]
     all: bool
+    area: str
 
     @property
     def empty(self) -> bool:
-        return not (self.stations or self.states or self.regions or self.all)
+        return not (self.stations or self.states or self.regions or self.all or self.area)
 
 
 class Override(_Section):
@@ -256,8 +257,10 @@ def _lower_keys(value: Any) -> Any:
     return {_lower(key): item if _lower(key) == "regions" else _lower_keys(item) for key, item in value.items()}
 
 
-def _with_absolute_source(layer: dict[str, Any], base: Path) -> dict[str, Any]:
-    source = layer.get("source")
+def _with_absolute_paths(layer: dict[str, Any], base: Path) -> dict[str, Any]:
+    source, select = layer.get("source"), layer.get("select")
+    if isinstance(select, dict) and isinstance(area := select.get("area"), str | Path) and area:
+        layer = layer | {"select": select | {"area": str((base / Path(area).expanduser()).resolve())}}
     if isinstance(source, str) and source and not is_url(source):
         return layer | {"source": str((base / Path(source).expanduser()).resolve())}
     return layer
@@ -267,7 +270,7 @@ def _read(path: Path) -> dict[str, Any]:
     try:
         if path.stat().st_size > _MAX_CONFIG_BYTES:
             raise PipelineError("it is over the 10 MB limit for a config file")
-        return _with_absolute_source(
+        return _with_absolute_paths(
             _lower_keys(tomllib.loads(decode(path.read_bytes()).replace("\xa0", " "))), path.parent
         )
     except tomllib.TOMLDecodeError as error:
@@ -317,4 +320,4 @@ def load_settings(*files: Path, **changes: Any) -> Settings:
         _validated(values, f" in {path}")
         if "confidence" in values["fit"]:
             raise PipelineError(f"wrong setting fit.confidence in {path}: use the --confidence option of `fit`")
-    return _validated(_merged(values, _with_absolute_source(changes, Path())), "")
+    return _validated(_merged(values, _with_absolute_paths(changes, Path())), "")

@@ -65,7 +65,7 @@ def run(request: Request, offline: options.Offline = False) -> None:
 
     select = request.settings.select
     on_offer = any(service.may_offer(code) for service in services() for code in select.stations)
-    fetching = on_offer or select.states or select.regions or select.all
+    fetching = on_offer or select.states or select.regions or select.all or select.area
     _run_flow("run", request.settings, request.workspace, offline=offline or not fetching)
 
 

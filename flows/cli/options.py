@@ -21,6 +21,7 @@ Config = Annotated[Path | None, Option("--config", metavar="FILE", help="TOML se
 Source = Annotated[
     str | None, Option(metavar="URL|FOLDER", help="Where the YYYY.zip files are. Default: INMET's portal.")
 ]
+AreaFile = Annotated[str | None, Option("--area", metavar="FILE", help="A GeoJSON outline, such as a river basin.")]
 Offline = Annotated[bool, Option("--offline", help="Use only what is stored.")]
 Lang = Annotated[str | None, Option(metavar="en|pt", help="The language of the reports.")]
 Interval = Annotated[
@@ -54,9 +55,10 @@ class Request:
 
 def _request(
     context: Context,
-    stations: Annotated[list[str] | None, Argument(metavar="[STATION]...", help="Codes or names.")] = None,
+    stations: Annotated[list[str] | None, Argument(metavar="[STATION]...", help="Codes, names or towns.")] = None,
     uf: Annotated[list[str] | None, Option(metavar="UF", help="A state, such as MS.")] = None,
     region: Annotated[list[str] | None, Option(metavar="NAME", help="N, NE, CO, SE, S, or a configured list.")] = None,
+    area: AreaFile = None,
     everything: Annotated[bool, Option("--all", help="Every station.")] = False,
     years: Annotated[str | None, Option(metavar="FIRST-LAST", help="Such as 2015-2020. Default: all.")] = None,
     variable: Annotated[list[str] | None, Option(metavar="NAME", help="Such as rain. Repeat it for more.")] = None,
@@ -79,6 +81,7 @@ def _request(
 
     # A choice on the command line replaces the config file's whole choice.
     select = {"stations": stations or [], "states": _split(uf) or [], "regions": region or [], "all": everything}
+    select["area"] = area or ""
     settings = settings_from(
         config,
         select=select if any(select.values()) else None,

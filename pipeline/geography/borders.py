@@ -28,7 +28,7 @@ _ISLET_KM = 50.0
 
 
 @cache
-def _shapes() -> dict[str, shapely.MultiPolygon]:
+def state_shapes() -> dict[str, shapely.MultiPolygon]:
     """The smallest first, so that the Federal District is found before the state around it."""
     features = json.loads(Path(__file__).with_name("states.geojson").read_bytes())["features"]
     shapes = {feature["id"]: shape(feature["geometry"]) for feature in features}
@@ -41,7 +41,7 @@ def outlines() -> dict[str, list[NDArray[np.float64]]]:
     """Each state's closed rings of (longitude, latitude), holes included."""
     return {
         state: [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(area))]
-        for state, area in sorted(_shapes().items())
+        for state, area in sorted(state_shapes().items())
     }
 
 
@@ -51,14 +51,16 @@ def near_states(states: Iterable[str], latitudes: ArrayLike, longitudes: ArrayLi
     That is a little over half the diagonal of a cell of 0.25°, so it takes in the centre of any cell that they touch.
     """
     points = shapely.points(np.atleast_1d(longitudes), np.atleast_1d(latitudes))
-    areas, near = [_shapes()[state] for state in states], np.zeros(len(points), bool)
+    areas, near = [state_shapes()[state] for state in states], np.zeros(len(points), bool)
     near[shapely.STRtree(points).query(areas, "dwithin", _OUTLINE_ERROR_KM / KM_PER_DEGREE)[1]] = True
     return near
 
 
 def in_brazil(latitude: float, longitude: float) -> bool:
     """The towns vouch for the islands that the outlines lack."""
-    return near_states(_shapes(), latitude, longitude)[0] or nearest_town(latitude, longitude)[1] < _OUTLINE_ERROR_KM
+    return (
+        near_states(state_shapes(), latitude, longitude)[0] or nearest_town(latitude, longitude)[1] < _OUTLINE_ERROR_KM
+    )
 
 
 def may_be_an_islet(latitude: float, longitude: float) -> bool:
@@ -78,5 +80,5 @@ def state_at(latitude: float, longitude: float, name: str = "") -> str | None:
     town, town_km = nearest_town(latitude, longitude)
     if town_km < _IN_TOWN_KM:
         return town.state
-    distances = KM_PER_DEGREE * shapely.distance(list(_shapes().values()), shapely.Point(longitude, latitude))
-    return list(_shapes())[distances.argmin()] if distances.min() < _FARTHEST_ISLAND_KM else None
+    distances = KM_PER_DEGREE * shapely.distance(list(state_shapes().values()), shapely.Point(longitude, latitude))
+    return list(state_shapes())[distances.argmin()] if distances.min() < _FARTHEST_ISLAND_KM else None

@@ -52,15 +52,21 @@ def _similar(name: str, state: str | None) -> list[Town]:
     return [town for key in close for town in named[key] if state in (None, town.state)][:_SUGGESTIONS]
 
 
+def towns_called(text: str) -> list[Town]:
+    """Every town that the text names: none, one, or namesakes."""
+    for name, state in _readings(_COUNTRY.sub("", text.strip())):
+        if found := [town for town in towns_by_name().get(name, ()) if state in (None, town.state)]:
+            return found
+    return []
+
+
 def find_town(text: str) -> Town:
     """In any case, with or without accents, and with the state after it where the name is not enough."""
     readings = list(_readings(_COUNTRY.sub("", text.strip())))
-    for name, state in readings:
-        found = [town for town in towns_by_name().get(name, ()) if state in (None, town.state)]
-        if len(found) == 1:
-            return found[0]
-        if found:
-            raise PipelineError(f"{text!r} is the name of {len(found)} places; choose one:{_choices(found)}")
+    if len(found := towns_called(text)) == 1:
+        return found[0]
+    if found:
+        raise PipelineError(f"{text!r} is the name of {len(found)} places; choose one:{_choices(found)}")
     if re.search(r"\d", text):
         raise PipelineError(f"{text!r} is not a town's name; give coordinates as --lat=-22.5 --lon=-43.2")
     name, state = next((reading for reading in readings if reading[1]), readings[0])

@@ -1,4 +1,4 @@
-"""The page of a state, a macro-region, the country or a named list of stations."""
+"""The page of a state, a macro-region, the country, an outline or a named list of stations."""
 
 import re
 import unicodedata
@@ -41,6 +41,8 @@ def _slug(name: str) -> str:
 
 def file_stem(region: Region, settings: Settings) -> str:
     """A list's name becomes a file name that is safe on any system and is no other page's."""
+    if region.kind == "outline":  # No list's file name has a dot.
+        return f"area.{_slug(region.name) or digest(region.name)[:6]}"
     if region.kind != "list":
         return _MACRO_FILES.get(region.name, region.name) if region.kind == "macro" else region.name
     slug = _slug(region.name)
@@ -49,7 +51,7 @@ def file_stem(region: Region, settings: Settings) -> str:
 
 
 def region_title(t: Language, region: Region) -> str:
-    if region.kind in ("state", "list"):
+    if region.kind in ("state", "list", "outline"):
         return STATES[region.name] if region.kind == "state" else region.name
     return t(f"area.{region.name}")
 

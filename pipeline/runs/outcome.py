@@ -115,4 +115,4 @@ def summary_lines(outcome: Outcome, most: int | None = _MOST_LINES) -> list[str]
         kept = f"; {len(outcome.unchanged):,} unchanged" if outcome.unchanged else ""
         lines.append(f"Analysed {counted(len(outcome.analysed), 'station')}{kept}.")
     pages = [f"Report: {path}" for path in outcome.pages]
-    return [*lines, *outcome.notes, *pages, *failure_lines(outcome.failures, most)]
+    return [*lines, *dict.fromkeys(outcome.notes), *pages, *failure_lines(outcome.failures, most)]

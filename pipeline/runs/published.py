@@ -35,7 +35,7 @@ def narrowed(page: RegionPage, codes: Collection[str]) -> RegionPage:
 
 def region_pages(workspace: Workspace) -> list[RegionPage]:
     """Every regional page that any run of any version has left, the widest first."""
-    pages, order = [], ("country", "macro", "state", "list")
+    pages, order = [], ("country", "macro", "state", "outline", "list")
     for folder in workspace.results.glob("region-*"):
         with suppress(OSError, ValueError):  # The first line is skipped, since its form differs between versions.
             body = Stored(workspace, folder.name).path(RegionPage).read_bytes().partition(b"\n")[2]

@@ -17,12 +17,18 @@ from pipeline.sources.provider import Fetched, Listing
 from pipeline.sources.registry import known_stations, services
 from pipeline.store.catalogue import listed_sites, stored_stations
 from pipeline.store.changes import combine
-from pipeline.store.selection import Known, check_selection, choose
+from pipeline.store.selection import Chosen, Known, check_selection, choose, states_to_search
 
 
-def _chosen(settings: Settings, known: Known, checked: Outcome) -> tuple[str, ...]:
+def _chosen(
+    workspace: Workspace, settings: Settings, listings: Sequence[Listing], stored: Known, checked: Outcome
+) -> Chosen:
+    known = known_stations(workspace, stored)
     try:
-        return choose(settings, known).codes
+        if states := states_to_search(settings, known):
+            for service, listing in zip(services(), listings, strict=True):
+                known = {**known, **service.locate(workspace, settings, listing, known, states)}
+        return choose(settings, known)
     except PipelineError as error:
         if not checked.failures:
             raise
@@ -62,7 +68,8 @@ def refresh(
     stored = stored_stations(workspace)
     listings = [runner.one("Check the source", service.check, workspace, settings) for service in services()]
     done = sum((Outcome(found.present, found.absent, failures=found.failures) for found in listings), Outcome())
-    chosen = _chosen(settings, known_stations(workspace, stored), done)
+    selection = _chosen(workspace, settings, listings, stored, done)
+    chosen, done = selection.codes, done + Outcome(notes=selection.notes)
     near, lost = list[str](), tuple[Failure, ...]()
     if neighbours:
         near, lost = runner.one("Find the neighbours", _neighbours, workspace, settings, listings, chosen, stored)

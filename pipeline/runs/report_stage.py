@@ -125,5 +125,5 @@ def report(settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER) 
     pages += [workspace.reports / page.file for page in named[:_MOST_PAGES_NAMED]]
     pages = [path for path in (*pages, workspace.reports / "index.html") if path.exists()]
     held = {code: marks[code] for code, key in summary_keys(workspace, listed).items() if key}
-    notes = _unfitted_notes(workspace, settings, set(codes)) + _outdated_notes(held, left) + places.notes
+    notes = chosen.notes + _unfitted_notes(workspace, settings, set(codes)) + _outdated_notes(held, left) + places.notes
     return Outcome(notes=notes, pages=tuple(pages), failures=tuple(failures))

@@ -49,6 +49,8 @@ class Service:
     fetch: Callable[[Workspace, Settings, Listing, tuple[str, ...], Mapping[str, Station], InBatches], list[Fetched]]
     # Given the workspace, settings, listing, chosen codes, known stations and a least number: the codes around them.
     nearest: Callable[..., Collection[str]] = lambda *_: ()
+    # Given the workspace, settings, listing, known stations and some states: its stations there, with their positions.
+    locate: Callable[..., Mapping[str, Site]] = lambda *_: {}
     # False for a code that the service cannot have. A run of such stations alone asks nothing of the network.
     may_offer: Callable[[str], bool] = lambda _: True
     # Raises `PipelineError` for settings that cannot work, with no request.

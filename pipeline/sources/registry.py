@@ -13,7 +13,7 @@ from pipeline.sources.own.provider import OWN
 from pipeline.sources.provider import Provider, Service
 from pipeline.store.descriptions import Station
 from pipeline.store.observations import SYNTHETIC
-from pipeline.store.selection import Chosen, Known, choose, find_station
+from pipeline.store.selection import Chosen, Known, choose
 
 PROVIDERS = [
     INMET,
@@ -52,8 +52,7 @@ def choose_stored(
     advice = "run without --offline, check --years, or `ingest` the data"
     if not (codes := tuple(code for code in chosen.codes if code in stored)):
         raise PipelineError(f"nothing is stored for {', '.join(chosen.codes[:8])}; {advice}")
-    named = {find_station(text, known) for text in settings.select.stations}
-    named |= {code for region in chosen.regions if region.kind == "list" for code in region.codes}
+    named = chosen.named | {code for region in chosen.regions if region.kind == "list" for code in region.codes}
     regions = (replace(region, codes=tuple(c for c in region.codes if c in stored)) for region in chosen.regions)
     failures = [Failure(code, f"nothing is stored; {advice}") for code in sorted(named - stored.keys())]
-    return Chosen(codes, tuple(region for region in regions if region.codes)), failures
+    return replace(chosen, codes=codes, regions=tuple(region for region in regions if region.codes)), failures

@@ -1,33 +1,42 @@
 """From what the user typed to station codes."""
 
 import difflib
-from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
+
+import shapely
 
 from pipeline.errors import PipelineError
 from pipeline.geography import MACRO_REGIONS, STATES
+from pipeline.geography.areas import Ring, read_area, states_near
+from pipeline.geography.lookup import find_town, towns_called
+from pipeline.geography.towns import Town
 from pipeline.settings import Settings
-from pipeline.store.descriptions import Station
-from pipeline.store.observations import SYNTHETIC, Site
+from pipeline.store.nearby import REACH_KM, Known, in_area, near_town
+from pipeline.store.observations import SYNTHETIC
 from pipeline.text import fold
 
 COUNTRY = "BR"
-Known = Mapping[str, Site | Station]
 
 
 @dataclass(frozen=True)
 class Region:
-    """A set of stations that gets a page. `kind` is "state", "macro", "country" or "list"."""
+    """A set of stations that gets a page. `kind` is "state", "macro", "country", "list" or "outline"."""
 
     kind: str
     name: str
     codes: tuple[str, ...]
+    outline: tuple[Ring, ...] = ()
 
 
 @dataclass(frozen=True)
 class Chosen:
     codes: tuple[str, ...]
     regions: tuple[Region, ...]
+    # The stations that were asked for one by one.
+    named: frozenset[str] = frozenset()
+    # How a town or an outline led to its stations.
+    notes: tuple[str, ...] = ()
 
 
 def search(text: str, known: Known) -> list[str]:
@@ -66,10 +75,43 @@ def find_station(text: str, known: Known) -> str:
     raise PipelineError(f"unknown station {text!r}{guess}; `inmet-extremes stations TEXT` searches the known ones")
 
 
+def _station_or_town(text: str, known: Known) -> str | Town:
+    """The code of the station that the text names, or else the town that it names."""
+    try:
+        return find_station(text, known)
+    except PipelineError:
+        if not towns_called(text):
+            raise
+    return find_town(text)
+
+
+def _named(text: str, known: Known) -> tuple[tuple[str, ...], str]:
+    """The station that the text names or a town's nearest, and what the user should be told of that."""
+    if isinstance(found := _station_or_town(text, known), Town):
+        return near_town(found, _real(known))
+    site = known[found]
+    # "Itu" is part of Ituiutaba's name, and a town far from there.
+    in_part = not any(map(str.isdigit, text)) and fold(text) != fold(site.name)
+    if in_part and (towns := towns_called(text)) and all(town.state != site.state for town in towns):
+        return (found,), f'{text!r} was taken as station {found} {site.name}; for the town, write "{towns[0].label}".'
+    return (found,), ""
+
+
+def states_to_search(settings: Settings, known: Known) -> set[str]:
+    """The states whose stations' positions `choose` needs, for an outline or a town."""
+    states = set(read_area(Path(settings.select.area)).states_within(REACH_KM) if settings.select.area else ())
+    for text in settings.select.stations:
+        if isinstance(town := _station_or_town(text, known), Town):
+            states.update(states_near(shapely.Point(town.longitude, town.latitude), REACH_KM), [town.state])
+    return states
+
+
 def check_selection(settings: Settings) -> None:
-    """Refuse an empty selection, or an unknown state or region, before any station is looked up."""
+    """Refuse an empty selection, or an unknown state or region or a bad outline, before any station is looked up."""
     if settings.select.empty:
-        raise PipelineError("no station was chosen; name one, such as A001, or use --uf, --region or --all")
+        raise PipelineError("no station was chosen; name one, such as A001, or use --uf, --region, --area or --all")
+    if settings.select.area:
+        read_area(Path(settings.select.area))
     for state in settings.select.states:
         if state.upper() not in STATES:
             raise PipelineError(f"unknown state {state!r}; choose from {', '.join(sorted(STATES))}")
@@ -118,11 +160,18 @@ def choose(settings: Settings, known: Known) -> Chosen:
             )
         else:
             groups.append(_areas(text.upper(), real))
+    named = [_named(text, known) for text in select.stations]
+    notes = [note for _, note in named]
+    if select.area:
+        inside, note = in_area(area := read_area(Path(select.area)), real)
+        groups.append([Region("outline", area.name, inside, area.rings())])
+        notes.append(note)
     for asked, *_ in groups:
         if not asked.codes:
             gauges = any(station.kind == "gauge" for station in known.values())
             hint = ". Rain gauges do not count: name one to get its page" if gauges else ""
             raise PipelineError(f"no station is known in {asked.name}; `refresh` or `ingest` its data first{hint}")
     regions = tuple(dict.fromkeys(region for group in groups for region in group if region.codes))
-    codes = {find_station(text, known) for text in select.stations} | {c for region in regions for c in region.codes}
-    return Chosen(tuple(sorted(codes)), regions)
+    singly = frozenset(code for codes, _ in named for code in codes)
+    codes = singly | {code for region in regions for code in region.codes}
+    return Chosen(tuple(sorted(codes)), regions, singly, tuple(filter(None, notes)))

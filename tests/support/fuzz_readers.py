@@ -1,4 +1,4 @@
-"""Feed damaged files to `ingest` and `fit`, and keep each that crashes one or holds it up. Not part of CI.
+"""Feed damaged files to `ingest`, `fit` and `--area`, and keep each that crashes one or holds it up. Not part of CI.
 
 python -m tests.support.fuzz_readers FOLDER [SECONDS] [SEED]
 """
@@ -19,6 +19,7 @@ import numpy as np
 
 from pipeline.analysis.own.requests_and_results import Question
 from pipeline.errors import PipelineError
+from pipeline.geography.areas import read_area
 from pipeline.report.language import language
 from pipeline.report.own.text import text_parts
 from pipeline.runs.own_file import analyse_own, read_own
@@ -27,6 +28,7 @@ from pipeline.sources.inmet.reader import read_contents
 from pipeline.synthetic.portal_files import portal_csv
 from pipeline.tabular.own.column import Wanted
 from tests.support import layouts
+from tests.support.areas import geojson
 from tests.support.data import hours
 from tests.support.own_data import MAXIMA, YEARS, daily_table, hidroweb, rain, table
 from tests.support.workbooks import cells_of, xls, xlsx
@@ -72,6 +74,7 @@ def _seeds():
         "DC_NOME;SG_ESTADO;VL_LATITUDE;VL_LONGITUDE;CD_ESTACAO\nSYNTHETIC;GO;-16,25;-49,75;89001\n",
         "".join(";".join(map(str, row)) + "\n" for row in wide),
     ]
+    texts += [geojson(-55, -21, -54, -20, name="SYNTHETIC"), geojson(-55, -21, -54, -20, bare=True)] * 2
     books = [write(cells_of(sheet)) for write in (xls, xlsx) for sheet in (rows, wide)]
     return [text.encode() for text in texts + _own_tables()] + [portal_csv(hours(year=2010, days=1))] + books
 
@@ -125,6 +128,11 @@ def _fit(path, rng):
     text_parts(language("pt"), analyse_own(content, _SETTINGS, Question(**asked)), _SETTINGS)
 
 
+def _area(path, _rng):
+    area = read_area(path)
+    assert area.rings() and len(area.points(100)) and area.km_to([-20.0], [-55.0]) >= 0
+
+
 def _fault(command, path, rng):
     start = time.process_time()
     try:
@@ -147,7 +155,8 @@ def main(folder, seconds=600, seed=0):
         (path := folder / "latest").write_bytes(data := _case(seeds, rng))  # Left behind by a hang.
         faulthandler.dump_traceback_later(_HANG_SECONDS, exit=True)
         tried += 1
-        if (fault := _fault(_ingest, path, rng) or _fault(_fit, path, rng)) and fault not in faults:
+        fault = _fault(_ingest, path, rng) or _fault(_fit, path, rng) or _fault(_area, path, rng)
+        if fault and fault not in faults:
             faults.add(fault)
             (folder / fault).write_bytes(data)
             print(fault, flush=True)

@@ -1,6 +1,6 @@
 """The frame of a map, and the state outlines within it, in the coordinates of an SVG drawing."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,12 +52,13 @@ def frame_around(points: NDArray[np.float64], room: float) -> Frame:
     return Frame(int(size[0]), int(size[1]), *corner.round(6).tolist(), *scale.round(6).tolist())
 
 
+def ring_path(frame: Frame, rings: Iterable[ArrayLike]) -> str:
+    """An SVG path of those rings that show in the frame."""
+    drawn, size = (frame.project(ring).round(2) for ring in rings), (frame.width, frame.height)
+    seen = [ring for ring in drawn if (ring.max(axis=0) > 0).all() and (ring.min(axis=0) < size).all()]
+    return "".join("M" + " ".join(f"{x:g},{y:g}" for x, y in ring.tolist()) + "Z" for ring in seen)
+
+
 def state_paths(frame: Frame) -> dict[str, str]:
     """An SVG path for each state that shows in the frame."""
-    paths, size = {}, (frame.width, frame.height)
-    for state, rings in outlines().items():
-        drawn = (frame.project(ring).round(2) for ring in rings)
-        seen = [ring for ring in drawn if (ring.max(axis=0) > 0).all() and (ring.min(axis=0) < size).all()]
-        if path := "".join("M" + " ".join(f"{x:g},{y:g}" for x, y in ring.tolist()) + "Z" for ring in seen):
-            paths[state] = path
-    return paths
+    return {state: path for state, rings in outlines().items() if (path := ring_path(frame, rings))}

@@ -12,7 +12,7 @@ from pipeline.analysis.places.surface import CELL_DEGREES
 from pipeline.analysis.results import StationAnalysis
 from pipeline.geography import MACRO_REGIONS, STATES
 from pipeline.geography.borders import near_states
-from pipeline.report.maps.outline import Frame, frame_around, mainland, state_paths
+from pipeline.report.maps.outline import Frame, frame_around, mainland, ring_path, state_paths
 from pipeline.report.maps.surface import MapSurface, packed_levels, surface_data
 from pipeline.report.names import station_name
 from pipeline.series import SERIES
@@ -48,6 +48,8 @@ class MapView:
     # Each state's path, and the states that the map is about.
     states: dict[str, str]
     own: frozenset[str]
+    # The path of the outline that the user gave, if any.
+    outline: str
     dots: tuple[Dot, ...]
     # Where each gauge with no page is drawn. They make one path, since thousands of elements would slow the map.
     gauges: tuple[tuple[float, float], ...]
@@ -77,7 +79,7 @@ def advised_levels(result: StationAnalysis) -> dict[str, Advised]:
 def _own_states(region: Region | None, stations: Iterable[Station], surface: MapSurface | None) -> Collection[str]:
     if (region is None and surface) or (region and region.kind == "country"):
         return STATES
-    if region is None or region.kind == "list":
+    if region is None or region.kind in ("list", "outline"):
         return {station.state for station in stations if station.state} or STATES
     return [region.name] if region.kind == "state" else MACRO_REGIONS[region.name]
 
@@ -86,6 +88,8 @@ def _frame(
     region: Region | None, points: NDArray[np.float64], own: Collection[str], surface: MapSurface | None
 ) -> Frame:
     """`points` are the stations' longitudes and latitudes."""
+    if region and region.outline:
+        return frame_around(np.concatenate([points, *region.outline]), 1.15)
     if region and region.kind == "list" and points.size:
         return frame_around(points, 1.3)
     if region is None and surface:
@@ -159,6 +163,7 @@ def map_view(
         frame=frame,
         states=state_paths(frame),
         own=frozenset(own),
+        outline=ring_path(frame, region.outline if region else ()),
         dots=dots,
         gauges=tuple((x, y) for x, y in frame.project(gauges[frame.holds(gauges)]).round(2).tolist()),
         providers=frozenset(providers),

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from pipeline.sources.inmet.ledger import Ledger, read_ledger
 from pipeline.sources.inmet.portal import Member, YearZip
 from pipeline.sources.provider import Listing
 from pipeline.sources.zips import DamagedError
-from pipeline.store.observations import SYNTHETIC
+from pipeline.store.observations import SYNTHETIC, Site
 from pipeline.store.selection import Known
 
 Position = tuple[float, float]
@@ -103,6 +104,16 @@ def _nearest(portal: _Portal, code: str, known: Known, count: int, reach_km: flo
             if (place := portal.position(other)) and (km := distance_km(*position, *place)) <= reach_km:
                 found.append((float(km), other))
     return _first_few(portal, found, count, years)[0]
+
+
+def located(
+    workspace: Workspace, settings: Settings, listing: Listing, known: Known, states: Collection[str]
+) -> dict[str, Site]:
+    """The listed stations of these states whose positions were not known, with them."""
+    with _Portal(workspace, settings, listing.present, known) as portal:
+        sites = (m.site for code, m in portal.members.items() if m.state in states and known[code].latitude is None)
+        found = ((site, portal.position(site.code)) for site in sites)
+        return {site.code: replace(site, latitude=at[0], longitude=at[1]) for site, at in found if at}
 
 
 def neighbours_on_offer(

@@ -15,6 +15,7 @@ INMET = Provider(
         offered=ledger.offered_stations,
         fetch=refresh.fetch_stations,
         nearest=positions.neighbours_on_offer,
+        locate=positions.located,
         may_offer=lambda code: sites.kind_of(code) == "automatic",
         validate=lambda settings: is_url(settings.source) or portal.folder_years(settings.source),
     ),
