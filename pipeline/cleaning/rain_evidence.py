@@ -90,7 +90,7 @@ def _judge_years(panel: Panel, rain: Values, theirs: Table) -> Iterator[Verdict]
     own, others, blank = _periods(panel.by_calendar_year(rain), panel.by_calendar_year(theirs), _DAYS_OF_A_YEAR)
     heavy, heavy_around = own[:, :5].mean(axis=-1), others[..., :5].mean(axis=-1) + blank
     driest = _among(heavy_around, 0.25)
-    low = (driest >= 20) & (_TOO_LOW * heavy < driest) & (own[:, _WET_DAYS - 1] > 0)
+    low = (driest >= 20) & (_TOO_LOW * heavy < driest) & (np.sum(own > 0, axis=-1) >= _WET_DAYS)
     high = (heavy >= 150) & (heavy > _TOO_HIGH * _among(heavy_around, 0.5))
     high &= own.sum(axis=-1) > _TOO_HIGH * _among(others.sum(axis=-1) + blank, 0.5)
     yield _rejection("reads_low", low[panel.year])
