@@ -36,7 +36,9 @@ def _provenance(settings: Settings, series: str, network: bytes, chosen: int) ->
         for name, value in used.items()
         if value != usual[name]
     )
-    return Provenance(sha256(network).hexdigest(), digest(used), ", ".join(unusual), settings.quality.enabled, chosen)
+    keys, stated = (sha256(network).hexdigest(), digest(used)), {"years", "quality", "blocks", "spatial"}
+    whole = settings.model_dump_json(include=stated)
+    return Provenance(*keys, ", ".join(unusual), settings.quality.enabled, chosen, whole)
 
 
 def _unfitted(reasons: Mapping[str, Notice], fitted: Mapping[str, Network]) -> dict[str, Notice]:

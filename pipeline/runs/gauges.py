@@ -59,7 +59,7 @@ def cut(output: Stored, settings: Settings, days: DaysToCheck) -> None:
     output.save(CheckedGauge(site, faults_of(extremes)))
 
 
-def _misplaced(sites: list[NetworkSite]) -> dict[str, str]:
+def misplaced_sites(sites: list[NetworkSite]) -> dict[str, str]:
     """The sites outside Brazil that a slip would put there, each with its likely cause. ANA has some abroad too."""
     points = [(site.latitude or 0.0, site.longitude or 0.0) for site in sites]
     inside = near_states(STATES, *zip(*points, strict=True)).tolist() if sites else []
@@ -82,7 +82,7 @@ def gather(output: Stored, settings: Settings, with_days: tuple[Stored, ...], ta
     maxima = yearly_maxima(output.workspace) if tabled else {}
     sites = [gauge.site for gauge in checked if "unrelated" not in gauge.faults]
     sites += [site_from_maxima(maxima[gauge.code], gauge, settings.years) for gauge in tabled]
-    misplaced = _misplaced(sites) if settings.quality.enabled else {}
+    misplaced = misplaced_sites(sites) if settings.quality.enabled else {}
     sites = [site for site in sites if site.code not in misplaced]
     faulty = faulty_years(sites, maxima) if settings.quality.enabled and tabled else {}
     sites = [without_years(site, faulty[site.code]) if site.code in faulty else site for site in sites]

@@ -31,7 +31,7 @@ def fit(output: Stored, settings: Settings, series: str, members: tuple[Stored, 
     if gauges and (further := gauges.record(GaugeSites).by_series[series]):
         sites = count_once([*sites, *further], series, {site.code for site in further})
     found = build_network(sites, series, settings)
-    output.write(series, found.to_bytes() if isinstance(found, Network) else to_json(found) if found else b"")
+    output.write(series, encoded(found))
 
 
 def join_gauges(output: Stored, _: Settings, members: tuple[Stored, ...]) -> None:
@@ -39,7 +39,11 @@ def join_gauges(output: Stored, _: Settings, members: tuple[Stored, ...]) -> Non
     output.save(gauge_network(member.gauge for member in _contributions(members)))
 
 
-def _decoded(body: bytes) -> Network | Notice | None:
+def encoded(found: Network | Notice | None) -> bytes:
+    return found.to_bytes() if isinstance(found, Network) else to_json(found) if found else b""
+
+
+def decoded(body: bytes) -> Network | Notice | None:
     return from_json(Notice, body) if body.startswith(b"{") else Network.from_bytes(body) if body else None
 
 
@@ -52,4 +56,4 @@ class Networks:
 
     def load(self) -> tuple[dict[str, Network | Notice | None], GaugeNetwork]:
         """A series has a notice where it has no model, and None where the spatial model is switched off."""
-        return {name: _decoded(held.require(name)) for name, held in self.by_series}, self.gauges.record(GaugeNetwork)
+        return {name: decoded(held.require(name)) for name, held in self.by_series}, self.gauges.record(GaugeNetwork)

@@ -10,6 +10,7 @@ from pipeline.analysis.rainfall.ratios import GaugeNetwork
 from pipeline.errors import Notice
 from pipeline.geography.distance import nearest
 from pipeline.geography.relief import Relief, relief
+from pipeline.series import SERIES, SeriesSpec
 from pipeline.stats.spatial.model import SAME_SITE_KM
 from pipeline.store.descriptions import Station
 
@@ -33,6 +34,8 @@ class Provenance:
     checked: bool
     # The most stations chosen by any run that fitted this series.
     chosen: int
+    # As JSON, the settings behind it, which a series that is fitted on demand takes too.
+    settings: str = "{}"
 
     @property
     def notices(self) -> tuple[Notice, ...]:
@@ -55,9 +58,14 @@ class AtlasBasis:
     language: str
     provenance: dict[str, Provenance] = field(default_factory=dict)
 
+    def provenance_of(self, series: SeriesSpec) -> Provenance:
+        """The run of this series, or else of its daily variable, or else the one for the most stations."""
+        names = (name for name in (series.name, series.variable) if name in self.provenance)
+        return self.provenance[next(names, None) or max(self.provenance, key=lambda n: self.provenance[n].chosen)]
+
     def unusual(self, series: str) -> tuple[Notice, ...]:
         """The warning that goes with a series' levels, if settings other than the defaults are behind them."""
-        return self.provenance[series].notices if series in self.provenance else ()
+        return self.provenance_of(SERIES[series]).notices if self.provenance else ()
 
     @property
     def providers(self) -> tuple[str, ...]:
@@ -101,6 +109,12 @@ class Atlas:
         at_station, from_map = km <= SAME_SITE_KM, 1 - np.exp(-((np.maximum(km - SAME_SITE_KM, 0) / _BESIDE_KM) ** 2))
         altitude, error = from_map * around.altitude + (1 - from_map) * surveyed[index], from_map * around.error
         return Ground(latitudes, longitudes, altitude, error, at_station, around)
+
+
+def bounding_series(series: SeriesSpec) -> list[SeriesSpec]:
+    """The series, and those whose levels bound its own: one day's rain for several days', the year for a season."""
+    seasons = [series, *filter(None, [series.whole_year])]
+    return [*seasons, *filter(None, (one.shorter for one in seasons))]
 
 
 def little_known(estimates: Estimates) -> NDArray[np.bool_]:
