@@ -139,3 +139,11 @@ class Workers(Runner):
                         self._runner = None
                 advance(1)
         return results
+
+    def each_here(self, name: str, calls: Sequence[Callable[[], _Result]]) -> list[_Result]:
+        step, results = _task(name), []
+        with stage(name, len(calls)) as advance:
+            for call in calls:
+                results.append(step(call))
+                advance(1)
+        return results

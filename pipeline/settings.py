@@ -79,6 +79,12 @@ def _code(value: Any) -> str:
     return code
 
 
+def _url(value: str) -> str:
+    if not is_url(value):
+        raise ValueError(f"{value!r} is not an http or https address; `ingest` reads files that you already have")
+    return value
+
+
 def _moment(value: Any) -> Any:
     if isinstance(value, str):
         try:
@@ -209,6 +215,15 @@ class Network(_Section):
     backoff: Annotated[float, Field(ge=0)]
 
 
+class Gauges(_Section):
+    enabled: bool
+    source: Annotated[str, AfterValidator(_url)]
+    min_years: Annotated[float, Field(ge=0)]
+    margin_km: Annotated[float, Field(ge=0, le=1000)]
+    longest_pause: Annotated[float, Field(ge=0, le=600)]
+    rest_days: Annotated[float, Field(ge=0, le=3650)]
+
+
 class Execution(_Section):
     workers: Annotated[int, Field(ge=0, le=60)]
     scheduler: str
@@ -231,6 +246,7 @@ class Settings(_Section):
     report: Reporting
     network: Network
     execution: Execution
+    gauges: Gauges
 
     @model_validator(mode="before")
     @classmethod

@@ -65,8 +65,8 @@ def run(request: Request, offline: options.Offline = False) -> None:
 
     select = request.settings.select
     on_offer = any(service.may_offer(code) for service in services() for code in select.stations)
-    fetching = on_offer or select.states or select.regions or select.all or select.area
-    _run_flow("run", request.settings, request.workspace, offline=offline or not fetching)
+    fetching = on_offer or request.settings.gauges.enabled or select.states or select.regions or select.all
+    _run_flow("run", request.settings, request.workspace, offline=offline or not (fetching or select.area))
 
 
 @with_request

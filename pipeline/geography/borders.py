@@ -15,7 +15,7 @@ from pipeline.geography.names import towns_named_in
 from pipeline.geography.towns import nearest_town
 
 # The outlines are drawn for a map of the world, and stray this far from coasts and borders.
-_OUTLINE_ERROR_KM = 22.0
+OUTLINE_ERROR_KM = 22.0
 # A station that bears a town's name stands within its municipality, which can be this wide.
 _NAMESAKE_KM = 50.0
 # Closer than this, a point is in the town.
@@ -52,14 +52,14 @@ def near_states(states: Iterable[str], latitudes: ArrayLike, longitudes: ArrayLi
     """
     points = shapely.points(np.atleast_1d(longitudes), np.atleast_1d(latitudes))
     areas, near = [state_shapes()[state] for state in states], np.zeros(len(points), bool)
-    near[shapely.STRtree(points).query(areas, "dwithin", _OUTLINE_ERROR_KM / KM_PER_DEGREE)[1]] = True
+    near[shapely.STRtree(points).query(areas, "dwithin", OUTLINE_ERROR_KM / KM_PER_DEGREE)[1]] = True
     return near
 
 
 def in_brazil(latitude: float, longitude: float) -> bool:
     """The towns vouch for the islands that the outlines lack."""
     return (
-        near_states(state_shapes(), latitude, longitude)[0] or nearest_town(latitude, longitude)[1] < _OUTLINE_ERROR_KM
+        near_states(state_shapes(), latitude, longitude)[0] or nearest_town(latitude, longitude)[1] < OUTLINE_ERROR_KM
     )
 
 

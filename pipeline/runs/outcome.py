@@ -91,7 +91,7 @@ def _refresh_lines(outcome: Outcome, most: int | None) -> Iterator[str]:
     news = "nothing new"
     if outcome.changes:
         news = f"{amounts(outcome.changes)}, {counted(len(outcome.records), 'new record')}"
-    yield f"Checked {year_spans(outcome.checked_years)}: {news}."
+    yield f"Checked {year_spans(outcome.checked_years) or 'the source'}: {news}."
     if len(outcome.changes) > 1 or outcome.records or outcome.exceedances:
         yield from _some([f"  {change.code}: {amounts([change])}" for change in outcome.changes], most)
     records = [
@@ -110,7 +110,7 @@ def _refresh_lines(outcome: Outcome, most: int | None) -> Iterator[str]:
 
 def summary_lines(outcome: Outcome, most: int | None = _MOST_LINES) -> list[str]:
     """The summary that a command prints. Each list is cut to about `most` lines, or kept whole with None."""
-    lines = list(_refresh_lines(outcome, most)) if outcome.checked_years else []
+    lines = list(_refresh_lines(outcome, most)) if outcome.checked_years or outcome.changes else []
     if outcome.analysed or outcome.unchanged:
         kept = f"; {len(outcome.unchanged):,} unchanged" if outcome.unchanged else ""
         lines.append(f"Analysed {counted(len(outcome.analysed), 'station')}{kept}.")

@@ -13,6 +13,7 @@ from pipeline.runs.published import station_path
 from pipeline.runs.runner import IN_ORDER, Runner
 from pipeline.settings import Settings
 from pipeline.sources.http import remove_downloads
+from pipeline.sources.placing import position_warnings
 from pipeline.sources.provider import Fetched, Listing
 from pipeline.sources.registry import known_stations, services
 from pipeline.store.catalogue import listed_sites, stored_stations
@@ -28,7 +29,7 @@ def _chosen(
         if states := states_to_search(settings, known):
             for service, listing in zip(services(), listings, strict=True):
                 known = {**known, **service.locate(workspace, settings, listing, known, states)}
-        return choose(settings, known)
+        return choose(settings, known, may_be_empty=settings.gauges.enabled)
     except PipelineError as error:
         if not checked.failures:
             raise
@@ -60,6 +61,11 @@ def _notes(fetched: Sequence[Fetched], near: Sequence[str]) -> tuple[str, ...]:
     return (*also, *(f"{start}: {few_of(items)}." for start, items in lists.items()))
 
 
+def _position_notes(workspace: Workspace, codes: Sequence[str]) -> tuple[str, ...]:
+    stored = stored_stations(workspace) if codes else {}
+    return tuple(f"Warning: {text}." for text in position_warnings(stored[code] for code in codes if code in stored))
+
+
 def refresh(
     settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER, *, neighbours: bool = False
 ) -> Outcome:
@@ -74,8 +80,9 @@ def refresh(
     if neighbours:
         near, lost = runner.one("Find the neighbours", _neighbours, workspace, settings, listings, chosen, stored)
 
-    fetched, in_batches = list[Fetched](), partial(runner.map, "Fetch and store")
+    fetched, side_by_side = list[Fetched](), partial(runner.map, "Fetch and store")
     for service, listing in zip(services(), listings, strict=True):
+        in_batches = partial(runner.in_turn, service.in_turn) if service.in_turn else side_by_side
         fetched += service.fetch(workspace, settings, listing, (*chosen, *near), stored, in_batches)
     remove_downloads(workspace.downloads)
     done += Outcome(failures=sum((part.failures for part in fetched), lost))
@@ -84,7 +91,9 @@ def refresh(
 
     changed = combine([change for part in fetched for change in part.changes])
     # A neighbour with a page is followed by someone, and its own run would find nothing new left to tell.
-    silent = {code for code in near if not station_path(workspace, code).exists()}
+    others = {change.code for change in changed} - {*chosen}
+    silent = {code for code in others if not station_path(workspace, code).exists()}
     changes = tuple(change for change in changed if change.code not in silent)
     notes = _notes(fetched, [change.code for change in changed if change.code in near])
+    notes += _position_notes(workspace, [change.code for change in changed])
     return done + Outcome(changes=changes, notes=notes) + search_for_news(workspace, settings, runner, changes)

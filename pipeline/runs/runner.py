@@ -41,7 +41,7 @@ class Runner:
 
         `seconds` is a rough guess at their total, which tells whether other processes are worth starting.
         """
-        return [on_one_thread(call) for call in calls]
+        return self.each_here(name, calls)
 
     def one(self, name: str, function: Callable[..., _Result], *arguments: Any) -> _Result:
         """One call, which is not worth sending to another process."""
@@ -60,6 +60,16 @@ class Runner:
         calls = list(meanwhile)
         calls += (partial(work, batch) for batch in _batches(items, seconds_each, self.workers))
         return list(chain.from_iterable(self.each(name, calls, seconds_each * len(items), local=len(meanwhile))))
+
+    def in_turn(
+        self, name: str, work: Callable[[Sequence[_Item]], list[_Result]], items: Sequence[_Item], seconds_each: float
+    ) -> list[_Result]:
+        """As `map`, but one call after another and all in this process, for a service that must not be crowded."""
+        calls = [partial(work, batch) for batch in _batches(items, seconds_each, 1)]
+        return list(chain.from_iterable(self.each_here(name, calls)))
+
+    def each_here(self, name: str, calls: Sequence[Callable[[], _Result]]) -> list[_Result]:
+        return [on_one_thread(call) for call in calls]
 
 
 IN_ORDER = Runner()

@@ -42,6 +42,10 @@ class RangeIgnoredError(PipelineError):
     """The server sends only whole files."""
 
 
+class BadReplyError(PipelineError):
+    """An answer that is empty, cut short or a web page. Asking again may help."""
+
+
 class _TransientError(Exception):
     def __init__(self, cause: str, pause: float = 0.0) -> None:
         super().__init__(cause)
@@ -85,15 +89,22 @@ def _refused_certificate(error: BaseException | None) -> bool:
     return error is not None
 
 
-def _final_error(url: str, error: Exception) -> PipelineError:
-    """What to tell the user once the retries are spent."""
+def _cause(error: Exception) -> str:
+    if isinstance(error, _TransientError | ValueError | requests.TooManyRedirects):
+        return str(error)
+    if _refused_certificate(error):
+        return "its certificate was not accepted (REQUESTS_CA_BUNDLE can name your company's own authority)"
+    return next((text for kind, text in _CAUSES.items() if isinstance(error, kind)), "the connection failed")
+
+
+def _portal_error(url: str, error: Exception) -> PipelineError:
+    """What to tell the user of a file that could not be fetched."""
     if isinstance(error, _TransientError):
         return PipelineError(f"{url}: {error}; try again later")
-    cause = next((text for kind, text in _CAUSES.items() if isinstance(error, kind)), "the connection failed")
-    if _refused_certificate(error):
-        cause = "its certificate was not accepted (REQUESTS_CA_BUNDLE can name your company's own authority)"
+    if isinstance(error, ValueError | requests.TooManyRedirects):
+        return UnreachableError(f"cannot fetch {url}: {error}")
     advice = "check the address and the network, or use --source FOLDER or --offline"
-    return UnreachableError(f"cannot reach {url}: {cause}; {advice}")
+    return UnreachableError(f"cannot reach {url}: {_cause(error)}; {advice}")
 
 
 class Client:
@@ -109,19 +120,25 @@ class Client:
     def close(self) -> None:
         self._session.close()
 
-    def _retrying(self, url: str, attempt: Callable[[], _T], progress: Callable[[], int] = lambda: 0) -> _T:
+    def _retrying(
+        self,
+        url: str,
+        attempt: Callable[[], _T],
+        progress: Callable[[], int] = lambda: 0,
+        final_error: Callable[[str, Exception], PipelineError] = _portal_error,
+    ) -> _T:
         """Call `attempt` until it succeeds. Only tries that get no further than before count against the limit."""
         failures, furthest = 0, progress()
         while True:
             try:
                 return attempt()
             except (ValueError, requests.TooManyRedirects) as error:  # A wrong address, of the file or of the proxy.
-                raise UnreachableError(f"cannot fetch {url}: {error}") from None
+                raise final_error(url, error) from None
             except (requests.RequestException, _TransientError) as error:
                 failures = 1 if progress() > furthest else failures + 1
                 stuck, furthest = progress() <= furthest, max(furthest, progress())
                 if stuck and failures > self._network.retries:
-                    raise _final_error(url, error) from None
+                    raise final_error(url, error) from None
                 pause = max(self._network.backoff * 2 ** (failures - 1), getattr(error, "pause", 0.0))
                 time.sleep(min(pause, _LONGEST_PAUSE))
 
@@ -129,14 +146,14 @@ class Client:
         proxies: Any = proxies_for(url)
         return self._session.request(method, url, timeout=self._network.timeout, proxies=proxies, **options)
 
-    def _get(self, url: str, span: str | None) -> requests.Response:
+    def _get(self, url: str, span: str | None, wanted: str = "the zip") -> requests.Response:
         response = self._request("GET", url, headers={"Range": f"bytes={span}"} if span else {}, stream=True)
         if response.status_code in _TRANSIENT_STATUS:
             response.close()
             raise _TransientError(f"the server answered {response.status_code}", _retry_after(response))
         if response.status_code == 200 and "html" in response.headers.get("Content-Type", ""):
             response.close()
-            raise _TransientError("the server sent a web page instead of the zip")
+            raise _TransientError(f"the server sent a web page instead of {wanted}")
         return response
 
     def _is_replaced(self, expected: Version, found: Version) -> bool:
@@ -161,6 +178,25 @@ class Client:
             raise PipelineError(f"{url}: the server answered {response.status_code}; check --source or try again later")
         if response.status_code == 206 and not re.match(rf"bytes {start}-", response.headers.get("Content-Range", "")):
             raise RangeIgnoredError(f"{url}: the server sent another part than the one asked for")
+
+    def ask(self, url: str, limit: int, read: Callable[[bytes], _T]) -> _T:
+        """`read` a reply of at most `limit` bytes, and ask again if it raises `BadReplyError`. Errors name no URL."""
+
+        def attempt() -> _T:
+            received = bytearray()
+            with self._get(url, None, "data") as response:
+                if response.status_code != 200:
+                    raise PipelineError(f"the server answered {response.status_code}")
+                for chunk in response.iter_content(_CHUNK):
+                    received.extend(chunk)
+                    if len(received) > limit:
+                        raise PipelineError(f"the reply is over the limit of {limit / 1e6:,.0f} MB")
+            try:
+                return read(bytes(received))
+            except BadReplyError as error:
+                raise _TransientError(str(error)) from None
+
+        return self._retrying(url, attempt, final_error=lambda _, error: PipelineError(_cause(error)))
 
     def probe(self, url: str) -> Version | None:
         """The file's version from headers alone, or None if there is no such file."""

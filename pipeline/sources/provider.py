@@ -55,6 +55,8 @@ class Service:
     may_offer: Callable[[str], bool] = lambda _: True
     # Raises `PipelineError` for settings that cannot work, with no request.
     validate: Callable[[Settings], object] = lambda _: None
+    # For a service that must get one request at a time: the title of its tasks, which then run in turn.
+    in_turn: str = ""
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,11 @@ def ana_code(cell: str) -> str | None:
     return match[1].zfill(8) if match else None
 
 
+def surely_ana_code(cell: str) -> str | None:
+    """Where it may be anyone's. INMET numbers its conventional stations from 82000 to 83999, and ANA has none there."""
+    return None if re.fullmatch(r"8[23]\d{3}", cell) else ana_code(cell)
+
+
 def _number(text: str, low: float, high: float) -> float | None:
     """The number if it is in range. INMET writes NULL, F and more where it has none."""
     value = parse_number(text, "," if "," in text else ".")

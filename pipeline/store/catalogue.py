@@ -55,8 +55,9 @@ def listed_sites(workspace: Workspace) -> dict[str, Site]:
 
 
 def add_listed_sites(workspace: Workspace, sites: list[Site]) -> None:
-    listed = _Listed(FORMAT_VERSION, listed_sites(workspace) | {site.code: site for site in sites})
-    write_file(workspace.store / _LISTED, to_json(listed), durable=True)
+    held = listed_sites(workspace)
+    if (listed := held | {site.code: site for site in sites}) != held:
+        write_file(workspace.store / _LISTED, to_json(_Listed(FORMAT_VERSION, listed)), durable=True)
 
 
 def _moves(sources: list[Source]) -> tuple[Move, ...]:

@@ -57,10 +57,11 @@ def find_station(text: str, known: Known) -> str:
     if text.strip().isdigit() and (padded := text.strip().lstrip("0").zfill(8)) in known:  # ANA's codes.
         return padded
     names = {code: fold(station.name) for code, station in sorted(known.items())}
-    matches = [code for code, name in names.items() if name == fold(text)]
-    matches = matches or [code for code, name in names.items() if len(fold(text)) > 2 and fold(text) in name]
-    # Many a town's name is borne by gauges too, and it meant the weather station before they were stored.
-    if len(matches := [code for code in matches if known[code].kind != "gauge"] or matches) == 1:
+    exact = [code for code, name in names.items() if name == fold(text)]
+    partly = [code for code, name in names.items() if len(fold(text)) > 2 and fold(text) in name]
+    # Many a town's name is borne by gauges too, and it means the weather station whether or not they are stored.
+    stations = [[code for code in codes if known[code].kind != "gauge"] for codes in (exact, partly)]
+    if len(matches := stations[0] or stations[1] or exact or partly) == 1:
         return matches[0]
 
     def listing(codes: list[str]) -> str:
@@ -78,7 +79,10 @@ def find_station(text: str, known: Known) -> str:
 def _station_or_town(text: str, known: Known) -> str | Town:
     """The code of the station that the text names, or else the town that it names."""
     try:
-        return find_station(text, known)
+        code = find_station(text, known)
+        # Most towns have a gauge of their name, which only its code chooses.
+        if known[code].kind != "gauge" or text.strip().upper() == code or not towns_called(text):
+            return code
     except PipelineError:
         if not towns_called(text):
             raise
@@ -147,8 +151,17 @@ def every_area(known: Known) -> list[Region]:
     return [area for area in _areas(COUNTRY, _real(known)) if area.codes]
 
 
-def choose(settings: Settings, known: Known) -> Chosen:
-    """The stations that the settings select, and the regions that get a page."""
+def chosen_states(settings: Settings) -> tuple[str, ...]:
+    """The states that the selection takes whole."""
+    select, lists = settings.select, {name.casefold() for name in settings.regions}
+    areas = [name.upper() for name in select.regions if name.casefold() not in lists]
+    if select.all or COUNTRY in areas:
+        return tuple(sorted(STATES))
+    return tuple(sorted({*map(str.upper, select.states), *(state for name in areas for state in MACRO_REGIONS[name])}))
+
+
+def choose(settings: Settings, known: Known, *, may_be_empty: bool = False) -> Chosen:
+    """The stations that the settings select, and the regions that get a page. An area with no station is an error."""
     check_selection(settings)
     select, lists = settings.select, {name.casefold(): name for name in settings.regions}
     real = _real(known)
@@ -167,7 +180,7 @@ def choose(settings: Settings, known: Known) -> Chosen:
         groups.append([Region("outline", area.name, inside, area.rings())])
         notes.append(note)
     for asked, *_ in groups:
-        if not asked.codes:
+        if not (asked.codes or may_be_empty):
             gauges = any(station.kind == "gauge" for station in known.values())
             hint = ". Rain gauges do not count: name one to get its page" if gauges else ""
             raise PipelineError(f"no station is known in {asked.name}; `refresh` or `ingest` its data first{hint}")

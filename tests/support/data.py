@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
+import pandas as pd
 
 from pipeline.analysis.results import StationAnalysis
 from pipeline.errors import Failure
@@ -14,7 +15,7 @@ from pipeline.settings import load_settings
 from pipeline.sources.ingest import ingest
 from pipeline.store.catalogue import stored_stations
 from pipeline.store.observations import Site
-from pipeline.store.pieces import read_piece, with_provider
+from pipeline.store.pieces import read_piece, read_pieces, with_provider
 from pipeline.synthetic.portal_files import member_name, portal_csv, portal_zip
 from pipeline.synthetic.weather import synthetic_year
 
@@ -110,3 +111,9 @@ def publish(workspace, settings):
     outcome = stages.run(settings, workspace, offline=True)
     assert outcome.failures == ()
     return outcome
+
+
+def stored_days(workspace, code, column="rain"):
+    """A column of a gauge's only piece, without its gaps."""
+    ((_, rows),) = read_pieces(workspace, code)
+    return pd.Series(rows.columns[column], pd.Index(rows.time, name="time")).dropna()

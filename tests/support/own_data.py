@@ -42,3 +42,17 @@ def hidroweb(months, code="123456"):
     return "Synthetic\nNivelConsistencia: 1 = Bruto, 2 = Consistido\n\n" + table(
         header + [f"{d}Status" for d in days], rows
     )
+
+
+def funceme(months):
+    """`months` are (year, month, {day: value}). Every other day is dry."""
+    header = ["Municipios", "Postos", "Latitude", "Longitude", "Anos", "Meses", "Total"]
+    place = ["Synthetic", "SYNTHETIC", -5.2, -39.3]
+    rows = [[*place, year, month, "", *(given.get(day, 0.0) for day in range(1, 32))] for year, month, given in months]
+    return table(header + [f"Dia{day}" for day in range(1, 32)], rows)
+
+
+def maxima_table(rows):
+    """`rows` are (code, first day, rain), all at one place in the state of Rio de Janeiro."""
+    header = ["station", "latitude", "longitude", "altitude", "block_start", "rain"]
+    return table(header, [(code, -22.3, -42.5, "", start, value) for code, start, value in rows])

@@ -3,6 +3,7 @@
 from pipeline.errors import PipelineError
 from pipeline.sources.ana.exports import read_months
 from pipeline.sources.ana.inventory import is_inventory_header, read_inventory
+from pipeline.sources.ana.replies import GAUGES, MONTHS, read_reply
 from pipeline.store.observations import Contents
 from pipeline.tabular.grid import Grid, first_grid
 from pipeline.tabular.own.hidroweb import hidroweb_grid
@@ -20,6 +21,10 @@ def _listed(grid: Grid) -> Contents:
 
 
 def read_contents(content: bytes, name: str, station: str | None = None) -> Contents:
+    if mentions(content, "<datatable", "<dataset"):  # A reply of the service, saved from a browser.
+        if mentions(content, MONTHS.lower()):
+            return read_months(read_reply(content, MONTHS), ".")
+        return _listed(read_reply(content, GAUGES))
     sheets = texts(content)
     if grid := hidroweb_grid(sheets):
         return read_months(grid)

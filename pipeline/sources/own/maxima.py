@@ -1,13 +1,11 @@
 """A table of yearly maxima of daily rain, with a row for each gauge and year."""
 
-import re
-
 import numpy as np
 
 from pipeline.errors import PipelineError
 from pipeline.sources.ana.exports import NAME as ANA
 from pipeline.sources.own.daily import NAME
-from pipeline.sources.sites import ana_code, is_gauge_code, site_of
+from pipeline.sources.sites import ana_code, is_gauge_code, site_of, surely_ana_code
 from pipeline.store.observations import Contents, Site, YearlyMaxima
 from pipeline.tabular.dates import read_dates
 from pipeline.tabular.grid import Grid, first_grid
@@ -26,10 +24,7 @@ def recognises(content: bytes) -> bool:
 
 
 def _code(cell: str) -> str | None:
-    """INMET numbers its conventional stations from 82000 to 83999, and no code of ANA's lies there."""
-    if not re.fullmatch(r"8[23]\d{3}", cell) and (code := ana_code(cell)):
-        return code
-    return cell.upper() if is_gauge_code(cell.upper()) else None
+    return surely_ana_code(cell) or (cell.upper() if is_gauge_code(cell.upper()) else None)
 
 
 def _site(grid: Grid, code: str, rows: np.ndarray) -> Site:
