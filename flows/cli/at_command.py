@@ -16,7 +16,7 @@ _USAGE = 'name a town, as in `at "Petrópolis, RJ"`, or give both coordinates, a
 _LANGUAGES = ("en", "pt")
 
 
-def _place(town: str, latitude: str | None, longitude: str | None, altitude: str | None) -> "Place":
+def place_of(town: str, latitude: str | None, longitude: str | None, altitude: str | None) -> "Place":
     from pipeline.analysis.places.place import Place
     from pipeline.geography.coordinates import parse_altitude, parse_angle
     from pipeline.geography.lookup import find_town
@@ -30,7 +30,7 @@ def _place(town: str, latitude: str | None, longitude: str | None, altitude: str
     return Place(parse_angle(latitude, "latitude"), parse_angle(longitude, "longitude"), None, metres)
 
 
-def _language(asked: str | None) -> str | None:
+def language_of(asked: str | None) -> str | None:
     if (code := asked and asked.lower().replace("_", "-").partition("-")[0]) and code not in _LANGUAGES:
         raise PipelineError(f"--lang: {asked!r} is not one of {', '.join(_LANGUAGES)}")
     return code
@@ -56,7 +56,7 @@ def at(
     from pipeline.report.place.terminal import place_text
     from pipeline.runs.atlas import load_atlas
 
-    place, code = _place(" ".join(town or ()), lat, lon, altitude), _language(lang)
+    place, code = place_of(" ".join(town or ()), lat, lon, altitude), language_of(lang)
     atlas = load_atlas(Workspace(workspace_root(context, workspace)), synthetic=synthetic, state=place.state or "UF")
     result, code = analyse_place(atlas, place), code or atlas.basis.language
     if html:

@@ -18,6 +18,7 @@ from pipeline.report.charts import chart_data
 from pipeline.report.credits import credit_words
 from pipeline.report.language import language
 from pipeline.report.names import display_name, station_name
+from pipeline.report.rainfall import equation_words
 from pipeline.report.sparkline import sparkline
 from pipeline.settings import Reporting, Settings
 
@@ -77,6 +78,7 @@ def _environment() -> Environment:
         "cells": cells,
         "credit_words": credit_words,
         "chart_data": chart_data,
+        "equation_words": equation_words,
         "sparkline": sparkline,
         "station_name": lru_cache(maxsize=2048)(station_name),
         "neighbour_name": lambda other: display_name(other.code, other.name),

@@ -15,6 +15,9 @@ class Equation:
     # Relative to the table that it was fitted to.
     rms_error: float
     max_error: float
+    # The shortest and the longest of that table's.
+    duration_minutes: tuple[float, float]
+    period_years: tuple[float, float]
 
 
 def fit_equation(
@@ -27,7 +30,7 @@ def fit_equation(
     """
     target, log_periods = np.log(intensities), np.log(periods)
     a = float(np.polyfit(log_periods, target.mean(axis=0), 1)[0])
-    offsets = np.arange(40 * durations.min() + 1) / 10
+    offsets = np.arange(2401) / 10
     shifted = np.log(durations + offsets[:, None])
     centred = shifted - shifted.mean(axis=1, keepdims=True)
     products, squares = centred @ target.mean(axis=1), np.sum(centred**2, axis=1)
@@ -37,4 +40,5 @@ def fit_equation(
     # The errors are those of the rounded coefficients, since these are what an engineer will type in.
     k, a, c = round(k, 1), round(a, 4), round(c, 4)
     errors = k * periods**a / (durations[:, None] + b) ** c / intensities - 1
-    return Equation(k, a, b, c, float(np.sqrt(np.mean(errors**2))), float(np.abs(errors).max()))
+    ranges = [(float(values.min()), float(values.max())) for values in (durations, periods)]
+    return Equation(k, a, b, c, float(np.sqrt(np.mean(errors**2))), float(np.abs(errors).max()), *ranges)

@@ -31,7 +31,7 @@ _TO_TRUE_MAXIMA = np.array([hours / (hours - 1 / 8) for hours in HOURS])
 
 @dataclass(frozen=True)
 class Curves:
-    """The depths in mm at one place. The equation takes minutes and gives mm/h."""
+    """The depths in mm at one place. The equations take minutes and give mm/h."""
 
     # By hours. With `true_maxima` they are corrected; `clock_depths` never are.
     depths: dict[int, tuple[ReturnLevel, ...]]
@@ -39,7 +39,9 @@ class Curves:
     true_maxima: bool
     # By minutes, from the depth for one hour. These are convention everywhere.
     short_depths: dict[int, tuple[ReturnLevel, ...]]
+    # For 1 to 24 hours, and for 5 minutes to 24 hours.
     equation: Equation | None
+    full_equation: Equation | None
     # The hourly gauges within reach, their years together, and the distance to the nearest of them.
     gauges: int
     gauge_years: int
@@ -48,6 +50,11 @@ class Curves:
     trusted_years: float | None
     # Whether the ratios are raised to allow for their own error.
     allowance: bool = True
+
+    @property
+    def by_minutes(self) -> dict[int, tuple[ReturnLevel, ...]]:
+        """Every duration, from 5 minutes to 24 hours."""
+        return self.short_depths | {60 * hours: row for hours, row in self.depths.items()}
 
     @property
     def customary(self) -> bool:
@@ -82,15 +89,23 @@ def _curves(
         depth_tables(ratios, levels, true_maxima=on, confidence=confidence)[0] for on in (False, true_maxima)
     )
 
-    hours, gauges, row = np.array(HOURS, dtype=float), int(ratios.gauges[0]), partial(as_levels, periods)
-    intensities = shown[..., 0] / hours[:, None]
+    gauges, row = int(ratios.gauges[0]), partial(as_levels, periods)
+    minutes = np.r_[list(SHORT_RATIOS), 60.0 * np.array(HOURS)]
+    intensities = (
+        60 * np.vstack([np.outer(list(SHORT_RATIOS.values()), shown[0, :, 0]), shown[..., 0]]) / minutes[:, None]
+    )
     solvable = len(set(periods)) > 1 and bool(np.all(np.isfinite(intensities) & (intensities > 0)))
+
+    def equation(rows: NDArray[np.bool_]) -> Equation | None:
+        return fit_equation(minutes[rows], np.array(periods, dtype=float), intensities[rows]) if solvable else None
+
     return Curves(
         depths=dict(zip(HOURS, map(row, shown), strict=True)),
         clock_depths=dict(zip(HOURS, map(row, clock), strict=True)),
         true_maxima=true_maxima,
         short_depths={minutes: row(share * shown[0]) for minutes, share in SHORT_RATIOS.items()},
-        equation=fit_equation(60 * hours, np.array(periods, dtype=float), intensities) if solvable else None,
+        equation=equation(minutes >= 60),
+        full_equation=equation(minutes > 0),
         gauges=gauges,
         gauge_years=int(ratios.years[0]),
         nearest_km=float(ratios.nearest_km[0]) if gauges else None,

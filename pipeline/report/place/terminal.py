@@ -9,6 +9,7 @@ from pipeline.report.credits import credit_words
 from pipeline.report.language import Language
 from pipeline.report.names import station_name
 from pipeline.report.place.content import altitude_words, method_words, place_title, position_words, warning_words
+from pipeline.report.rainfall import equation_words
 from pipeline.series import SERIES
 from pipeline.stats.results import ReturnLevel
 
@@ -55,11 +56,9 @@ def _depths(t: Language, table: dict[int, tuple[ReturnLevel, ...]], unit: str, t
 def _curves(t: Language, curves: Curves) -> Iterator[str]:
     yield t("idf.caption", percent=95)
     yield from _depths(t, curves.depths, "h", curves.trusted_years)
-    if e := curves.equation:
-        periods = [x.period_years for x in curves.depths[1]]
+    for e in filter(None, (curves.equation, curves.full_equation)):
         yield f"\ni = {t.number(e.k)} * T^{t.number(e.a, 4)} / (t + {t.number(e.b)})^{t.number(e.c, 4)}"
-        errors = {"rms": 100 * e.rms_error, "worst": 100 * e.max_error}
-        yield _wrapped(t("idf.equation", first=periods[0], last=periods[-1], **errors))
+        yield _wrapped(equation_words(t, e))
     pooled = {"n": curves.gauges, "years": curves.gauge_years, "km": curves.nearest_km}
     basis = t("idf.customary") if curves.customary else t("idf.pooled", **pooled)
     hours = t("idf.true_maxima" if curves.true_maxima else "idf.clock_hours")
