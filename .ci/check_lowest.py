@@ -17,7 +17,7 @@ from packaging.utils import canonicalize_name
 CHECKOUT = Path(__file__).resolve().parents[1]
 PROJECT = tomllib.loads((CHECKOUT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 EXTRAS = PROJECT["optional-dependencies"]
-BOUNDED = [*PROJECT["dependencies"], *EXTRAS["dask"], *EXTRAS["plot"]]
+BOUNDED = [*PROJECT["dependencies"], *EXTRAS["dask"], *EXTRAS["notify"], *EXTRAS["plot"]]
 TEST_TOOLS = [name for name in EXTRAS["test"] if not name.startswith(PROJECT["name"])]
 PYTHONS = ("3.11", "3.12", "3.13", "3.14", "3.15")
 PLATFORMS = ("linux", "windows", "macos")

@@ -17,7 +17,19 @@ from pipeline.settings import Settings
 
 @flow(name="inmet-extremes-reproduce", persist_result=False, on_crashed=[report_crash])
 def reproduce(settings: Settings, workspace: Path = Path(), offline: bool = False) -> Outcome:
-    """Run the ordinary flows under the study's settings, and set the results beside the paper's."""
+    """Run the ordinary flows under the study's settings, and set the results beside the paper's.
+
+    Parameters
+    ----------
+    settings, workspace
+        The study's config file, as `load_settings` gives it, and the folder that holds `data/` and `reports/`.
+    offline
+        Skip the refresh, and use what is stored.
+
+    Examples
+    --------
+    >>> flows.reproduce(load_settings(Path("config/corumba.toml"))).pages  # doctest: +SKIP
+    """
 
     def work(main: Workspace, runner: Runner) -> Outcome:
         outcome = Outcome() if offline else outcome_despite_failures(partial(refresh, settings, workspace))

@@ -13,7 +13,8 @@ from pipeline.errors import Failure, PipelineError
 from pipeline.files import Workspace, locked
 from pipeline.runs.failures import record_failures
 from pipeline.runs.index import write_index
-from pipeline.runs.outcome import failure_lines
+from pipeline.runs.outcome import Outcome, failure_lines
+from pipeline.runs.summary import conclude
 from pipeline.settings import Settings
 
 # Set by `serve`, which watches its runs itself.
@@ -42,8 +43,9 @@ def say(failure: Failure) -> None:
 
 
 def show_in_index(workspace: Workspace, settings: Settings, failure: Failure) -> None:
-    """Show the failure in the index until the next run starts. Call it under the workspace's lock."""
+    """Show the failure in the index and summary.json until the next run, and notify. Call it under the lock."""
     record_failures(workspace, [failure], retried=["run"])
+    conclude(workspace, settings, Outcome(failures=(failure,)))
     with suppress(PipelineError, OSError):  # The failure has already been printed.
         write_index(workspace, None if (workspace.reports / "index.html").exists() else settings.report)
 

@@ -1,9 +1,13 @@
 """What every flow does around its own work: the lock, the workers, the artifact and the final state."""
 
+import io
+import sys
 import textwrap
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
+from contextlib import ExitStack
 from contextvars import ContextVar
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from prefect.artifacts import create_markdown_artifact
@@ -18,10 +22,20 @@ from pipeline.runs.failures import record_failures
 from pipeline.runs.outcome import IncompleteError, Outcome, summary_lines
 from pipeline.runs.runner import Runner
 from pipeline.runs.stages import holding_workspace
+from pipeline.runs.summary import conclude
 from pipeline.settings import Settings
 
-# Set by the outermost flow, whose subflows share its lock and its workers.
-_workers: ContextVar[Workers | None] = ContextVar("workers", default=None)
+
+@dataclass
+class _Run:
+    """What the outermost flow shares with its subflows, beside its lock."""
+
+    workers: Workers
+    # What the subflows have done, for the summary of a run that cannot go on.
+    so_far: Outcome = field(default_factory=Outcome)
+
+
+_run: ContextVar[_Run | None] = ContextVar("run", default=None)
 
 
 def _publish(outcome: Outcome) -> None:
@@ -29,21 +43,24 @@ def _publish(outcome: Outcome) -> None:
     # Indented as code, so that text from files cannot become Markdown.
     create_markdown_artifact(textwrap.indent(summary, "    "), key="inmet-extremes-summary")
     if deployment.id:  # A scheduled run has no command to print for it.
+        if isinstance(sys.stdout, io.TextIOWrapper):  # Prefect reads it as UTF-8, whatever the system's code page.
+            sys.stdout.reconfigure(encoding="utf-8", errors="replace")
         print("\n".join(summary_lines(outcome)), flush=True)
 
 
-@contextmanager
-def _outermost(workspace: Workspace, settings: Settings) -> Iterator[Workers]:
-    with holding_workspace(workspace, say_waiting), ExitStack() as stack:
-        workers = Workers(stack, workspace, settings.execution)
-        stack.callback(_workers.reset, _workers.set(workers))
+def _outermost(workspace: Workspace, settings: Settings, work: Callable[[Runner], Outcome]) -> Outcome:
+    with ExitStack() as stack:
+        run = _Run(Workers(stack, workspace, settings.execution))
+        stack.callback(_run.reset, _run.set(run))
         try:
-            yield workers
+            stack.enter_context(holding_workspace(workspace, say_waiting))
+            outcome = work(run.workers)
         except Exception as error:
             failure = Failure.of("run", error)
             record_failures(workspace, [failure] if deployment.id else ())  # A typing mistake is not for the index.
-            _publish(Outcome(failures=(failure,)))
+            _publish(conclude(workspace, settings, run.so_far + Outcome(failures=(failure,))))
             raise
+        return conclude(workspace, settings, outcome)
 
 
 def run_in_flow(
@@ -51,12 +68,11 @@ def run_in_flow(
 ) -> Outcome:
     """Do a flow's work under the lock. If any part fails, `IncompleteError` marks the flow run as Failed."""
     workspace = Workspace(lasting_workspace(root), study)
-    if workers := _workers.get():
-        outcome = work(workspace, workers)
+    if run := _run.get():
+        outcome = work(workspace, run.workers)
+        run.so_far += outcome
     else:
-        with _outermost(Workspace(workspace.root), settings) as workers:
-            outcome = work(workspace, workers)
-        _publish(outcome)
+        _publish(outcome := _outermost(Workspace(workspace.root), settings, partial(work, workspace)))
     if outcome.failures:
         raise IncompleteError(outcome)
     return outcome

@@ -14,6 +14,7 @@ from flows.stages import run
 from flows.watch import watching
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace
+from pipeline.runs.notifications import VARIABLE, addresses
 from pipeline.settings import Settings
 
 
@@ -41,8 +42,10 @@ def serve_runs(name: str, schedule: Any, settings: Settings, workspace: Path, of
     # Each run is a new process. It starts in a folder of ours, with no code or settings of anyone else in it.
     neutral = Workspace(workspace).data / "prefect"
     neutral.mkdir(parents=True, exist_ok=True)
+    # Prefect reads a run's output as UTF-8. The addresses go this way since the parameters are on show.
+    handed = {WATCHED: "1", "PYTHONIOENCODING": "utf-8:replace", VARIABLE: "\n".join(addresses(settings))}
     with (
-        environment(same_code() | {WATCHED: "1"}),
+        environment(same_code() | handed),
         chdir(neutral),
         watching(deployment.apply(), Workspace(workspace), settings),
     ):

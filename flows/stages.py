@@ -17,19 +17,55 @@ _HERE = Path()
 
 @flow(name="inmet-extremes-refresh", persist_result=False, on_crashed=[report_crash])
 def refresh(settings: Settings, workspace: Path = _HERE, neighbours: bool = False) -> Outcome:
-    """Download and store whatever has changed at the source for the chosen stations, and for their `neighbours`."""
+    """Download and store whatever has changed at the source, and look for records among the new values.
+
+    Parameters
+    ----------
+    settings, workspace
+        What to fetch, as `load_settings` gives it, and the folder that holds `data/` and `reports/`.
+    neighbours
+        Also fetch the stations around the chosen ones, as `run` does.
+
+    Examples
+    --------
+    >>> flows.refresh(load_settings(select={"stations": ["A001"]})).records  # doctest: +SKIP
+    """
     return run_in_flow(workspace, settings, partial(stages.refresh, settings, neighbours=neighbours))
 
 
 @flow(name="inmet-extremes-analyse", persist_result=False, on_crashed=[report_crash])
 def analyse(settings: Settings, workspace: Path = _HERE, study: str = "") -> Outcome:
-    """Clean, cut, test, fit and pool the stations whose data or settings have changed."""
+    """Clean, cut, test, fit and pool the stations whose data or settings have changed. It writes no page.
+
+    Parameters
+    ----------
+    settings, workspace
+        What to analyse, as `load_settings` gives it, and the folder that holds `data/` and `reports/`.
+    study
+        The name of a subfolder that keeps these results and pages apart from the ordinary ones.
+
+    Examples
+    --------
+    >>> flows.analyse(load_settings(select={"states": ["MS"]})).analysed  # doctest: +SKIP
+    """
     return run_in_flow(workspace, settings, partial(stages.analyse, settings), study)
 
 
 @flow(name="inmet-extremes-report", persist_result=False, on_crashed=[report_crash])
 def report(settings: Settings, workspace: Path = _HERE, study: str = "") -> Outcome:
-    """Write the pages and tables from the results of `analyse` under the same settings."""
+    """Write the pages and tables from the results of `analyse` under the same settings.
+
+    Parameters
+    ----------
+    settings, workspace
+        What to report, as `load_settings` gives it, and the folder that holds `data/` and `reports/`.
+    study
+        The name of a subfolder that keeps these results and pages apart from the ordinary ones.
+
+    Examples
+    --------
+    >>> flows.report(load_settings(select={"states": ["MS"]})).pages  # doctest: +SKIP
+    """
     return run_in_flow(workspace, settings, partial(stages.report, settings), study)
 
 

@@ -8,7 +8,16 @@ from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    SecretStr,
+    ValidationError,
+    model_validator,
+)
 
 from pipeline.errors import PipelineError
 from pipeline.series import series_named
@@ -94,6 +103,12 @@ def _moment(value: Any) -> Any:
     if isinstance(value, datetime) and value.tzinfo:
         return value.astimezone(UTC).replace(tzinfo=None)
     return value
+
+
+def _addresses(value: Any) -> Any:
+    """One address or several. Nothing is refused here, since the error would quote a secret."""
+    given = value if isinstance(value, list | tuple) else [value]
+    return tuple(url if isinstance(url, SecretStr) else str(url) for url in given)
 
 
 def _distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -247,6 +262,8 @@ class Settings(_Section):
     network: Network
     execution: Execution
     gauges: Gauges
+    # Left out of every dump, and so out of Prefect's parameters.
+    notify: Annotated[tuple[SecretStr, ...], _read_by(_addresses), Field(exclude=True, repr=False)]
 
     @model_validator(mode="before")
     @classmethod

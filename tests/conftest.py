@@ -18,6 +18,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # Neither a developer's own Prefect server nor their proxy takes part.
 for _name in [name for name in os.environ if name.startswith("PREFECT_API_") or name.lower().endswith("_proxy")]:
     del os.environ[_name]
+os.environ.pop("INMET_EXTREMES_NOTIFY", None)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")

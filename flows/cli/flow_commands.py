@@ -1,9 +1,9 @@
 """The commands that run flows. Each checks what it can before it starts Prefect."""
 
-import os
 import shutil
 import signal
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -12,7 +12,7 @@ from typer import Context, Exit, Option, echo
 import flows
 from flows.cli import options
 from flows.cli.options import Request, settings_from, with_request, workspace_root
-from pipeline.errors import PipelineError
+from pipeline.errors import Failure, PipelineError
 
 if TYPE_CHECKING:
     from pipeline.settings import Settings
@@ -33,13 +33,31 @@ def _check_source(settings: "Settings", workspace: Path, offline: bool) -> None:
             service.validate(settings)
 
 
+@contextmanager
+def _telling_of_failure(settings: "Settings", workspace: Path) -> Iterator[None]:
+    """A run that cannot even start must not leave the last one's summary standing, nor its operator untold."""
+    try:
+        yield
+    except Exception as error:
+        from pipeline.files import Workspace
+        from pipeline.runs.outcome import Outcome
+        from pipeline.runs.summary import conclude, notify
+
+        # A mistake in the wrong folder leaves no reports there.
+        tell = conclude if Workspace(workspace).reports.is_dir() else notify
+        for warning in tell(Workspace(workspace), settings, Outcome(failures=(Failure.of("run", error),))).warnings:
+            echo(warning.line, err=True)
+        raise
+
+
 def _run_flow(name: str, settings: "Settings", workspace: Path, **parameters: Any) -> None:
     from flows.progress import say_waiting, showing_progress, stage
     from pipeline.runs.outcome import IncompleteError, summary_lines
 
-    _check_source(settings, workspace, parameters.get("offline", False))
+    with _telling_of_failure(settings, workspace):
+        _check_source(settings, workspace, parameters.get("offline", False))
     with showing_progress(), ExitStack() as stack:
-        with stage("Start Prefect"):
+        with _telling_of_failure(settings, workspace), stage("Start Prefect"):
             stack.enter_context(flows.prefect_api(workspace, on_wait=say_waiting))
             flow = getattr(flows, name)
         try:
@@ -125,13 +143,15 @@ def serve(
     offline: options.Offline = False,
 ) -> None:
     """Do `run` on a schedule, as a Prefect deployment, until stopped."""
+    from pipeline.runs.notifications import check_addresses
 
     def refuse() -> None:
         raise PipelineError(f"another `serve` is running in {request.workspace}; stop it first")
 
     _check_source(request.settings, request.workspace, offline)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # A service manager stops it as Ctrl+C would.
-    os.environ["PYTHONIOENCODING"] = ":replace"  # The runs print their summaries from processes of their own.
+    for problem in check_addresses(request.settings):
+        echo(f"Warning: {problem}.", err=True)
     with flows.prefect_api(request.workspace, scheduling=True, port=port, on_wait=refuse) as url:
         from flows.schedule import cron_schedule, serve_runs
 

@@ -77,6 +77,9 @@ def _request(
     self_contained: SelfContained = False,
     workers: Annotated[int | None, Option(metavar="N", help="Processes. Default: the cores, up to four.")] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    notify: Annotated[
+        list[str] | None, Option(metavar="URL", help="Send failures, warnings and records there, through apprise.")
+    ] = None,
     workspace: WorkspaceOption = None,
 ) -> Request:
     from pipeline.store.selection import check_selection
@@ -91,6 +94,7 @@ def _request(
         variables=_split(variable),
         source=source,
         gauges={"enabled": gauges or None, "source": gauge_source},
+        notify=notify or None,
         blocks={"length": block, "start_month": start_month},
         fit={"interval": interval},
         pooling={"fetch_neighbours": False if no_neighbours else None},

@@ -37,6 +37,8 @@ class IndexPage:
     failures: Sequence[Failure]
     has_study: bool
     files: Sequence[str]
+    # The last day with a value at any of the stations.
+    newest_day: str | None
 
 
 def index_line(result: StationAnalysis, outdated: str) -> IndexLine:
@@ -46,7 +48,11 @@ def index_line(result: StationAnalysis, outdated: str) -> IndexLine:
 
 
 def index_page(
-    folder: Path, lines: Sequence[IndexLine], regions: Sequence[RegionPage], failures: Sequence[Failure]
+    folder: Path,
+    lines: Sequence[IndexLine],
+    regions: Sequence[RegionPage],
+    failures: Sequence[Failure],
+    newest_day: str | None,
 ) -> IndexPage:
     listed = {line.station.code for line in lines}
     return IndexPage(
@@ -55,6 +61,7 @@ def index_page(
         failures=failures,
         has_study=(folder / "corumba.html").exists(),
         files=[name for name in (*FILES, GRID_FILE, FINE_GRID_FILE) if (folder / "tables" / name).exists()],
+        newest_day=newest_day,
     )
 
 
@@ -75,4 +82,5 @@ def write_index_page(path: Path, report: Reporting, page: IndexPage, surface: Ma
         failures=page.failures,
         failed={failure.subject.split()[0] for failure in page.failures},
         files=page.files,
+        newest_day=page.newest_day,
     )

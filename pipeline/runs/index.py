@@ -1,7 +1,8 @@
 """Bringing the index up to date with whatever the runs have left."""
 
-from pipeline.errors import PipelineError
+from pipeline.errors import Failure, PipelineError
 from pipeline.files import Workspace
+from pipeline.report.discretion import discreet
 from pipeline.report.index import index_page
 from pipeline.report.pages import write_assets
 from pipeline.runs.failures import open_failures
@@ -9,6 +10,7 @@ from pipeline.runs.graph import index_step
 from pipeline.runs.published import region_pages
 from pipeline.runs.tables import latest_overview
 from pipeline.settings import Reporting
+from pipeline.store.last_values import newest_day
 
 
 def write_index(workspace: Workspace, report: Reporting | None = None) -> None:
@@ -18,7 +20,9 @@ def write_index(workspace: Workspace, report: Reporting | None = None) -> None:
     if report is None:
         return
     lines = overview.lines if overview else ()
-    page = index_page(workspace.reports, lines, region_pages(workspace), open_failures(workspace))
+    failed = [Failure(one.subject, discreet(one.message, workspace.root)) for one in open_failures(workspace)]
+    newest = newest_day(workspace, (line.station for line in lines))
+    page = index_page(workspace.reports, lines, region_pages(workspace), failed, newest)
     write_assets(workspace.reports)
     if not (step := index_step(workspace, report, page)).is_current() and (failures := step.make()):
         raise PipelineError(failures[0].message)

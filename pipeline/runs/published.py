@@ -1,5 +1,6 @@
 """Which stations and regions the reports cover: the chosen ones, and those that earlier runs gave a page."""
 
+import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -9,7 +10,7 @@ from pipeline.files import Workspace
 from pipeline.report.region import RegionPage, file_stem
 from pipeline.runs.step import Stored, expanded
 from pipeline.serialise import from_json
-from pipeline.settings import Settings
+from pipeline.settings import STATION_CODE, Settings
 from pipeline.store.descriptions import Station
 from pipeline.store.selection import Region, every_area
 
@@ -50,3 +51,15 @@ def earlier_pages(workspace: Workspace, settings: Settings, listed: Mapping[str,
     pages = {page.file: page for page in areas if (workspace.reports / page.file).exists()}
     pages |= {page.file: narrowed(page, listed) for page in region_pages(workspace)}
     return [page for page in pages.values() if page.region.codes]
+
+
+def remove_orphans(workspace: Workspace, stored: Collection[str]) -> list[str]:
+    """Delete the pages of stations that have left the store, and of regions that have none left. Returns the codes."""
+    pages = sorted(path for path in (workspace.reports / "stations").glob("*.html") if path.stem not in stored)
+    # A user's copy under another name stays.
+    gone = [p.stem for p in pages if re.fullmatch(STATION_CODE, p.stem) or (workspace.results / p.stem).is_dir()]
+    empty = [page for page in region_pages(workspace) if not narrowed(page, stored).region.codes] if gone else []
+    for path in (*(workspace.reports / page.file for page in empty), *(station_path(workspace, c) for c in gone)):
+        with suppress(OSError):  # One that is held open goes in a later run.
+            path.unlink()
+    return gone

@@ -1,6 +1,7 @@
 """The first stage: download and store whatever has changed at the providers' services."""
 
 from collections.abc import Collection, Sequence
+from datetime import date
 from functools import partial
 
 from pipeline.cleaning.neighbours import NEIGHBOURS
@@ -8,9 +9,11 @@ from pipeline.errors import Failure, PipelineError
 from pipeline.files import Workspace
 from pipeline.runs.failures import record_failures
 from pipeline.runs.news import search_for_news
-from pipeline.runs.outcome import Outcome, counted, few_of
+from pipeline.runs.notifications import queue
+from pipeline.runs.outcome import Alert, Outcome, counted, few_of, news_alerts
 from pipeline.runs.published import station_path
 from pipeline.runs.runner import IN_ORDER, Runner
+from pipeline.runs.warnings import override_warnings, source_warnings
 from pipeline.settings import Settings
 from pipeline.sources.http import remove_downloads
 from pipeline.sources.placing import position_warnings
@@ -66,6 +69,20 @@ def _position_notes(workspace: Workspace, codes: Sequence[str]) -> tuple[str, ..
     return tuple(f"Warning: {text}." for text in position_warnings(stored[code] for code in codes if code in stored))
 
 
+def _warnings(
+    workspace: Workspace,
+    settings: Settings,
+    listings: Sequence[Listing],
+    chosen: Collection[str],
+    failures: Collection[Failure],
+) -> tuple[Alert, ...]:
+    stored, found = stored_stations(workspace), list[Alert]()
+    for service, listing in zip(services(), listings, strict=True):
+        own = {code: stored[code] for code in service.offered(workspace).keys() & stored.keys() & {*chosen}}
+        found += source_warnings(workspace, settings, listing, own, failures, date.today())
+    return (*found, *override_warnings(settings, known_stations(workspace, stored)))
+
+
 def refresh(
     settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER, *, neighbours: bool = False
 ) -> Outcome:
@@ -96,4 +113,6 @@ def refresh(
     changes = tuple(change for change in changed if change.code not in silent)
     notes = _notes(fetched, [change.code for change in changed if change.code in near])
     notes += _position_notes(workspace, [change.code for change in changed])
-    return done + Outcome(changes=changes, notes=notes) + search_for_news(workspace, settings, runner, changes)
+    done += Outcome(changes=changes, notes=notes) + search_for_news(workspace, settings, runner, changes)
+    queue(workspace, settings, news_alerts(done))
+    return done + Outcome(warnings=_warnings(workspace, settings, listings, chosen, done.failures))

@@ -17,13 +17,14 @@ from pipeline.runs.failures import open_failures, record_failures
 from pipeline.runs.graph import Graph
 from pipeline.runs.index import write_index
 from pipeline.runs.outcome import Outcome, counted, few_of
-from pipeline.runs.published import earlier_pages, narrowed, page_of, published_codes, station_path
+from pipeline.runs.published import earlier_pages, narrowed, page_of, published_codes, remove_orphans, station_path
 from pipeline.runs.runner import IN_ORDER, Runner
 from pipeline.runs.stations import summary_keys
 from pipeline.runs.step import make_batch
 from pipeline.runs.tables import latest_overview
+from pipeline.runs.warnings import override_warnings
 from pipeline.settings import Settings
-from pipeline.sources.registry import choose_stored
+from pipeline.sources.registry import choose_stored, known_stations
 from pipeline.store.catalogue import stored_stations
 
 _MOST_PAGES_NAMED = 4
@@ -97,6 +98,7 @@ def report(settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER) 
     if behind := [code for code in codes if not graph.analysis(code).is_current()]:
         raise PipelineError(f"{behind[0]} has no results for these data and settings; run the analysis first")
 
+    removed = remove_orphans(workspace, stations)
     current = [code for code in listed if not marks[code]]
     named = [narrowed(page_of(region, settings), codes) for region in chosen.regions]
     earlier = earlier_pages(workspace, settings, {code: stations[code] for code in listed})
@@ -118,7 +120,7 @@ def report(settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER) 
     groups = _by_work([page for page, step in region_pages.items() if not step.is_current()])
     failures += chain(*runner.each("Regions", [partial(make_batch, [region_pages[p] for p in g]) for g in groups]))
     retried = {step.subject for step in (tables, *station_pages, *region_pages.values())}
-    record_failures(workspace, failures, {*retried, maps.SUBJECT})
+    record_failures(workspace, failures, {*retried, maps.SUBJECT, *removed, *(f"{code} page" for code in removed)})
     runner.one("Index", write_index, workspace, settings.report)
 
     pages = [station_path(workspace, code) for code in codes] if len(codes) <= _MOST_PAGES_NAMED else []
@@ -126,4 +128,7 @@ def report(settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER) 
     pages = [path for path in (*pages, workspace.reports / "index.html") if path.exists()]
     held = {code: marks[code] for code, key in summary_keys(workspace, listed).items() if key}
     notes = chosen.notes + _unfitted_notes(workspace, settings, set(codes)) + _outdated_notes(held, left) + places.notes
-    return Outcome(notes=notes, pages=tuple(pages), failures=tuple(failures))
+    if removed:
+        notes += (f"Removed the pages of stations that are no longer stored: {few_of(removed)}.",)
+    warnings = override_warnings(settings, known_stations(workspace, stations)) if settings.quality.overrides else ()
+    return Outcome(notes=notes, pages=tuple(pages), failures=tuple(failures), warnings=warnings)

@@ -1,7 +1,7 @@
 """What a provider of observations has to supply. `tests/support/toy_source.py` is a whole example."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from zipfile import ZipInfo
 
 from pipeline.errors import Failure
@@ -19,6 +19,8 @@ class Listing:
     failures: tuple[Failure, ...] = ()
     present: tuple[int, ...] = ()
     absent: tuple[int, ...] = ()
+    # The stations in the newest of those years, each with the day on which the service says that its data end.
+    last_days: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

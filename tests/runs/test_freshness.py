@@ -47,7 +47,8 @@ def published(original, tmp_path):
 
 def test_nothing_new_redoes_nothing_and_another_language_refits_nothing(published):
     def times():
-        return {path: path.stat().st_mtime_ns for path in published.root.rglob("*.*") if path.suffix != ".lock"}
+        paths = (path for path in published.root.rglob("*.*") if path.suffix != ".lock" and path.name != "summary.json")
+        return {path: path.stat().st_mtime_ns for path in paths}
 
     publish(published, settings())  # The index is dated, and midnight may have passed.
     before = times()

@@ -84,7 +84,9 @@ def list_years(workspace: Workspace, settings: Settings) -> Listing:
     if not present and not failures:
         advice = "check --source and --years"
         failures.append(Failure("source", f"{settings.source} has no zip for {first}-{last}; {advice}"))
-    return Listing(tuple(failures), tuple(present), tuple(absent))
+    members = newest.members if present and (newest := read_ledger(workspace, present[-1])) else {}
+    last_days = {code: member.last_day for code, member in members.items()}
+    return Listing(tuple(failures), tuple(present), tuple(absent), last_days)
 
 
 def _store(
