@@ -16,6 +16,7 @@ import requests
 
 from flows.environment import same_code
 from pipeline.errors import PipelineError
+from pipeline.files import replace_file
 
 _START_SECONDS = 600
 # Nobody reads the history of unscheduled runs, so it starts afresh at this size.
@@ -35,14 +36,14 @@ def _remove_database(database: Path) -> None:
         path.unlink()
 
 
-def _server_settings(database: Path, password: str | None) -> dict[str, str]:
+def _server_settings(database: Path, password: str | None, migrate: bool) -> dict[str, str]:
     scheduling = str(database.stem == "schedule")
     unless_set = {"PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED": "events,flow_runs"}
     inherited = {name: value for name, value in os.environ.items() if not name.startswith(_FOREIGN)}
     fixed = {
         "PREFECT_HOME": str(database.parent),
         "PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{database.name}",
-        "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": scheduling,
+        "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": str(migrate),
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
         "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
         "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
@@ -51,13 +52,14 @@ def _server_settings(database: Path, password: str | None) -> dict[str, str]:
         "PREFECT_SERVER_UI_API_URL": "/api",
         "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "10",
         "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
+        "PYTHONUTF8": "1",
     }
     login = {"PREFECT_SERVER_API_AUTH_STRING": password} if password else {}
     return unless_set | inherited | fixed | login | same_code()
 
 
 @contextmanager
-def _process(database: Path, port: int, password: str | None) -> Iterator[str]:
+def _process(database: Path, port: int, password: str | None, migrate: bool) -> Iterator[str]:
     """Start the server and yield its address at once. Requests wait there until it is ready."""
     with (
         database.with_suffix(".log").open("wb") as log,
@@ -66,7 +68,7 @@ def _process(database: Path, port: int, password: str | None) -> Iterator[str]:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,
-            env=_server_settings(database, password),
+            env=_server_settings(database, password, migrate),
             cwd=database.parent,
             # Ctrl+C goes to the parent alone, which still needs the server to record the interruption.
             start_new_session=True,
@@ -95,16 +97,16 @@ def own_server(
     """Yields the address once the server answers. `connected` is entered while it starts."""
     if database.stem == "scratch" and database.exists() and database.stat().st_size > _LARGEST_SCRATCH_BYTES:
         _remove_database(database)
-    for _ in range(2):
-        with _process(database, port, password) as url, connected(url):
+    # The second try makes the tables by Prefect's own migrations, should the short way not suit this version.
+    for migrate in (database.stem == "schedule", True):
+        with _process(database, port, password, migrate) as url, connected(url):
             import_module("flows.stages")  # Seconds that would otherwise come after the server's own start.
             if _answers(url):
                 yield url
                 return
         # A kill during the first start leaves the database half made. It holds only Prefect's history.
         if database.exists():
-            database.replace(database.with_suffix(".damaged"))
+            replace_file(database, database.with_suffix(".damaged"))
         _remove_database(database)
-    raise PipelineError(
-        f"the Prefect server did not start; check the free space, and see {database.with_suffix('.log')}"
-    )
+    advice = "check the free space, and after an upgrade of Prefect try the version in constraints.txt"
+    raise PipelineError(f"the Prefect server did not start; {advice}; see {database.with_suffix('.log')}")

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -61,11 +62,16 @@ def _configured() -> tuple[str | None, str | None]:
 
 def _reload_settings() -> None:
     """Make Prefect read the environment again, which it otherwise does only when it is imported."""
-    if _prefect_is_loaded():
-        from prefect.context import refresh_global_settings_context
-
+    # Without this internal of Prefect's, `temporary_settings` still serves the flows, though not the user's threads.
+    if refresh := getattr(sys.modules.get("prefect.context"), "refresh_global_settings_context", None):
         with warnings.catch_warnings(action="ignore"):  # Any warning was given at the import.
-            refresh_global_settings_context()
+            refresh()
+
+
+def _drain(module: str, worker: str) -> None:
+    """Send what is queued while there is a server to take it. Without these internals, only the last logs are lost."""
+    with suppress(ImportError, AttributeError, TypeError):
+        getattr(import_module(module), worker).drain_all(timeout=10)
 
 
 @contextmanager
@@ -76,15 +82,13 @@ def _connected(url: str, password: str | None = None) -> Iterator[None]:
         stack.enter_context(environment(values))
         _reload_settings()
 
-        from prefect.events.worker import EventsWorker
-        from prefect.logging.handlers import APILogWorker
         from prefect.settings import temporary_settings
 
         stack.enter_context(temporary_settings({"api.url": url}))
         if password:
             stack.enter_context(temporary_settings({"api.auth_string": password}))
-        for worker in (EventsWorker, APILogWorker):  # What is queued must go out while there is a server to take it.
-            stack.callback(worker.drain_all, timeout=10)
+        stack.callback(_drain, "prefect.events.worker", "EventsWorker")
+        stack.callback(_drain, "prefect.logging.handlers", "APILogWorker")
         yield
 
 

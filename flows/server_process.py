@@ -54,7 +54,7 @@ def main(port: int, database: Path) -> None:
 
     from flows.server_guard import guarded
 
-    if not scheduling:
+    if os.environ["PREFECT_SERVER_DATABASE_MIGRATE_ON_START"] == "False":
         _prepare_scratch(database)
     # `final` would only add a search for garbage.
     app = guarded(create_app(ephemeral=not scheduling))

@@ -1,6 +1,7 @@
 """The workspace's folders, and writing to them safely."""
 
 import os
+import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
@@ -13,6 +14,8 @@ from pipeline.errors import PipelineError
 
 _UNFINISHED = ".unfinished"
 _LOCK_WAIT_SECONDS = 3600
+# The pauses between tries of a file that another program holds, 3 s in all.
+BLOCKED_PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 1.5)
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,16 @@ class Workspace:
         return self.root / "reports" / self.study
 
 
+def replace_file(new: Path, path: Path) -> None:
+    """Put `new` in the place of `path`. Windows refuses while a reader or a virus scanner has either open."""
+    for pause in BLOCKED_PAUSES:
+        with suppress(PermissionError):
+            new.replace(path)
+            return
+        time.sleep(pause)
+    new.replace(path)
+
+
 @contextmanager
 def replacing(path: Path, *, durable: bool = False) -> Iterator[Path]:
     """Yield a scratch path that becomes `path` in one step if the block succeeds.
@@ -55,7 +68,7 @@ def replacing(path: Path, *, durable: bool = False) -> Iterator[Path]:
         if durable:
             with scratch.open("r+b") as file:
                 os.fsync(file.fileno())
-        scratch.replace(path)
+        replace_file(scratch, path)
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else error
         advice = "close it if it is open in another program, and check the free space and permissions"
@@ -98,4 +111,5 @@ def remove_unfinished(workspace: Workspace) -> None:
     """Delete the scratch files of a run that was killed. Call it under the lock."""
     for folder in (workspace.store, workspace.results, workspace.reports):
         for path in folder.rglob(f".*{_UNFINISHED}"):
-            path.unlink(missing_ok=True)
+            with suppress(OSError):  # One that a virus scanner holds goes in a later run.
+                path.unlink()

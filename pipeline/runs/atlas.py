@@ -3,6 +3,7 @@
 It is one file, replaced in one step, so a reader needs no lock and never sees half of an update.
 """
 
+import time
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -11,7 +12,7 @@ import numpy as np
 from pipeline.analysis.network.model import Network
 from pipeline.analysis.places.atlas import Atlas, AtlasBasis
 from pipeline.errors import PipelineError
-from pipeline.files import Workspace
+from pipeline.files import BLOCKED_PAUSES, Workspace
 from pipeline.runs.step import Stored, made_by
 from pipeline.serialise import from_json, to_json
 from pipeline.settings import Settings
@@ -63,9 +64,14 @@ def save_atlas(output: Stored, _: Settings, keyed: KeyedAtlas) -> None:
 
 def held_atlas(workspace: Workspace, origin: Origin) -> Atlas | None:
     """The stored atlas, or None if it is missing, damaged or of another version."""
-    key = Stored(workspace, origin.folder).held_key(Atlas)
-    # With no key asked for, a file that a run replaces at this very moment is still read.
-    if not made_by(__name__, key) or (body := Stored(workspace, origin.folder).read(Atlas)) is None:
+    stored = Stored(workspace, origin.folder)
+    # Windows refuses to open a file while a run is replacing it.
+    for pause in BLOCKED_PAUSES[:4]:
+        key, body = stored.held_key(Atlas), stored.read(Atlas)
+        if (key and body) or not stored.path(Atlas).parent.is_dir():
+            break
+        time.sleep(pause)
+    if body is None or not made_by(__name__, key):
         return None
     content = unpack(body)
     networks = {name: Network.from_bytes(data.tobytes()) for name, data in content["networks"].items()}

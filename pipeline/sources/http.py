@@ -5,6 +5,7 @@ import re
 import ssl
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from email.utils import parsedate_to_datetime
 from pathlib import Path
@@ -14,6 +15,7 @@ import requests
 
 from pipeline._version import __version__
 from pipeline.errors import PipelineError
+from pipeline.files import replace_file
 from pipeline.settings import Network
 from pipeline.sources.proxies import proxies_for
 from pipeline.tabular.limits import MAX_ZIP_BYTES, check_size
@@ -262,13 +264,14 @@ class Client:
                 raise _TransientError("the transfer keeps being cut")
 
         self._retrying(url, attempt, held)
-        part.replace(path)
+        replace_file(part, path)
 
 
 def remove_downloads(folder: Path) -> None:
     """Delete the downloaded zips. Unfinished ones are kept, to be resumed."""
     for path in folder.glob("*.zip"):
-        path.unlink()
+        with suppress(PermissionError):  # One that a virus scanner holds goes in a later run.
+            path.unlink()
 
 
 class RemoteFile(io.RawIOBase):

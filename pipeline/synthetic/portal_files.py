@@ -50,6 +50,14 @@ def _macro_region(state: str | None) -> str:
     return next((name for name, states in MACRO_REGIONS.items() if state in states), "CO")
 
 
+def _stamps(time: np.ndarray, old: bool) -> pa.Array:
+    """Arrow's `strftime` needs a time zone database, which it lacks on Windows."""
+    hours = pa.array(np.datetime_as_string(time, "h"))
+    return pc.replace_substring_regex(
+        hours, r"(\d+)-(\d+)-(\d+)T(\d+)", r"\1-\2-\3;\4:00" if old else r"\1/\2/\3;\400 UTC"
+    )
+
+
 def portal_csv(rows: Observations) -> bytes:
     site, year = rows.site, int(str(rows.time[0])[:4])
     old = year <= 2018
@@ -64,7 +72,7 @@ def portal_csv(rows: Observations) -> bytes:
         ";".join(["DATA (YYYY-MM-DD);HORA (UTC)" if old else "Data;Hora UTC", *_TITLES.values(), ""]),
     ]
     spellings = _spellings("-9999" if old else "")
-    cells = [pc.strftime(pa.array(rows.time), "%Y-%m-%d;%H:00" if old else "%Y/%m/%d;%H00 UTC")]
+    cells = [_stamps(rows.time, old)]
     for name in _TITLES:
         tenths = np.nan_to_num(np.round(10 * rows.columns[name]), nan=_HIGHEST_TENTH)
         cells.append(spellings.take(tenths.astype(int) - _LOWEST_TENTH))

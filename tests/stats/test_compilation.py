@@ -27,3 +27,24 @@ def test_cached_code_follows_what_it_was_built_from_and_nothing_else(tmp_path):
     assert run(inner=2) == "112 False"
     assert run(near=20) == "121 False"
     assert run(far=200) == "211 False"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("left", ["del Cache._index_key", "pass"], ids=["renamed", "left unused"])
+def test_a_numba_that_no_longer_asks_for_the_key_gets_no_cache_and_a_warning(tmp_path, left):
+    """A later numba is imitated by rewriting its cache's methods."""
+    code = f"""
+from numba.core.caching import Cache
+Cache._renamed = Cache._index_key
+for method in (Cache._load_overload, Cache._save_overload):
+    names = tuple("_renamed" if name == "_index_key" else name for name in method.__code__.co_names)
+    method.__code__ = method.__code__.replace(co_names=names)
+{left}
+from outer import outer
+print(outer())
+"""
+    (tmp_path / "outer.py").write_text(f"{HEAD}from inner import N\n@compiled\ndef outer():\n    return N\n", "utf-8")
+    for value in (1, 2):
+        (tmp_path / "inner.py").write_text(f"N = {value}\n", "utf-8")
+        done = subprocess.run([sys.executable, "-B", "-c", code], cwd=tmp_path, text=True, capture_output=True)
+        assert (done.stdout.strip(), "compiles its kernels anew" in done.stderr) == (str(value), True)
