@@ -65,6 +65,8 @@ def _with_days(dataset: xr.Dataset, station: Station) -> xr.Dataset:
         # An observer reads the rain at the same hour, but the rest at hours of their own.
         if station.kind == "conventional" and name != "rain":
             method += " (comment: from the observer's readings, which need not span the calendar day)"
+        elif station.kind == "gauge":
+            method += " (comment: as the observer dated it, usually at a reading in the morning)"
         elif start:
             method += f" (comment: over the 24 hours to {start + 24}:00 UTC, as in {name}_time_bounds)"
             window = days.assign_attrs(long_name=f"middle of the day of {name}")

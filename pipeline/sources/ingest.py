@@ -91,7 +91,7 @@ def _worth_reporting(suffix: str, error: Exception) -> bool:
     return suffix.lower() in _DATA_SUFFIXES or not isinstance(error, NotTableError)
 
 
-def _read_as_told(content: bytes, name: str, told: Told) -> Contents:
+def read_as_told(content: bytes, name: str, told: Told) -> Contents:
     provider = provider_of_file(content)
     if provider is INMET and told.station and told.own_gauge and not any(map(is_inmet, sheets := texts(content))):
         if told.held_by and told.held_by != OWN.name:
@@ -112,7 +112,7 @@ def _may_be_a_gauge(content: bytes) -> bool:
 
 def _read(filing: Filing, content: bytes, name: str, told: Told) -> Contents:
     try:
-        return _read_as_told(content, name, told)
+        return read_as_told(content, name, told)
     except PipelineError as error:
         if isinstance(error, NotTableError | NoStationError) or not (pieces := filing.pieces_of(content)):
             raise

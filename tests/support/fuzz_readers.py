@@ -4,6 +4,7 @@ python -m tests.support.fuzz_readers FOLDER [SECONDS] [SEED]
 """
 
 import faulthandler
+import gzip
 import io
 import random
 import sys
@@ -24,13 +25,15 @@ from pipeline.report.language import language
 from pipeline.report.own.text import text_parts
 from pipeline.runs.own_file import analyse_own, read_own
 from pipeline.settings import load_settings
-from pipeline.sources.inmet.reader import read_contents
+from pipeline.sources.ingest import Told, read_as_told
+from pipeline.sources.zips import without_gzip
 from pipeline.synthetic.portal_files import portal_csv
 from pipeline.tabular.own.column import Wanted
 from tests.support import layouts
+from tests.support.ana_service import listed, months, reply
 from tests.support.areas import geojson
 from tests.support.data import hours
-from tests.support.own_data import MAXIMA, YEARS, daily_table, hidroweb, rain, table
+from tests.support.own_data import MAXIMA, YEARS, daily_table, funceme, hidroweb, maxima_table, rain, table
 from tests.support.workbooks import cells_of, xls, xlsx
 
 _SLOW_SECONDS = 2
@@ -61,6 +64,14 @@ def _own_tables():
     ]
 
 
+def _gauge_files():
+    gauge = listed("02242001")
+    maxima = maxima_table([("2242001", "2000-08-01", 80.5), ("2242001", "2001-08-01", 0), ("farm", "2001-01-01", 61)])
+    texts = [maxima, funceme([(2001, 1, {2: 999.0}), (2001, 2, {1: 12.5, 30: 888.0})]), table(gauge, [gauge.values()])]
+    replies = [reply("Table", [gauge]), reply("SerieHistorica", months("02242001", "2001-01", "2001-02"))]
+    return [*(text.encode() for text in texts), *replies, gzip.compress(maxima.encode(), mtime=0)]
+
+
 def _seeds():
     wet, tmax = [1.5, 0.0, 61.5, 7.0, 0.2], [30.1, 34.6, 27.3, 29.0, 31.5]
     texts = [layout(layouts.code_for(layout), wet, tmax) for layout in layouts.LAYOUTS]
@@ -76,7 +87,8 @@ def _seeds():
     ]
     texts += [geojson(-55, -21, -54, -20, name="SYNTHETIC"), geojson(-55, -21, -54, -20, bare=True)] * 2
     books = [write(cells_of(sheet)) for write in (xls, xlsx) for sheet in (rows, wide)]
-    return [text.encode() for text in texts + _own_tables()] + [portal_csv(hours(year=2010, days=1))] + books
+    others = [portal_csv(hours(year=2010, days=1)), *books, *_gauge_files()]
+    return [text.encode() for text in texts + _own_tables()] + others
 
 
 def _damaged(data, seeds, rng):
@@ -116,7 +128,10 @@ def _case(seeds, rng):
 
 
 def _ingest(path, rng):
-    for rows in read_contents(path.read_bytes(), "file.csv", rng.choice([None, "Z009", "89009"])).observations:
+    told = Told(rng.choice([None, "Z009", "89009"]), own_gauge=rng.random() < 0.3)
+    contents = read_as_told(without_gzip(path.read_bytes()), "file.csv", told)
+    assert not any(np.isnat(gauge.block_start).any() or np.isnan(gauge.rain).any() for gauge in contents.maxima)
+    for rows in contents.observations:
         assert rows.time.size and not np.isnat(rows.time).any()
         assert all(cells.shape == rows.time.shape and not np.isinf(cells).any() for cells in rows.columns.values())
         _ = rows.usable

@@ -11,7 +11,7 @@ from pipeline.tabular.sheets import mentions, texts
 
 
 def recognises(content: bytes) -> bool:
-    return mentions(content, "nivelconsistencia", "periodopluviometroinicio", "rainfall_start_date")
+    return mentions(content, "nivelconsistencia", "periodopluviometroinicio", "rainfall_start", "rainfall start")
 
 
 def _listed(grid: Grid) -> Contents:

@@ -52,7 +52,8 @@ def _days(grid: Grid) -> tuple[np.ndarray, np.ndarray]:
     rain = np.column_stack([grid.numbers(grid.column(f"Dia{day}")) for day in DAYS_OF_A_MONTH])
     rain[np.isin(rain, (_NO_SUCH_DAY, _NOT_READ))] = np.nan
     if pairs := conflicts(months, rain):
-        raise grid.fault(pairs[0][1], grid.column("Meses"), f"line {grid.lines[pairs[0][0]]} has this month too")
+        cause = f"line {grid.lines[pairs[0][0]]} has this month too; give a file for each gauge"
+        raise grid.fault(pairs[0][1], grid.column("Meses"), cause)
     months, rows = np.unique(months, return_index=True)
     days, exists = days_of(months)
     return days.astype("datetime64[s]"), rain[rows][exists]
@@ -64,14 +65,14 @@ def read_contents(content: bytes, name: str, station: str | None = None) -> Cont
     code = _code(name, station)
     if not grid.rows:
         return Contents(rows={code: 0}, names_its_stations=False)
+    days, rain = _days(grid)
     titles = ("Municipios", "Postos", "Latitude", "Longitude")
     places = list(dict.fromkeys(zip(*(grid.cells(grid.column(title)) for title in titles), strict=True)))
-    if len({place[:2] for place in places}) > 1:
-        raise PipelineError(f"it holds the gauges {listing([place[1] for place in places])}; give a file for each")
+    if len(names := {fold(town + gauge): f"{gauge} ({town})" for town, gauge, *_ in places}) > 1:
+        raise PipelineError(f"it holds the gauges {listing([*names.values()])}; give a file for each")
     town, gauge, latitude, longitude = places[-1]
     label = town if fold(town) == fold(gauge) else f"{town} - {gauge}"
     site = site_of(code, {"name": label.upper(), "latitude": latitude, "longitude": longitude}, _NAME, "gauge")
-    days, rain = _days(grid)
     rows = Observations(site, "table", "daily", days, {"rain": rain})
     return Contents([rows], rows={code: len(grid.rows)}, names_its_stations=False)
 
