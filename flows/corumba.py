@@ -8,8 +8,9 @@ from prefect import flow
 from flows.deployed import report_crash
 from flows.running import outcome_despite_failures, run_in_flow
 from flows.stages import analyse, refresh, report
+from pipeline.corumba.page import study_name
 from pipeline.files import Workspace
-from pipeline.runs.corumba_stage import STUDY, compare_with_paper, study_settings
+from pipeline.runs.corumba_stage import compare_with_paper, study_settings
 from pipeline.runs.outcome import Outcome
 from pipeline.runs.runner import Runner
 from pipeline.settings import Settings
@@ -35,8 +36,8 @@ def reproduce(settings: Settings, workspace: Path = Path(), offline: bool = Fals
         outcome = Outcome() if offline else outcome_despite_failures(partial(refresh, settings, workspace))
         chosen, station = runner.one("Choose the daily pressure", study_settings, settings, main)
         # If these fail, so does the study: it must not go on with an earlier run's results.
-        outcome += analyse(chosen, workspace, STUDY)
-        report(chosen, workspace, STUDY)
+        outcome += analyse(chosen, workspace, study_name(station.code))
+        report(chosen, workspace, study_name(station.code))
         return outcome + runner.one("Compare with the paper", compare_with_paper, chosen, main, station)
 
     return run_in_flow(workspace, settings, work)

@@ -6,13 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from pipeline.analysis.cutting.blocks import blocks_per_year
 from pipeline.analysis.cutting.extremes import daily_series, extract_series, year_of
 from pipeline.analysis.results import REVIEW_PERIOD, Analysis, StationAnalysis
 from pipeline.analysis.samples import Series
 from pipeline.analysis.series.at_site import in_years, options, used_values
 from pipeline.cleaning.days import StationDays
+from pipeline.cleaning.station import CleanStation
 from pipeline.corumba.illustrations import DensityFamily, Figure, density_families, simulation_table
-from pipeline.corumba.paper import CORUMBA
+from pipeline.corumba.paper import CORUMBA, STATION
+from pipeline.corumba.readings import BLOCK_DAYS, Reading, described, ranked_readings
 from pipeline.errors import PipelineError
 from pipeline.series import SERIES
 from pipeline.settings import Quality, Settings
@@ -22,8 +25,10 @@ from pipeline.stats.inference.comparison import Comparison, ModelResult, compare
 from pipeline.store.descriptions import Station
 
 # Gives the study's station, checked under the given settings.
-Check = Callable[[Quality], StationDays]
+Check = Callable[[Quality], CleanStation]
 
+# So many of the readings are listed.
+_LISTED = 10
 _DEFINITIONS = ("pressure_max", "pressure_mean", "pressure_min")
 _LENGTHS = ("30obs", "45obs", "90obs", "120obs", "60d", "month")
 
@@ -39,6 +44,20 @@ class Variant:
 
 
 @dataclass(frozen=True)
+class Search:
+    """The readings nearest to the paper, out of so many `tried`, and all the figures of the first."""
+
+    readings: tuple[Reading, ...]
+    tried: int
+    figures: dict[str, Figure]
+    comparison: Comparison | None
+
+    @property
+    def agreeing(self) -> int:
+        return sum(bool(figure.agrees) for figure in self.figures.values())
+
+
+@dataclass(frozen=True)
 class Study:
     station: Station
     series: Series
@@ -51,6 +70,13 @@ class Study:
     variants: tuple[Variant, ...]
     densities: tuple[DensityFamily, ...]
     simulation: dict[tuple[float, float, float], tuple[Figure, ...]]
+    # None at another station, and where no reading has enough days.
+    search: Search | None
+
+    @property
+    def at_corumba(self) -> bool:
+        """Otherwise it is the paper's method at another station, and the paper's figures do not apply."""
+        return self.station.code == STATION
 
     @property
     def agreeing(self) -> int:
@@ -74,7 +100,7 @@ def _days_by_year(clean: StationDays, name: str, station: Station, settings: Set
 
 def with_best_definition(check: Check, settings: Settings, station: Station) -> Settings:
     """The daily maximum needs hourly data. Where the daily mean covers more years, the study uses that."""
-    clean = check(settings.quality)
+    clean = check(settings.quality).days
     names = [settings.variables[0], "pressure_mean"]
     covered = {name: sum(map(bool, _days_by_year(clean, name, station, settings).values())) for name in names}
     if not any(covered.values()):
@@ -83,19 +109,16 @@ def with_best_definition(check: Check, settings: Settings, station: Station) -> 
     return settings.model_copy(update={"variables": (max(names, key=covered.__getitem__),)})
 
 
-def _compare(series: Series, settings: Settings, values: Any) -> Comparison | None:
+def _compare(values: Any, times: Any, per_year: float, settings: Settings) -> Comparison | None:
     if values.size < settings.blocks.min_blocks or screen(values[None])[0]:
         return None
     chosen = replace(options(settings.fit), models=("gumbel", "bg"), periods=(REVIEW_PERIOD,))
-    return compare(values, in_years(series.used), chosen, blocks_per_year=series.blocks_per_year)
+    return compare(values, times, chosen, blocks_per_year=per_year)
 
 
 def _figures(days: int, maxima: Any, centred: Comparison | None) -> dict[str, Figure]:
     ours: dict[str, Any] = {"days": days, "blocks": maxima.size}
-    if maxima.size > 1:
-        ours |= {"mean": maxima.mean(), "median": np.median(maxima), "max": maxima.max(), "min": maxima.min()}
-        ours |= {f"centred_{name}": ours[name] - ours["mean"] for name in ("median", "max", "min")}
-        ours["sd"] = maxima.std(ddof=1)
+    ours |= described(maxima) if maxima.size > 1 else {}
     for name, model in centred.models.items() if centred else ():
         ours |= {f"{name}_{key}": value for key, value in model.params.items()}
         ours |= {f"{name}_{key}_se": value for key, value in model.se.items()}
@@ -109,26 +132,35 @@ def _variants(check: Check, settings: Settings, clean: StationDays) -> Iterator[
     def variant(kind: str, value: str, name: str = own, data: StationDays = clean, **blocks: Any) -> Variant:
         changed = settings.model_copy(update={"blocks": settings.blocks.model_copy(update=blocks)})
         series = extract_series(data, replace(SERIES[name], tail="max"), changed)
-        return Variant(kind, value, len(series.used), _compare(series, settings, used_values(series)))
+        comparison = _compare(used_values(series), in_years(series.used), series.blocks_per_year, settings)
+        return Variant(kind, value, len(series.used), comparison)
 
     yield variant("base", own)
     yield from (variant("definition", name, name) for name in _DEFINITIONS if name != own)
     partial, checked = not settings.blocks.keep_partial, not settings.quality.enabled
     yield variant("partial_kept" if partial else "partial_dropped", "", keep_partial=partial)
     yield from (variant("length", length, length=length) for length in _LENGTHS if length != settings.blocks.length)
-    other = check(settings.quality.model_copy(update={"enabled": checked}))
+    other = check(settings.quality.model_copy(update={"enabled": checked})).days
     yield variant("checks_on" if checked else "checks_off", "", data=other)
+
+
+def _search(station: CleanStation, settings: Settings) -> Search | None:
+    if not (readings := ranked_readings(station.hourly.values, station.daily.values, settings.years)):
+        return None
+    maxima, per_year = np.array(readings[0].maxima), blocks_per_year(f"{BLOCK_DAYS}obs")
+    centred = _compare(maxima - maxima.mean(), np.arange(maxima.size) / per_year, per_year, settings)
+    return Search(tuple(readings[:_LISTED]), len(readings), _figures(readings[0].days, maxima, centred), centred)
 
 
 def analyse_study(check: Check, settings: Settings, result: StationAnalysis) -> Study:
     """Builds on the station's ordinary analysis under the same settings."""
     station = result.extremes.station
     series, analysis = result.pairs[0]
-    clean = check(settings.quality)
+    clean = (whole := check(settings.quality)).days
     days = {name: _days_by_year(clean, name, station, settings) for name in (*_DEFINITIONS[:2], series.variable)}
     maxima = used_values(series)
     deviations = maxima - (maxima.mean() if maxima.size else 0)
-    centred = _compare(series, settings, deviations)
+    centred = _compare(deviations, in_years(series.used), series.blocks_per_year, settings)
     return Study(
         station=station,
         series=series,
@@ -139,4 +171,5 @@ def analyse_study(check: Check, settings: Settings, result: StationAnalysis) -> 
         variants=tuple(_variants(check, settings, clean)),
         densities=density_families(),
         simulation=simulation_table(settings.fit.seed),
+        search=_search(whole, settings) if station.code == STATION else None,
     )

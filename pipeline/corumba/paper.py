@@ -1,5 +1,9 @@
 """What Otiniano, Vila, Brom and Bourguignon print, as text so that each figure keeps its precision."""
 
+STATION = "A724"
+# Independence is "not rejected at 1.7%", with no lag given. This takes that for the p-value.
+LJUNG_BOX_P = "0.017"
+
 CORUMBA = {
     "days": "1774",
     # The text says 29, but the printed AIC and BIC of both models give 28.

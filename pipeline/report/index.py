@@ -16,6 +16,9 @@ from pipeline.report.tables.folder import FILES
 from pipeline.settings import Reporting
 from pipeline.store.descriptions import Station
 
+# Starts the name of a page that applies the Corumbá study's method to another station.
+METHOD_PREFIX = "paper-method-"
+
 
 @dataclass(frozen=True)
 class IndexLine:
@@ -36,6 +39,8 @@ class IndexPage:
     regions: Sequence[RegionPage]
     failures: Sequence[Failure]
     has_study: bool
+    # The stations at which the study's method has been applied.
+    method_codes: Sequence[str]
     files: Sequence[str]
     # The last day with a value at any of the stations.
     newest_day: str | None
@@ -60,6 +65,7 @@ def index_page(
         regions=[page for page in regions if listed & {*page.region.codes}],
         failures=failures,
         has_study=(folder / "corumba.html").exists(),
+        method_codes=sorted(page.stem.removeprefix(METHOD_PREFIX) for page in folder.glob(f"{METHOD_PREFIX}*.html")),
         files=[name for name in (*FILES, GRID_FILE, FINE_GRID_FILE) if (folder / "tables" / name).exists()],
         newest_day=newest_day,
     )
@@ -79,6 +85,7 @@ def write_index_page(path: Path, report: Reporting, page: IndexPage, surface: Ma
         variables=list(dict.fromkeys(name for line in lines for name in line.variables)),
         regions=[(region_title(t, region.region), region) for region in page.regions],
         has_study=page.has_study,
+        method_pages={code: f"{METHOD_PREFIX}{code}.html" for code in page.method_codes},
         failures=page.failures,
         failed={failure.subject.split()[0] for failure in page.failures},
         files=page.files,

@@ -3,25 +3,18 @@
 from functools import partial
 
 from pipeline.analysis.results import StationAnalysis
-from pipeline.cleaning.days import StationDays
 from pipeline.corumba.comparison import Study, analyse_study, with_best_definition
-from pipeline.corumba.page import write_study
+from pipeline.corumba.page import study_name, write_study
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace
 from pipeline.runs.index import write_index
 from pipeline.runs.observations import checked_station
 from pipeline.runs.outcome import Outcome, year_spans
 from pipeline.runs.step import Stored
-from pipeline.settings import Quality, Settings
+from pipeline.settings import Settings
 from pipeline.sources.registry import choose_stored
 from pipeline.store.catalogue import stored_stations
 from pipeline.store.descriptions import Station
-
-STUDY = "corumba"
-
-
-def _checked_days(workspace: Workspace, station: Station, quality: Quality) -> StationDays:
-    return checked_station(workspace, station, quality).days
 
 
 def _notes(study: Study) -> tuple[str, ...]:
@@ -36,8 +29,16 @@ def _notes(study: Study) -> tuple[str, ...]:
         gumbel = figures["gumbel_aic"].ours
         notes.append(f"BG ({mu:.3f}, {sigma:.3f}, {delta:.3f}); AIC {bg:.2f} against the Gumbel's {gumbel:.2f}.")
     else:
-        notes.append("That is too little to fit, so the study is not reproduced.")
-    return (*notes, f"{study.agreeing} of the paper's {len(figures)} figures agree to their last printed digit.")
+        notes.append("That is too little to fit" + ", so the study is not reproduced" * study.at_corumba + ".")
+    if not study.at_corumba:
+        return (f"The paper's method at {study.station.code}.", *notes)
+    notes.append(f"{study.agreeing} of the paper's {len(figures)} figures agree to their last printed digit.")
+    if search := study.search:
+        miss = f"misses its descriptive figures by {search.readings[0].miss:.3f} hPa"
+        notes.append(
+            f"The nearest of {search.tried} readings of the paper {miss}, and {search.agreeing} figures agree."
+        )
+    return tuple(notes)
 
 
 def study_settings(settings: Settings, workspace: Workspace) -> tuple[Settings, Station]:
@@ -47,15 +48,17 @@ def study_settings(settings: Settings, workspace: Workspace) -> tuple[Settings, 
     if len(codes) != 1:
         raise PipelineError("the study takes one station; check [select] in the config file")
     station = stations[codes[0]]
-    return with_best_definition(partial(_checked_days, workspace, station), settings, station), station
+    return with_best_definition(partial(checked_station, workspace, station), settings, station), station
 
 
 def compare_with_paper(settings: Settings, workspace: Workspace, station: Station) -> Outcome:
     """Write the page that sets our figures beside the paper's. Call it after the study's own analysis."""
-    if (result := Stored(Workspace(workspace.root, STUDY), station.code).load(StationAnalysis)) is None:
+    if (
+        result := Stored(Workspace(workspace.root, study_name(station.code)), station.code).load(StationAnalysis)
+    ) is None:
         raise PipelineError(f"the results for {station.code} are missing; run `reproduce` again")
-    study = analyse_study(partial(_checked_days, workspace, station), settings, result)
+    study = analyse_study(partial(checked_station, workspace, station), settings, result)
     write_study(workspace.reports, settings, study)
     if not (workspace.reports / "index.html").exists():  # The study's page leads back to it.
         write_index(workspace, settings.report)
-    return Outcome(notes=_notes(study), pages=(workspace.reports / "corumba.html",))
+    return Outcome(notes=_notes(study), pages=(workspace.reports / f"{study_name(station.code)}.html",))
