@@ -159,7 +159,10 @@ _TRAITS: dict[str, dict[str, Any]] = {
     "tmin": {"site_bound": True},
     "pressure_max": {"stand_in": "pressure_mean"},
     # The limits and the shares are read off the whole country's counts of days, which one state is too small to show.
-    "rh_min": {"screens": (Screen(2000, 10, 1.0), Screen(2009, 10, piles_up=True), Screen(2020, 7, piles_up=True))},
+    "rh_min": {
+        "screens": (Screen(2000, 10, 1.0), Screen(2009, 10, piles_up=True), Screen(2020, 7, piles_up=True)),
+        "trend": TrendPrior(0.0, network_sd=0.15, regional_sd=0.05, by_warming=True),
+    },
     "gust": {"screens": (Screen(2000, 25), Screen(2008, 25, 0.35), Screen(2020, 25, 0.75)), "site_bound": True},
 }
 
