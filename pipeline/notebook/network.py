@@ -153,7 +153,7 @@ def fit_network(
     minima
         Whether low values are the extremes. By default as the variable has it, or else no.
     trend
-        Whether the mean changes with time. By default those of `rain` and `tmax` follow global warming.
+        Whether the mean changes with time. By default those of `rain`, `tmax` and `rh_min` follow global warming.
     climate_year
         The year whose climate the levels describe, where there is a trend. By default the table's last.
     screened
