@@ -22,7 +22,7 @@ from pipeline.store.selection import Known
 
 SUBJECT = "ANA's service"
 _BY_HAND = (
-    "It is often down, and ANA has announced that it will close. What is stored is kept. Try again later, or export"
+    "It is often down, and it is reported that it will close. What is stored is kept. Try again later, or export"
     " each gauge's rain as CSV from HidroWeb (www.snirh.gov.br/hidroweb) and run"
     " `inmet-extremes ingest FILE.zip --lat=Y --lon=X`"
 )
