@@ -14,6 +14,7 @@ import requests
 
 from tests.support.commands import finish, start, wait_for
 from tests.support.data import hours, store, year_zip
+from tests.support.inbox import SECRET, Inbox, inbox
 from tests.support.portal import Portal
 
 pytestmark = pytest.mark.slow
@@ -26,6 +27,7 @@ class Serving:
     portal: Portal
     process: Popen
     url: str
+    box: Inbox
 
     def post(self, path, **body):
         assert self.process.poll() is None
@@ -52,13 +54,14 @@ def serving(tmp_path_factory):
         "PREFECT_SERVER_SERVICES_DB_VACUUM_LOOP_SECONDS": "5",
         "PREFECT_RUNNER_POLL_FREQUENCY": "2",
     }
-    with Portal({"2020.zip": year_zip(2020, days=20)}) as portal:
+    with Portal({"2020.zip": year_zip(2020, days=20)}) as portal, inbox() as box:
         options = ["--cron", "* * * * * */10", "--source", portal.url, "--years", "2020", "--variable", "rain"]
+        options += ["--notify", box.url]
         # As from the installed script, which does not look for code in the current folder.
         process = start(folder, "serve", "Z001", *options, own_server=True, python=["-P"], variables=variables)
         try:
             url = next(word for word in process.stdout.readline().split() if word.startswith("http")).rstrip(".")
-            yield Serving(folder, portal, process, url)
+            yield Serving(folder, portal, process, url, box)
         finally:
             process.terminate()
             process.wait()
@@ -82,6 +85,7 @@ def test_a_killed_run_shows_in_the_index(serving):
         return "crashed at" in serving.page("index.html")
 
     assert wait_for(shown_after_a_kill)
+    assert "crashed at" in serving.box.take()[0]
 
 
 def test_the_database_forgets_old_runs(serving):
@@ -112,6 +116,11 @@ def test_a_scheduled_run_completes_and_the_next_picks_up_a_changed_zip(serving):
     assert [deployment["id"] for deployment in serving.post("deployments/filter")] == [run["deployment_id"]]
     assert "31 Jan 2020" in serving.page("stations/Z001.html")
     assert "crashed at" not in serving.page("index.html")
+
+    # The runs are processes of their own, which get the address although the server does not.
+    serving.portal.files["2020.zip"] = b"not a zip"
+    wait_for(lambda: "2020.zip" in "".join(serving.box.take()), pause=0.5)
+    assert SECRET not in str([serving.post(f"{kind}/filter") for kind in ("deployments", "flow_runs", "logs")])
 
     crashes = serving.post("flow_runs/filter", flow_runs={"state": {"type": {"any_": ["CRASHED"]}}})
     serving.process.terminate()

@@ -21,6 +21,7 @@ pytestmark = pytest.mark.slow
 # Prints the address in the block, and then what Prefect's settings hold after it.
 SCRIPT = """
 import json, os, flows
+import threadpoolctl  # It sets a variable of its own.
 before = dict(os.environ)
 with flows.prefect_api() as url:
     from prefect import get_client
