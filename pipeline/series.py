@@ -1,5 +1,6 @@
 """The series whose extremes are analysed, each a value that says all that the analysis may assume of it."""
 
+import calendar
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -14,6 +15,7 @@ Months = tuple[int, int]
 
 LONGEST_WINDOW = 60
 SPELL = Quantity("spell", "d", true_zero=True, by_ratio=True)
+_LEAP_YEAR = 2000
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTHS_PT = ("jan", "fev", "mar", "abr", "mai", "jun", "jul", "ago", "set", "out", "nov", "dez")
 _SEASON = re.compile("_({0})(?:_({0}))?$".format("|".join(_MONTHS)))
@@ -108,7 +110,8 @@ class SeriesSpec:
         if self.months:
             raise PipelineError(f"{self.name} already names its months")
         suffix = "".join(f"_{_MONTHS[month - 1]}" for month in dict.fromkeys(season))
-        return replace(self._apart(suffix), months=season)
+        length = sum(calendar.monthrange(_LEAP_YEAR, month)[1] for month in months_of(season))
+        return replace(self._apart(suffix), months=season, limits=(0, length) if self.quantity == SPELL else self.limits)
 
     def _apart(self, suffix: str) -> "SeriesSpec":
         return replace(self, name=self.name + suffix, rainfall_curves=False, stand_in=None)

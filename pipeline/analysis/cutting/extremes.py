@@ -3,6 +3,7 @@
 import calendar
 import math
 from dataclasses import replace
+from functools import partial
 from pkgutil import resolve_name
 
 import numpy as np
@@ -13,10 +14,11 @@ from pipeline.analysis.cutting.doubts import limit_suspects
 from pipeline.analysis.cutting.gauge_faults import gauge_faults
 from pipeline.analysis.cutting.neighbour_evidence import describe_check
 from pipeline.analysis.cutting.reviews import find_reviews, listed
+from pipeline.analysis.cutting.window_gaps import censor_spells, estimate_windows, suspect_windows
 from pipeline.analysis.cutting.windows import count_once, dry_spells, in_months, only_during, windows
 from pipeline.analysis.samples import Block, Series, StationExtremes
 from pipeline.cleaning.days import DayColumn, StationDays
-from pipeline.cleaning.flags import REJECTED, SUSPECT
+from pipeline.cleaning.flags import REJECTED, SUSPECT, Mask, Values
 from pipeline.cleaning.neighbours import CHECKED
 from pipeline.errors import Notice, PipelineError
 from pipeline.series import SERIES, SPELL, SeriesSpec, months_of
@@ -140,10 +142,37 @@ def cut_series(spec: SeriesSpec, series: DailySeries, rules: Blocks) -> Series:
     )
 
 
+def allow_for_gaps(
+    series: Series, days: DailySeries, suspect: Mask | None = None, implied: tuple[Values, Values] | None = None
+) -> Series:
+    """Estimate or censor the windows and dry spells that gaps cut short. `days` are those that they were made from."""
+    spec, derive, unknown = series.spec, partial(derived, series.spec), np.full(days.days.size, np.nan)
+    suspect, implied = np.zeros(unknown.size, bool) if suspect is None else suspect, implied or (unknown, unknown)
+    if spec.quantity == SPELL:
+        return replace(series, blocks=censor_spells(series.blocks, days, derive, implied[0]))
+    if spec.days == 1 or spec.derive or days.sign != spec.sign:
+        return series
+    blocks = estimate_windows(series.blocks, days, derive, suspect, implied, total=spec.quantity == RAIN)
+    doubted = suspect_windows(blocks, days, suspect, spec.days)
+    return replace(series, blocks=blocks, notices=(Notice("suspect_windows", {"n": doubted}),) if doubted else ())
+
+
+def _checked_windows(plain: Series, record: StationDays, settings: Settings) -> Series:
+    daily = SERIES[plain.spec.variable or ""]
+    (days, rows), column = daily_series(record, daily, settings.years), record.columns[daily.name]
+    heard = (record.implied or {}).get(daily.name)
+    implied = (heard.expected[rows].astype(float), heard.error[rows].astype(float)) if heard else None
+    series = allow_for_gaps(plain, days, column.status[rows] == SUSPECT, implied)
+    faults = gauge_faults(record, rows) if daily.name == "rain" else []
+    return replace(series, counts=_counts(column, days, rows, plain.spec), notices=(*faults, *series.notices))
+
+
 def extract_series(record: StationDays, spec: SeriesSpec, settings: Settings) -> Series:
     """A station's blocks of one series, with what the quality checks decided and the neighbours showed."""
     series, rows = daily_series(record, spec, settings.years)
     plain = cut_series(spec, series, settings.blocks)
+    if series.spans is not None:
+        return _checked_windows(plain, record, settings)
     if not series.days.size or not _as_published(spec):
         return plain
     variable = DAILY[spec.variable or ""]

@@ -12,6 +12,8 @@ from pipeline.series import Months, months_of
 
 # A day with less rain than this is dry, as in the WMO's indices.
 WET_DAY_MM = 1.0
+# A total counts towards a block's coverage if this share of its days was observed.
+_NEARLY_WHOLE = 0.75
 
 
 def trailing_sums(values: np.ndarray, length: int, before: float = 0.0) -> Values:
@@ -25,11 +27,13 @@ def windows(days: DailySeries, length: int, total: bool) -> DailySeries:
     A window is observed only if all of its days are. A total with gaps is a lower bound, and a mean with gaps is
     unknown.
     """
-    whole, spans = trailing_sums(days.observed, length) == length, np.full(days.days.size, length)
+    seen = trailing_sums(days.observed, length)
+    whole, spans = seen == length, np.full(days.days.size, length)
     if total and days.sign > 0:
         known = trailing_sums(~np.isnan(days.reached), length) > 0
         bounds = np.where(known, trailing_sums(np.nan_to_num(days.reached), length), np.nan)
-        return replace(days, observed=whole, reached=bounds, spans=spans, covered=days.observed)
+        covered = days.observed & (seen >= _NEARLY_WHOLE * length)
+        return replace(days, observed=whole, reached=bounds, spans=spans, covered=covered)
     sums = trailing_sums(days.reached, length, before=np.nan)
     return replace(days, observed=whole, reached=sums if total else (sums / length).round(9), spans=spans)
 
