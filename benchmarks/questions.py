@@ -41,7 +41,9 @@ def _years(stations: Cut) -> dict[str, int]:
 
 
 def predictions(stations: Cut, fold: int, leave_out: bool) -> Iterator[list[float]]:
-    """For each tested block: its year, its extreme, whether that is censored, and both models' levels.
+    """For each tested block: its year, its extreme, whether that is censored, and the levels.
+
+    They are the network's in the tested year's climate and in today's, and the at-site Gumbel's.
 
     Every fifth year is hidden at all stations. With `leave_out`, so is every fifth station, and those are scored.
     Seasons were found from all the years.
@@ -61,28 +63,30 @@ def predictions(stations: Cut, fold: int, leave_out: bool) -> Iterator[list[floa
     assert isinstance(network, Network), network
     places = np.array([(s.latitude, s.longitude, s.altitude) for s, _ in (stations[i] for i in scored)], float)
     estimates = network.at(*places.T)
-    advised = spec.sign * estimates.level(PERIODS)
+    tested = {year for year in years.values() if year % FOLDS == fold}
+    advised = {year: spec.sign * estimates.level(PERIODS, year) for year in (None, *tested)}
     samples = [spec.sign * used_values(training[i]) for i in scored]
     gumbel = fit_many(samples, "gumbel").return_level(PERIODS)
-    for i, sample, ours, theirs in zip(scored, samples, advised, gumbel, strict=True):
-        if sample.size < LEAST_YEARS or np.isnan(ours + theirs).any():
+    for place, (i, sample, theirs) in enumerate(zip(scored, samples, gumbel, strict=True)):
+        if sample.size < LEAST_YEARS or np.isnan(theirs).any() or estimates.often_dry[place]:
             continue
         for block in stations[i][1].blocks:
-            if block.extreme and not block.dropped and years[block.start] % FOLDS == fold:
-                yield [years[block.start], spec.sign * block.extreme.value, block.censored, *ours, *theirs]
+            if block.extreme and not block.dropped and (year := years[block.start]) in tested:
+                levels = *advised[year][place], *advised[None][place], *theirs
+                yield [year, spec.sign * block.extreme.value, block.censored, *levels]
 
 
 def report(stations: Cut) -> None:
     for title, leave_out in (("Five folds", False), ("Stations left out", True)):
         table = np.array([line for fold in range(FOLDS) for line in predictions(stations, fold, leave_out)])
-        ours, gumbel = (np.c_[table[:, :2], levels] for levels in np.split(table[:, 3:], 2, axis=1))
-        censored = f"{table[:, 2].mean():.0%}"
-        row(stations[0][1].variable, title, len(table), censored, loss_cell(ours, gumbel), *passed_cells(ours))
+        ours, today, gumbel = (np.c_[table[:, :2], levels] for levels in np.split(table[:, 3:], 3, axis=1))
+        about = stations[0][1].variable, title, len(table), f"{table[:, 2].mean():.0%}"
+        row(*about, loss_cell(ours, gumbel), *passed_cells(ours), loss_cell(today, gumbel), passed_cells(today)[0])
 
 
 def main() -> None:
     checked = checked_days(SETTINGS)
-    passed = "10-year level passed", "50-year", "100-year"
+    passed = "10-year level passed", "50-year", "100-year", "Loss in today's climate", "10-year, today's"
     heading("Series", "Test", "Station-years", "Censored", "Loss against the Gumbel's", *passed)
     for name in NAMES:
         report(cut(checked, name))

@@ -14,6 +14,8 @@ from pipeline.variables import DAILY, RAIN, UNLIMITED, Quantity
 Months = tuple[int, int]
 
 LONGEST_WINDOW = 60
+# A day with less rain than this is dry, as in the WMO's indices.
+WET_DAY_MM = 1.0
 SPELL = Quantity("spell", "d", true_zero=True, by_ratio=True)
 _LEAP_YEAR = 2000
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -71,6 +73,11 @@ class SeriesSpec:
         return min((screen.limit for screen in self.screens), key=lambda limit: self.sign * limit, default=None)
 
     @property
+    def totals(self) -> bool:
+        """Whether its days add up, as rain does in any unit. Those of other series are averaged."""
+        return self.quantity.name == RAIN.name
+
+    @property
     def whole_year_name(self) -> str:
         """Its name without the season: `rain_5d` for `rain_5d_oct_dec`."""
         return _SEASON.sub("", self.name) if self.months else self.name
@@ -99,7 +106,7 @@ class SeriesSpec:
         if self.days > 1 or self.months or self.quantity == SPELL:
             raise PipelineError(f"{self.name} is not a daily series, so it takes no number of days")
         # The world's greatest rainfalls grow about as the root of their duration.
-        limits = (0, round(self.limits[1] * days**0.5)) if self.quantity == RAIN else self.limits
+        limits = (0, round(self.limits[1] * days**0.5)) if self.totals and self.variable else self.limits
         return replace(self._apart(f"_{int(days)}d"), days=int(days), limits=limits, screens=())
 
     def during(self, months: "Months | int | str | None") -> "SeriesSpec":
@@ -111,7 +118,9 @@ class SeriesSpec:
             raise PipelineError(f"{self.name} already names its months")
         suffix = "".join(f"_{_MONTHS[month - 1]}" for month in dict.fromkeys(season))
         length = sum(calendar.monthrange(_LEAP_YEAR, month)[1] for month in months_of(season))
-        return replace(self._apart(suffix), months=season, limits=(0, length) if self.quantity == SPELL else self.limits)
+        return replace(
+            self._apart(suffix), months=season, limits=(0, length) if self.quantity == SPELL else self.limits
+        )
 
     def _apart(self, suffix: str) -> "SeriesSpec":
         return replace(self, name=self.name + suffix, rainfall_curves=False, stand_in=None)

@@ -16,11 +16,12 @@ from pydantic import (
     Field,
     SecretStr,
     ValidationError,
+    ValidationInfo,
     model_validator,
 )
 
 from pipeline.errors import PipelineError
-from pipeline.series import series_named
+from pipeline.series import SERIES, parse_months, series_named
 from pipeline.stats.models import MODELS
 from pipeline.text import decode
 from pipeline.variables import DAILY, HOURLY
@@ -113,6 +114,19 @@ def _addresses(value: Any) -> Any:
 
 def _distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
     return tuple(dict.fromkeys(values))
+
+
+def _months(value: Any) -> Any:
+    try:
+        return parse_months(value)
+    except PipelineError as error:
+        raise ValueError(str(error)) from None
+
+
+def _with_seasons(names: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
+    """Each series in the chosen months, and beside every season its whole year, which bounds it."""
+    seasons = (SERIES[name] if SERIES[name].months else series_named(name, info.data.get("months")) for name in names)
+    return _distinct(tuple(name for spec in seasons for name in (spec.name, spec.whole_year_name)))
 
 
 def _series_name(value: str) -> str:
@@ -249,7 +263,8 @@ class Settings(_Section):
 
     source: Annotated[str, Field(min_length=1)]
     years: Annotated[tuple[int, int] | None, _read_by(_years)]
-    variables: Annotated[tuple[VariableName, ...], Field(min_length=1), AfterValidator(_distinct)]
+    months: Annotated[tuple[int, int] | None, _read_by(_months)]
+    variables: Annotated[tuple[VariableName, ...], Field(min_length=1), AfterValidator(_with_seasons)]
     select: Selection
     regions: dict[str, Annotated[tuple[str, ...], Field(min_length=1)]]
     quality: Quality

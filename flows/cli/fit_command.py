@@ -43,6 +43,8 @@ def _check(asked: dict[str, Any], html: Path | None) -> None:
         raise PipelineError("--blocks-per-year must be a positive number, and --origin a finite one")
     if not (math.isfinite(asked["threshold"] or 0) and 0 <= asked["separation"] < math.inf):
         raise PipelineError("--threshold must be a finite number, and --separation a number of days from 0 on")
+    if not math.isfinite(asked["value"] or 0):
+        raise PipelineError("--value must be a finite number")
     if asked["separation"] and asked["threshold"] is None:
         raise PipelineError("--separation needs --threshold")
     if asked["daily"] not in (None, "sum", "max", "min", "mean"):
@@ -117,6 +119,9 @@ def fit(
     as_json: Annotated[bool, Option("--json", help="Print JSON instead of a table.")] = False,
     html: Annotated[Path | None, Option("--html", "-o", metavar="FILE", help="Also write a report.")] = None,
     years: Annotated[str | None, Option(metavar="FIRST-LAST", help="Such as 1991-2020. Default: all.")] = None,
+    days: Annotated[int, Option(metavar="N", help="The total of N days' rain, or their mean of other values.")] = 1,
+    months: Annotated[str | None, Option(metavar="FIRST-LAST", help="A season, such as 10, 6-7 or 11-2.")] = None,
+    value: Annotated[float | None, Option(metavar="X", help="Also say how rare this value is.")] = None,
     block: Annotated[str | None, Option(metavar="year|month|60d|60obs", help="Of a dated series.")] = None,
     start_month: Annotated[str | None, Option(metavar="1-12", help="Of its years. Default: by season.")] = None,
     daily: Annotated[
@@ -145,6 +150,7 @@ def fit(
 ) -> None:
     """Fit your own block extremes, or a daily, hourly or monthly series."""
     from pipeline.runs.own_file import read_own
+    from pipeline.series import SERIES, parse_months
     from pipeline.tabular.own.column import Wanted
     from pipeline.tabular.own.contents import NumberColumn
 
@@ -156,6 +162,7 @@ def fit(
     asked |= {"curves": not no_curves, "blocks_per_year": blocks_per_year, "origin": origin}
     asked |= {"daily": daily and daily.lower(), "day_ends": day_ends, "threshold": threshold, "separation": separation}
     asked |= {"covariates": covariates, "at": _covariate_values(at, covariates)}
+    asked |= {"days": days, "months": parse_months(months), "value": value}
     _check(asked, html)
     settings = settings_from(
         config,
@@ -167,7 +174,8 @@ def fit(
     wanted = Wanted(column, mark, covariates, dict(options.pairs(where, "--where")), blocks_per_year)
     try:
         as_table = daily is not None or day_ends is not None or asked["variable"] == "other"
-        content = read_own(file, wanted, as_table=as_table, variable=asked["variable"])
+        stated = SERIES.get(asked["variable"])
+        content = read_own(file, wanted, as_table=as_table, variable=stated.variable if stated else asked["variable"])
         if isinstance(content, NumberColumn):
             if block not in (None, "year") or {start_month, daily, day_ends, threshold} != {None}:
                 flags = "--block, --start-month, --daily, --day-ends and --threshold"

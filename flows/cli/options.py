@@ -61,7 +61,10 @@ def _request(
     area: AreaFile = None,
     everything: Annotated[bool, Option("--all", help="Every station.")] = False,
     years: Annotated[str | None, Option(metavar="FIRST-LAST", help="Such as 2015-2020. Default: all.")] = None,
-    variable: Annotated[list[str] | None, Option(metavar="NAME", help="Such as rain. Repeat it for more.")] = None,
+    variable: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Such as rain or rain_5d. Repeat it for more.")
+    ] = None,
+    months: Annotated[str | None, Option(metavar="FIRST-LAST", help="Add a season, such as 6-7 or 11-2.")] = None,
     block: Annotated[str | None, Option(metavar="year|month|60d|60obs", help="Default: year.")] = None,
     start_month: Annotated[str | None, Option(metavar="1-12", help="Of yearly blocks. Default: by season.")] = None,
     interval: Interval = None,
@@ -91,6 +94,7 @@ def _request(
         config,
         select=select if any(select.values()) else None,
         years=years,
+        months=months,
         variables=_split(variable),
         source=source,
         gauges={"enabled": gauges or None, "source": gauge_source},

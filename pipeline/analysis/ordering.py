@@ -7,7 +7,6 @@ from numpy.typing import ArrayLike
 
 from pipeline.series import SeriesSpec, months_of
 from pipeline.stats.periods import Array
-from pipeline.variables import RAIN
 
 
 def _alike(one: SeriesSpec, other: SeriesSpec) -> bool:
@@ -16,7 +15,7 @@ def _alike(one: SeriesSpec, other: SeriesSpec) -> bool:
 
 def is_shorter(one: SeriesSpec, other: SeriesSpec) -> bool:
     """Whether `one` is the rain of fewer days than `other`, in the same months."""
-    wettest = one.quantity == RAIN and not one.minima
+    wettest = one.totals and not one.minima
     return wettest and _alike(one, other) and one.months == other.months and one.days < other.days
 
 

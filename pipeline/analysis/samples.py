@@ -127,6 +127,12 @@ class Series:
         return {block.start: block.extreme for block in self.blocks if block.extreme and not block.dropped}
 
     @property
+    def month_counts(self) -> tuple[int, ...]:
+        """How many of the extremes that count fell in each month, from January."""
+        months = [int(event.day[5:7]) for event in self.used.values() if event.day]
+        return tuple(months.count(month) for month in range(1, 13))
+
+    @property
     def estimated(self) -> int:
         """How many values of `sample` are estimates."""
         return sum(block.estimate is not None for block in self.blocks if block.start in self.used)

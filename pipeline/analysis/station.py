@@ -8,6 +8,7 @@ from pipeline.analysis.remembering import Remember, always_compute
 from pipeline.analysis.results import Analysis, Spatial, StationAnalysis
 from pipeline.analysis.samples import Series, StationExtremes
 from pipeline.analysis.series.analyse import analyse_blocks
+from pipeline.analysis.series.ordered import advised_in_order
 from pipeline.analysis.series.rainfall_curves import station_curves
 from pipeline.analysis.series.regional_pool import Maxima, maxima_of, pool_series
 from pipeline.analysis.series.spatial_estimate import from_network
@@ -32,5 +33,6 @@ def analyse_station(
         pooled = pool_series(series, own, nearest, settings, remember, beside_spatial=isinstance(spatial, Spatial))
         return analyse_blocks(series, settings, pooled=pooled, spatial=spatial, remember=remember)
 
-    analyses = tuple(map(analyse, extremes.series))
+    ordered = advised_in_order({series.spec: analyse(series) for series in extremes.series})
+    analyses = tuple(ordered[series.spec] for series in extremes.series)
     return StationAnalysis(extremes, analyses, station_curves(extremes, analyses, gauges, settings))

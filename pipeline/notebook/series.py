@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from pipeline.analysis.own.series import analyse_dated
 from pipeline.errors import PipelineError
 from pipeline.notebook.indexed import Stamped, stamped
 from pipeline.notebook.series_result import SeriesResult
+from pipeline.series import Months, parse_months
 from pipeline.settings import Settings, load_settings
 from pipeline.stats.options import Interval
 from pipeline.tabular.own import spacing
@@ -45,6 +47,8 @@ def analyse_series(
     series: pd.Series,
     *,
     minima: bool = _USUAL_TAIL,
+    days: int = 1,
+    months: Months | int | str | None = None,
     block: str = "year",
     start_month: int | str = "auto",
     daily: DailyRule | None = None,
@@ -70,6 +74,10 @@ def analyse_series(
         A stamp that is repeated with another value raises `ValueError`.
     minima
         Whether the low extremes are wanted. By default they are for tmin and humidity, and not for any other series.
+    days
+        Up to 60: the extremes of so many days' total of rain, or of their mean of anything else.
+    months
+        A season, such as 10, (10, 12) or (11, 2). A series that holds only some months is taken as that season.
     block
         "year" (the default), "month", calendar days such as "60d", or observed days such as "60obs".
     start_month
@@ -134,6 +142,7 @@ def analyse_series(
             fit=fitting | {"periods": None if periods is None else [*map(float, periods)]},
             report={"language": lang},
         )
+        question = replace(question, days=days, months=parse_months(months))
         if data.step == "yearly":
             return SeriesResult(analyse_maxima(_yearly(data, settings, question), settings, question), settings)
         column = DatedColumn(data.name, data.time, data.values, reading=Reading(remarks=data.remarks), unit=data.unit)

@@ -32,7 +32,7 @@ def _flattened(table: dict[str, Any], prefix: str = "") -> dict[str, str]:
 class Language(string.Formatter):
     """Call it with a catalogue key and the values for its fields.
 
-    Besides Python's own, a field's format can be `p` ("= 0.012" or "< 0.001"), `date`, or `model`
+    Besides Python's own, a field's format can be `p` ("= 0.012" or "< 0.001"), `date`, `months` ("6-7"), or `model`
     or `variable` (a name). A key with an `_one` twin uses the twin when `n` is 1.
     """
 
@@ -82,6 +82,9 @@ class Language(string.Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
         if format_spec in ("model", "variable"):
             return self(f"{format_spec}.{value}")
+        if format_spec == "months":
+            first, last = map(int, value.split("-"))
+            return self.season((first, last))
         if format_spec == "date":
             return self.date(value)
         if format_spec == "p":

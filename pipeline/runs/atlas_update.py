@@ -14,7 +14,7 @@ from pipeline.errors import Notice
 from pipeline.runs.atlas import Origin
 from pipeline.runs.networks import Networks
 from pipeline.serialise import digest, to_json
-from pipeline.series import SERIES
+from pipeline.series import SERIES, in_listed_order
 from pipeline.settings import Settings, load_settings
 from pipeline.store.descriptions import Station
 
@@ -44,7 +44,7 @@ def _provenance(settings: Settings, series: str, network: bytes, chosen: int) ->
 def _unfitted(reasons: Mapping[str, Notice], fitted: Mapping[str, Network]) -> dict[str, Notice]:
     """A series is not reported as missing if its stand-in was fitted, nor the other way round."""
     covered = {name for name, row in SERIES.items() if row.stand_in in fitted} | {SERIES[n].stand_in for n in fitted}
-    return {name: reasons[name] for name in SERIES if name in reasons and name not in {*covered, *fitted}}
+    return {name: reasons[name] for name in in_listed_order(reasons) if name not in {*covered, *fitted}}
 
 
 def build_atlas(
@@ -52,7 +52,7 @@ def build_atlas(
 ) -> Atlas:
     """The atlas of this run alone, which was for `chosen` of these stations."""
     found, gauges = networks.load()
-    fitted = {name: network for name in SERIES if isinstance(network := found.get(name), Network)}
+    fitted = {name: network for name in in_listed_order(found) if isinstance(network := found[name], Network)}
     reasons = {
         name: why or Notice("switched_off")
         for name, why in found.items()
@@ -95,7 +95,7 @@ def merged(held: Atlas, new: Atlas, stored: int) -> Atlas:
     for name in held.networks:
         now[name] = before[name] if name in kept else replace(now[name], chosen=max(chosen, before[name].chosen))
     found = new.networks | {name: held.networks[name] for name in kept}
-    networks = {name: found[name] for name in SERIES if name in found}
+    networks = {name: found[name] for name in in_listed_order(found)}
     described = {station.code: station for station in held.basis.stations}
     if len(kept) < len(networks):
         described |= {station.code: station for station in new.basis.stations}

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from pipeline.analysis.samples import Block, Event
 from pipeline.cleaning.settled import settled
+from pipeline.errors import PipelineError
 from pipeline.settings import Blocks
 
 DAYS_PER_YEAR = 365.25
@@ -176,7 +177,11 @@ def cut(series: DailySeries, rules: Blocks, start_month: int = 1, season: tuple[
 
 
 def cut_seasons(series: DailySeries, rules: Blocks, months: tuple[int, ...]) -> tuple[Block, ...]:
-    """One block a year, of these consecutive months alone."""
+    """The blocks of these consecutive months alone: one a year, unless the rules ask for shorter ones."""
+    if rules.length.endswith("d"):
+        raise PipelineError(f"a season's blocks are of a year, a month or some observations, not {rules.length}")
+    if rules.length != "year":
+        return tuple(block for block in cut(series, rules) if int(block.start[5:7]) in months)
     first, last = _month_index(series.days[[0, -1]])
     starts = np.arange(first - (first - (months[0] - 1)) % 12, last + 13, 12)
     edges = np.c_[starts, starts + len(months)].ravel()[:-1].astype("datetime64[M]").astype("datetime64[D]")

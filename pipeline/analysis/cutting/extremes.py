@@ -20,11 +20,11 @@ from pipeline.analysis.samples import Block, Series, StationExtremes
 from pipeline.cleaning.days import DayColumn, StationDays
 from pipeline.cleaning.flags import REJECTED, SUSPECT, Mask, Values
 from pipeline.cleaning.neighbours import CHECKED
-from pipeline.errors import Notice, PipelineError
+from pipeline.errors import Notice
 from pipeline.series import SERIES, SPELL, SeriesSpec, months_of
 from pipeline.settings import Blocks, Settings
 from pipeline.store.descriptions import Station
-from pipeline.variables import DAILY, PRESSURE, RAIN
+from pipeline.variables import DAILY, PRESSURE
 
 # Whole years of weather move a station's mean pressure by about 1 hPa.
 _LEVEL_SHIFT_HPA = 4.0
@@ -57,7 +57,7 @@ def derived(spec: SeriesSpec, days: DailySeries) -> DailySeries:
     if spec.quantity == SPELL:
         days = dry_spells(days, spec.months)
     elif spec.days > 1:
-        days = windows(days, spec.days, total=spec.quantity == RAIN)
+        days = windows(days, spec.days, total=spec.totals)
     return only_during(days, spec.months)
 
 
@@ -119,11 +119,10 @@ def cut_series(spec: SeriesSpec, series: DailySeries, rules: Blocks) -> Series:
     """The blocks of any daily series, with no station or quality decisions behind it."""
     if not series.days.size:
         return Series(spec, (), blocks_per_year(rules.length), None, (), None)
-    if spec.months and rules.length != "year":
-        raise PipelineError(f"a season has one extreme a year, so it cannot be cut into blocks of {rules.length}")
+    per_year = blocks_per_year(rules.length)
     if spec.months:
         start_month, season = spec.months[0], months_of(spec.months)
-        blocks = cut_seasons(series, rules, season)
+        blocks, per_year = cut_seasons(series, rules, season), per_year * (len(season) / 12 if per_year != 1 else 1)
     else:
         farthest, season = find_season(series, rules.season_share)
         start_month = rules.start_month or farthest
@@ -131,7 +130,7 @@ def cut_series(spec: SeriesSpec, series: DailySeries, rules: Blocks) -> Series:
     return Series(
         spec=spec,
         blocks=count_once(blocks, series),
-        blocks_per_year=blocks_per_year(rules.length),
+        blocks_per_year=per_year,
         start_month=start_month if rules.length == "year" else None,
         season=season,
         record=series.extreme(),
@@ -152,7 +151,7 @@ def allow_for_gaps(
         return replace(series, blocks=censor_spells(series.blocks, days, derive, implied[0]))
     if spec.days == 1 or spec.derive or days.sign != spec.sign:
         return series
-    blocks = estimate_windows(series.blocks, days, derive, suspect, implied, total=spec.quantity == RAIN)
+    blocks = estimate_windows(series.blocks, days, derive, suspect, implied, total=spec.totals)
     doubted = suspect_windows(blocks, days, suspect, spec.days)
     return replace(series, blocks=blocks, notices=(Notice("suspect_windows", {"n": doubted}),) if doubted else ())
 

@@ -7,9 +7,10 @@ import numpy as np
 
 from pipeline.analysis.cutting.blocks import DailySeries
 from pipeline.analysis.cutting.doubts import suspect_limit
-from pipeline.analysis.cutting.windows import WET_DAY_MM, count_once, trailing_sums
+from pipeline.analysis.cutting.windows import count_once, trailing_sums
 from pipeline.analysis.samples import Block
 from pipeline.cleaning.flags import Mask, Values
+from pipeline.series import WET_DAY_MM
 
 # With no neighbours, a missed day is like the observed ones within this many days, if they are over half.
 _AROUND = 7
@@ -71,7 +72,9 @@ def estimate_windows(
 def suspect_windows(blocks: tuple[Block, ...], days: DailySeries, suspect: Mask, length: int) -> int:
     """How many of the extremes that count hold a suspect day."""
     doubted = trailing_sums(suspect, length) > 0
-    return sum(int(doubted[days.between(b.extreme.day, b.extreme.day)][0]) for b in blocks if b.extreme and not b.dropped)
+    return sum(
+        int(doubted[days.between(b.extreme.day, b.extreme.day)][0]) for b in blocks if b.extreme and not b.dropped
+    )
 
 
 def censor_spells(blocks: tuple[Block, ...], rain: DailySeries, derive: Derive, implied: Values) -> tuple[Block, ...]:

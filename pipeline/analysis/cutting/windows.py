@@ -8,10 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from pipeline.analysis.cutting.blocks import DailySeries
 from pipeline.analysis.samples import Block, Event
 from pipeline.cleaning.flags import Mask, Values
-from pipeline.series import Months, months_of
+from pipeline.series import WET_DAY_MM, Months, months_of
 
-# A day with less rain than this is dry, as in the WMO's indices.
-WET_DAY_MM = 1.0
 # A total counts towards a block's coverage if this share of its days was observed.
 _NEARLY_WHOLE = 0.75
 

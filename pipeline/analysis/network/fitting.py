@@ -9,6 +9,7 @@ import numpy as np
 
 from pipeline.analysis.network.model import Network, Peak, trend_clock
 from pipeline.analysis.network.screening import faulty_gauges
+from pipeline.analysis.network.seasonality import can_be_dry, dry_years, is_often_dry
 from pipeline.analysis.samples import Block, Series, StationExtremes
 from pipeline.errors import Notice, PipelineError
 from pipeline.geography.terrain import on_map, terrain
@@ -66,6 +67,8 @@ class NetworkSite:
     manual: bool = False
     # By variable, the codes of its warnings that also concern the places that lean on it.
     warnings: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    # By variable, how many of its extremes fell in each month.
+    months: dict[str, tuple[int, ...]] = field(default_factory=dict)
 
 
 def scale_of(variable: SeriesSpec) -> Scale:
@@ -126,6 +129,7 @@ def network_site(extremes: StationExtremes) -> NetworkSite:
         last_years={one.variable: last_year_of(one) for one in series if any(block.extreme for block in one.blocks)},
         manual=station.kind != "automatic",
         warnings={one.variable: _warnings(one) for one in series},
+        months={one.variable: one.month_counts for one in series},
     )
 
 
@@ -170,12 +174,24 @@ def _peak(site: NetworkSite, variable: str, sign: float) -> Peak:
     return Peak(math.floor(top.time), top.value)
 
 
+def _by_position(sites: Sequence[NetworkSite], counts: Sequence[Sequence[int]]) -> np.ndarray | None:
+    rows = [(site.latitude, site.longitude, *own) for site, own in zip(sites, counts, strict=True) if any(own)]
+    return np.array(rows, dtype=float) if rows else None
+
+
+def _dryness(site: NetworkSite, spec: SeriesSpec) -> tuple[int, int]:
+    """Its wholly dry seasons, and all those that it saw whole."""
+    whole = [extreme.value for extreme in site.extremes[spec.name] if extreme.share == 1]
+    return dry_years(spec, whole), len(whole)
+
+
 def fit_sites(sites: Sequence[NetworkSite], variable: str, assumptions: Assumptions, year: int | None) -> Network:
     """Fit a network to sites that each have a position and a usable year. Raises ValueError if no values vary."""
     if len(sites) > MOST_SITES:
         raise PipelineError(f"a network takes up to {MOST_SITES:,} stations, and {variable} has {len(sites):,}")
     sample = _sample(sites, variable)
-    faults, at = faulty_gauges(sample) if assumptions.follows_terrain else {}, sample.places
+    seasonal = variable in SERIES and SERIES[variable].months is not None
+    faults, at = faulty_gauges(sample, seasonal) if assumptions.follows_terrain else {}, sample.places
     if left_out := {sites[i].code: (why, float(at.latitude[i]), float(at.longitude[i])) for i, why in faults.items()}:
         sites = [site for site in sites if site.code not in left_out]
         sample = _sample(sites, variable)
@@ -203,6 +219,7 @@ def fit_sites(sites: Sequence[NetworkSite], variable: str, assumptions: Assumpti
         warnings={site.code: site.warnings[variable] for site in sites if site.warnings.get(variable)},
         left_out=left_out,
         screening=screening,
+        months=_by_position(sites, [site.months.get(variable, ()) for site in sites]),
     )
 
 
@@ -232,10 +249,19 @@ def build_network(sites: Iterable[NetworkSite], variable: str, settings: Setting
         return Notice("network_needs_years")
     if isinstance(chosen := members(sites, variable), Notice):
         return chosen
+    spec, dryness = SERIES[variable], None
+    if can_be_dry(spec):
+        # Often dry stations would widen the spread of every other's extremes.
+        counts = [_dryness(site, spec) for site in chosen]
+        dryness = _by_position(chosen, counts)
+        chosen = members((site for site, own in zip(chosen, counts, strict=True) if not is_often_dry(*own)), variable)
+        if isinstance(chosen, Notice):
+            return Notice("often_dry")
     try:
-        return fit_sites(chosen, variable, assumptions_of(SERIES[variable]), settings.spatial.climate_year)
+        network = fit_sites(chosen, variable, assumptions_of(spec), settings.spatial.climate_year)
     except ValueError:
         return Notice("network_failed")
+    return replace(network, dryness=dryness)
 
 
 def network_variables(settings: Settings) -> list[str]:

@@ -1,13 +1,14 @@
 """One variable's spatial model, ready to answer for any place. Importing this loads numpy and nothing heavier."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from statistics import NormalDist
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from pipeline.analysis.network.seasonality import month_shares_at, often_dry_at
 from pipeline.geography.terrain import terrain
 from pipeline.stats.periods import checked_periods
 from pipeline.stats.results import ReturnLevel
@@ -67,6 +68,8 @@ class Estimates:
     year: int
     # For a screened variable, the fit that takes the published values at their word.
     as_published: LocalParameters | None = None
+    # Where the series' months are too often wholly dry for the model. No level may be given there.
+    often_dry: NDArray[np.bool_] = field(default_factory=lambda: np.zeros(1, bool))
 
     @property
     def fits(self) -> list[LocalParameters]:
@@ -166,6 +169,9 @@ class Network:
     warnings: dict[str, tuple[str, ...]]
     left_out: dict[str, tuple[str, float, float]]
     screening: Screening | None = None
+    # The stations' counts, as `month_shares_at` and `often_dry_at` take them.
+    months: Array | None = None
+    dryness: Array | None = None
 
     def places(self, latitude: Any, longitude: Any, altitude: Any = None, altitude_error: Any = 0) -> Places:
         places = _places(latitude, longitude, altitude, altitude_error)
@@ -185,12 +191,19 @@ class Network:
         """
         places, site = self.places(latitude, longitude, altitude, altitude_error), self._site(code)
         as_published = self.screening.as_published.at(places, site) if self.screening else None
-        return Estimates(self.model.at(places, site), self.climate_year or self.last_year, as_published)
+        dry = np.zeros(len(places), bool) if self.dryness is None else often_dry_at(self.dryness, places)
+        return Estimates(self.model.at(places, site), self.climate_year or self.last_year, as_published, dry)
+
+    def month_shares(self, latitude: float, longitude: float) -> tuple[float, ...]:
+        """Each month's share of the extremes at the stations around a place. Empty if none has dates."""
+        if self.months is None:
+            return ()
+        return tuple(month_shares_at(self.months, _places(latitude, longitude, 0))[0].round(3).tolist())
 
     def is_outlier(self, code: str) -> bool:
         """Whether the station's mean lies so far from the others' that its own variance exceeds the field's."""
-        field = self.model.mean
-        return code in self.codes and bool(field.outlier_variance[self.codes.index(code)] > field.variances[:3].sum())
+        mean = self.model.mean
+        return code in self.codes and bool(mean.outlier_variance[self.codes.index(code)] > mean.variances[:3].sum())
 
     def cautions(self, estimates: Estimates) -> dict[str, dict[str, int | float | str]]:
         """What the reader of the first place's levels must be told: the values of each notice, by its code."""

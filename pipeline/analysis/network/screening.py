@@ -10,10 +10,15 @@ _NEIGHBOURS = 8
 _LOWEST_RATIO, _HIGHEST_RATIO = 1 / 3, 4.0
 # Maxima differ from their median by about 18% of it, and in six years hardly ever by under 1%.
 _LEAST_VARIATION, _LEAST_YEARS = 0.01, 6
+_WET_SEASON_MM = 20.0
 
 
-def faulty_gauges(sample: Sample) -> dict[int, str]:
-    """The rows of such gauges, each with its fault: "too_low", "too_high" or "stuck"."""
+def faulty_gauges(sample: Sample, seasonal: bool = False) -> dict[int, str]:
+    """The rows of such gauges, each with its fault: "too_low", "too_high" or "stuck".
+
+    A season may be dry on one side of a ridge and wet on the other, so it is judged only among wet neighbours, and
+    never as too low.
+    """
     if len(sample.places) <= _NEIGHBOURS:
         return {}
     usual = np.nanmedian(sample.values, axis=1)
@@ -28,4 +33,6 @@ def faulty_gauges(sample: Sample) -> dict[int, str]:
         # Where most records look so, the values are coarse and the gauges are not to blame.
         "stuck": stuck & (stuck.mean() < 0.25),
     }
+    if seasonal:
+        faults = {fault: faults[fault] & (around >= _WET_SEASON_MM) for fault in ("too_high", "stuck")}
     return {int(row): fault for fault, found in reversed(faults.items()) for row in np.flatnonzero(found)}

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from pipeline.analysis.own.covariates import fit_covariates
+from pipeline.analysis.own.rarity import rarity
 from pipeline.analysis.own.recognition import is_rain, recognise
 from pipeline.analysis.own.requests_and_results import OwnAnalysis, Question
 from pipeline.analysis.results import Analysis
@@ -101,6 +103,8 @@ def _times(column: NumberColumn, blocks_per_year: float) -> Array:
 
 def analyse_maxima(column: NumberColumn, settings: Settings, question: Question) -> OwnAnalysis:
     """Analyse a column of block extremes, within the settings' years if it has years."""
+    if question.days != 1 or question.months:
+        raise PipelineError("the values are block extremes already; days and months need a dated series")
     column = _within_years(column, settings.years)
     if settings.years and not column.values:
         raise PipelineError("there are no values in the years {}-{}".format(*settings.years))
@@ -123,4 +127,7 @@ def analyse_maxima(column: NumberColumn, settings: Settings, question: Question)
         analysis=replace(analysis, warnings=(*doubts, *column.reading.remarks, *found, *cautions)),
         reading=column.reading,
         covariates=models,
+        rarity=rarity(
+            question.value, analysis, partial(_analyse, spec, column, question=question), settings, spec.minima
+        ),
     )

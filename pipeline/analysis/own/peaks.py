@@ -10,6 +10,7 @@ from pipeline.analysis.own.requests_and_results import Peaks, Question
 from pipeline.analysis.results import REACH, Advice, Analysis
 from pipeline.analysis.series.at_site import options
 from pipeline.errors import Notice
+from pipeline.series import Months, months_of
 from pipeline.settings import Settings
 from pipeline.stats.kernel import Array
 from pipeline.stats.peaks import PeaksFit, fit_peaks
@@ -53,7 +54,7 @@ def _alone(analysis: Analysis, fitted: PeaksFit, model: ModelResult) -> Analysis
 
 
 def with_peaks(
-    analysis: Analysis, days: DailySeries, blocks: Array, settings: Settings, question: Question
+    analysis: Analysis, days: DailySeries, blocks: Array, settings: Settings, question: Question, months: Months | None
 ) -> tuple[Analysis, Peaks]:
     """Raises `FitError` if the threshold leaves too few peaks."""
     assert question.threshold is not None
@@ -68,7 +69,8 @@ def with_peaks(
         "shape_bound": chosen.shape_bound,
         "confidence": chosen.confidence,
     }
-    fitted = fit_peaks(values, times, step=1, **shared)  # type: ignore[arg-type]
+    # A season's days stand for the whole year, in which no other day counts.
+    fitted = fit_peaks(values, times, step=12 / len(months_of(months)), **shared)  # type: ignore[arg-type]
     sample = BlockSample(blocks, bool(question.minima), question.blocks_per_year) if analysis.advice else None
     model = fitted.result(chosen, sample)
     analysis = analysis if analysis.advice else _alone(analysis, fitted, model)

@@ -29,10 +29,10 @@ def named_series(name: str, question: Question) -> SeriesSpec | None:
     if question.variable == OTHER:
         return None
     if question.variable is not None:
-        try:
-            return SERIES[question.variable]
-        except KeyError:
-            raise PipelineError(f"the variable is one of {', '.join(SERIES)} or {OTHER}") from None
+        if question.variable not in SERIES:
+            several = "dry_spell, rain_Nd, tmax_Nd, tmin_Nd"
+            raise PipelineError(f"the variable is one of {', '.join(SERIES)}, {several} or {OTHER}")
+        return SERIES[question.variable]
     title = fold(name)
     if RAIN_TITLE.search(title) or PERHAPS_RAIN.fullmatch(title):
         return SERIES["rain"]

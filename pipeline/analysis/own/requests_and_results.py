@@ -9,7 +9,8 @@ from pipeline.analysis.results import Analysis
 from pipeline.analysis.samples import Series
 from pipeline.analysis.series.at_site import Progress, no_progress
 from pipeline.errors import Notice
-from pipeline.stats.results import ModelResult, RatioTest
+from pipeline.series import Months
+from pipeline.stats.results import ModelResult, Rarity, RatioTest
 from pipeline.stats.thresholds import ThresholdScan
 from pipeline.tabular.own.contents import Reading
 
@@ -39,6 +40,11 @@ class Question:
     # The values of the covariates at which levels are wanted. Every combination is given.
     at: Mapping[str, Sequence[float]] = field(default_factory=dict)
     progress: Progress = no_progress
+    # The days that each total or mean spans, and the season.
+    days: int = 1
+    months: Months | None = None
+    # A value whose rarity is wanted.
+    value: float | None = None
 
 
 @dataclass(frozen=True)
@@ -81,6 +87,7 @@ class OwnAnalysis:
     peaks: Peaks | None = None
     covariates: tuple[CovariateModel, ...] = ()
     curves: Curves | None = None
+    rarity: Rarity | None = None
 
     @property
     def levels_shown(self) -> list[ModelResult]:

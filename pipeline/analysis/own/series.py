@@ -1,29 +1,43 @@
 """A dated series: its blocks, and every model that it allows."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from pipeline.analysis.cutting.blocks import DailySeries
-from pipeline.analysis.cutting.extremes import cut_series, daily_series, derived, extract_series, year_of
+from pipeline.analysis.cutting.extremes import (
+    allow_for_gaps,
+    cut_series,
+    daily_series,
+    derived,
+    extract_series,
+    year_of,
+)
 from pipeline.analysis.own.covariates import fit_covariates
 from pipeline.analysis.own.days import to_days
 from pipeline.analysis.own.peaks import with_peaks
+from pipeline.analysis.own.rarity import rarity
 from pipeline.analysis.own.recognition import daily_rule, is_rain, named_series, recognise
-from pipeline.analysis.own.requests_and_results import OwnAnalysis, Question
+from pipeline.analysis.own.requests_and_results import OTHER, OwnAnalysis, Question
+from pipeline.analysis.own.seasonal import recorded_season, with_season_starts
 from pipeline.analysis.rainfall.curves import customary_curves
-from pipeline.analysis.results import AtSite
+from pipeline.analysis.results import Analysis, AtSite
 from pipeline.analysis.samples import Series
 from pipeline.analysis.series.analyse import analyse_blocks
 from pipeline.analysis.series.at_site import in_years, used_values
+from pipeline.analysis.series.ordered import advised_in_order
 from pipeline.cleaning.days import StationDays
 from pipeline.errors import Notice, PipelineError
-from pipeline.series import SeriesSpec
+from pipeline.series import SERIES, SPELL, SeriesSpec
 from pipeline.settings import Settings
 from pipeline.tabular.own.contents import DatedColumn, Reading
 from pipeline.tabular.own.spacing import Spacing, spacing, typical_gap_days
-from pipeline.variables import DAILY
+from pipeline.variables import DAILY, RAIN
+
+# Values with this share of zeros, and none below, are taken to add up as rain does.
+_DRY_SHARE = 0.2
 
 
 def _covariates(column: DatedColumn, series: Series, question: Question) -> dict[str, list[float]]:
@@ -53,20 +67,35 @@ def _analyse(
     given: Sequence[Notice],
     settings: Settings,
     question: Question,
+    bounds: Sequence[Series],
 ) -> OwnAnalysis:
-    """Advise on the series as on a station's, and add what only `fit` offers. `column` says what was read."""
+    """Advise on the series as on a station's, and add what only `fit` offers.
+
+    `column` says what was read, and the levels of the `bounds` keep the series' own in order.
+    """
+
+    def advise(settings: Settings) -> Analysis:
+        own = analyse_blocks(series, settings, progress=question.progress)
+        others = {other.spec: analyse_blocks(other, settings) for other in bounds if own.advice}
+        return advised_in_order(others | {series.spec: own})[series.spec]
+
     question = replace(question, minima=series.spec.minima, blocks_per_year=series.blocks_per_year)
     if question.origin is not None:
         fitting = settings.fit.model_copy(update={"origin": {series.variable: question.origin}})
         settings = settings.model_copy(update={"fit": fitting})
     values, times = used_values(series), in_years(series.sample)
-    analysis = analyse_blocks(series, settings, progress=question.progress)
+    analysis, months = advise(settings), series.spec.months
     if (reason := analysis.at_site.reason) and reason.code == "too_few_years":  # There is no network to turn to.
         analysis = replace(analysis, at_site=AtSite(None, replace(reason, code="too_few_own_years")))
     models, cautions = fit_covariates(values, _covariates(column, series, question), analysis, settings, question)
     analysis, peaks = replace(analysis, warnings=(*column.reading.remarks, *analysis.warnings, *cautions)), None
     if question.threshold is not None:
-        analysis, peaks = with_peaks(analysis, days, values, settings, question)
+        analysis, peaks = with_peaks(analysis, days, values, settings, question, months)
+
+    def again(settings: Settings) -> Analysis:
+        found = advise(settings)
+        return found if found.advice or not peaks else with_peaks(found, days, values, settings, question, months)[0]
+
     curves = None
     if series.spec.rainfall_curves and question.curves and (advice := analysis.advice):
         levels = analysis.models[advice.model].levels
@@ -84,6 +113,7 @@ def _analyse(
         peaks=peaks,
         covariates=models,
         curves=curves,
+        rarity=rarity(question.value, analysis, again, settings, series.spec.minima),
     )
 
 
@@ -126,11 +156,74 @@ def _cautions(column: DatedColumn, step: Spacing, question: Question) -> Iterato
         yield Notice("accumulated", {"n": len(column.accumulated), "value": total, "day": day})
 
 
+def _of_days(question: Question) -> tuple[Question, bool]:
+    """The question with a variable such as rain_5d taken apart, and whether that was the dry spell."""
+    if not (stated := SERIES.get(question.variable)):
+        return question, False
+    if stated.days > 1 and question.days not in (1, stated.days):
+        raise PipelineError(f"{stated.name} spans {stated.days} days, not {question.days}")
+    days, months = stated.days if stated.days > 1 else question.days, stated.during(question.months).months
+    spell = stated.quantity == SPELL
+    return replace(question, variable="rain" if spell else stated.daily_name, days=days, months=months), spell
+
+
+def _bounds_of(daily: SeriesSpec, spec: SeriesSpec) -> list[SeriesSpec]:
+    """The series whose levels bound this one's: every shorter duration of rain, and the whole year."""
+    durations = range(1 if spec.totals and not spec.minima else spec.days, spec.days + 1)
+    found = (daily.over(days).during(months) for months in dict.fromkeys([spec.months, None]) for days in durations)
+    return [other for other in found if other != spec]
+
+
+def _analyse_asked(
+    daily: SeriesSpec,
+    days: DailySeries,
+    blocks_of: Callable[[SeriesSpec], Series] | None,
+    column: DatedColumn,
+    given: list[Notice],
+    settings: Settings,
+    question: Question,
+) -> OwnAnalysis:
+    """Analyse the duration and the season that were asked for, or else the season that the record is confined to."""
+    recorded = recorded_season(days, question.months)
+    spec = daily.over(question.days).during(question.months or recorded)
+    if spec.days > 1 and question.threshold is not None and question.separation < spec.days:
+        raise PipelineError(f"overlapping days are one event: give a separation of at least {spec.days} days")
+
+    def values(spec: SeriesSpec) -> DailySeries:
+        found = derived(spec, days)
+        return with_season_starts(found, days, spec, recorded) if recorded and spec.days > 1 else found
+
+    def blocks(spec: SeriesSpec) -> Series:
+        if blocks_of and not (recorded and spec.days > 1):
+            return blocks_of(spec)
+        return allow_for_gaps(cut_series(spec, values(spec), settings.blocks), days)
+
+    if spec.days > 1:
+        given.append(Notice("totals" if spec.totals else "means", {"n": spec.days}))
+    given += [Notice("dry_spells")] * (spec.quantity == SPELL)
+    if spec.months:
+        code = "season" if question.months else "seasonal_record"
+        given.append(Notice(code, {"months": "{}-{}".format(*spec.months)}))
+    bounds = [blocks(other) for other in _bounds_of(daily, spec) if other.months or not recorded]
+    return _analyse(blocks(spec), values(spec), column, given, settings, question, bounds)
+
+
+def _adds_up(name: str, days: DailySeries, question: Question) -> bool:
+    """Whether values of no known kind are rain or the like, by their name, their daily rule or their many zeros."""
+    values = days.reached[days.observed]
+    dry = values.size > 0 and values.min() == 0 and np.mean(values == 0) >= _DRY_SHARE
+    return is_rain(name, question) or question.daily == "sum" or bool(dry and question.variable != OTHER)
+
+
 def analyse_dated(column: DatedColumn, settings: Settings, question: Question) -> OwnAnalysis:
     """Analyse an hourly, daily or monthly column, in which no stamp is repeated but by a change of the clock."""
-    step = spacing(column.time)
+    step, (question, spell) = spacing(column.time), _of_days(question)
     if step == "monthly" and (settings.blocks.length not in ("year", "month") or question.threshold is not None):
         raise PipelineError("monthly values allow only blocks of a year or a month, and no threshold")
+    if step == "monthly" and (spell or question.days != 1):
+        raise PipelineError("monthly values tell nothing of some days in a row")
+    if step == "hourly" and question.days != 1 and is_rain(column.name, question):
+        question = replace(question, daily=question.daily or "sum")
     column, notices = _usable(column, settings, question)
     notices += [*column.reading.remarks, *_cautions(column, step, question)]
     named = named_series(column.name, question)
@@ -139,20 +232,28 @@ def analyse_dated(column: DatedColumn, settings: Settings, question: Question) -
     usual_rule = DAILY[named.variable or ""].rule if named else None
     plausible = step == "daily" or (step == "hourly" and rule == usual_rule)
     spec, taken_as = recognise(column.name, column.unit, days.reached, question, plausible=plausible)
-    days = derived(spec, days)
+    if spell:
+        spec = SERIES["dry_spell"].with_tail(spec.minima)
+    elif not spec.variable and question.days != 1 and _adds_up(column.name, days, question):
+        spec = replace(spec, quantity=replace(RAIN, unit=spec.unit))
     given = [*_given(column, days, step, replace(question, daily=rule)), *taken_as]
-    column = replace(column, reading=replace(column.reading, remarks=tuple(notices)))
-    return _analyse(cut_series(spec, days, settings.blocks), days, column, given, settings, question)
+    reading = replace(column.reading, remarks=tuple(notices))
+    column = replace(column, reading=reading, unit=spec.unit if spell else column.unit)
+    return _analyse_asked(spec, days, None, column, given, settings, question)
 
 
 def analyse_export(
     record: StationDays, name: str, spec: SeriesSpec, reading: Reading, settings: Settings, question: Question
 ) -> OwnAnalysis:
     """Analyse one of INMET's variables, with the days, quality rules and warnings that `run` gives it."""
-    spec = spec if question.minima is None else spec.with_tail(question.minima)
-    days = daily_series(record, spec, settings.years)[0]
+    days, (question, spell) = daily_series(record, spec, settings.years)[0], _of_days(question)
     if not days.observed.any():
         raise PipelineError(f"it has no whole day of {spec.name}" + " in those years" * bool(settings.years))
+    if spell and spec.name != "rain":
+        raise PipelineError(f"dry spells are made of rain, not of {spec.name}")
     given = Notice("inmet", _span(days) | {"variable": spec.name, "n": int(days.observed.sum())})
+    spec = SERIES["dry_spell"] if spell else spec
+    spec = spec if question.minima is None else spec.with_tail(question.minima)
     column = DatedColumn(name, days.days, days.reached, reading=reading, unit=spec.unit)
-    return _analyse(extract_series(record, spec, settings), days, column, [given], settings, question)
+    blocks_of = partial(extract_series, record, settings=settings)
+    return _analyse_asked(spec, days, blocks_of, column, [given], settings, question)

@@ -1,12 +1,13 @@
 """An atlas worked out at every cell of a grid and at every town, for the maps and the gridded file."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.analysis.network.model import Network
+from pipeline.analysis.ordering import in_order
 from pipeline.analysis.places.atlas import FARTHEST_KM, Atlas, Ground, cautions, little_known
 from pipeline.analysis.places.place import RUGGED_METRES
 from pipeline.analysis.rainfall.curves import SHORT_RATIOS, depth_tables
@@ -85,7 +86,8 @@ def surface_places(atlas: Atlas) -> SurfacePlaces:
 
 def layer_of(network: Network, places: SurfacePlaces, periods: tuple[float, ...]) -> Layer:
     ground, estimates = places.ground, places.ground.estimates(network)
-    levels = np.where((estimates.nearest_km <= FARTHEST_KM)[:, None, None], estimates.levels(periods), np.nan)
+    given = (estimates.nearest_km <= FARTHEST_KM) & ~estimates.often_dry
+    levels = np.where(given[:, None, None], estimates.levels(periods), np.nan)
     # A caution that holds anywhere holds where the levels are most severe.
     worst = np.nan_to_num(SERIES[network.variable].sign * levels[:, -1, 0], nan=-np.inf).argmax()
     notices = cautions(network, network.at(ground.latitude[worst], ground.longitude[worst], ground.altitude[worst]))
@@ -94,6 +96,8 @@ def layer_of(network: Network, places: SurfacePlaces, periods: tuple[float, ...]
 
 def surface_of(atlas: Atlas, places: SurfacePlaces, layers: Mapping[str, Layer]) -> Surface:
     ground, depths, customary = places.ground, None, np.zeros(places.town.size, bool)
+    ordered = in_order({SERIES[name]: layer.levels for name, layer in layers.items()})
+    layers = {name: replace(layer, levels=ordered[SERIES[name]]) for name, layer in layers.items()}
     if rain := layers.get("rain"):
         depths = np.empty((places.town.size, len(MINUTES), *rain.levels.shape[1:]))
         for rows in (slice(start, start + _CHUNK) for start in range(0, places.town.size, _CHUNK)):

@@ -7,7 +7,7 @@ from pipeline.analysis.network.fitting import usable, yearly_extremes
 from pipeline.analysis.results import REACH, Advice, Analysis, AtSite, Pooled, Spatial
 from pipeline.analysis.samples import Series
 from pipeline.errors import Notice
-from pipeline.series import SeriesSpec
+from pipeline.series import SPELL, SeriesSpec
 from pipeline.stats.estimation.screening import screen
 from pipeline.stats.inference import diagnostics
 from pipeline.stats.inference.comparison import Comparison
@@ -133,8 +133,8 @@ def _record_warnings(series: Series, sign: float, spatial: Spatial | None) -> It
         and sign * series.record.value > max(sign * x for x in used)
     ):
         yield Notice("record_dropped", {"value": series.record.value, "day": series.record.day})
-    if estimated := sum(block.censored and not block.dropped for block in series.blocks):
-        yield Notice("estimated_extremes", {"n": estimated})
+    if censored := sum(block.censored and not block.dropped for block in series.blocks):
+        yield Notice("cut_spells" if series.spec.quantity == SPELL else "estimated_extremes", {"n": censored})
     if doubted := sum(review.status == "suspect" for review in series.reviews):
         yield Notice("suspect_extremes", {"n": doubted})
 

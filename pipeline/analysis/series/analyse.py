@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from pipeline.analysis.network.seasonality import dry_years, is_often_dry
 from pipeline.analysis.remembering import Remember, always_compute
 from pipeline.analysis.results import Analysis, AtSite, Pooled, Spatial
 from pipeline.analysis.samples import Series
@@ -10,6 +11,8 @@ from pipeline.analysis.series.at_site import Progress, fit_series, no_progress, 
 from pipeline.analysis.series.spatial_estimate import with_own_trend, within_range
 from pipeline.errors import Notice
 from pipeline.settings import Settings
+
+_OFTEN_DRY = Notice("often_dry")
 
 
 def analyse_blocks(
@@ -27,6 +30,9 @@ def analyse_blocks(
     `pooled` and `spatial` are what other stations say of it, or why they say nothing. Without the network's estimate,
     a long record of a series that has a trend gets a trend of its own.
     """
+    dry, years = dry_years(series.spec, series.sample.values()), len(series.sample)
+    if not isinstance(spatial, Spatial) and (spatial == _OFTEN_DRY or is_often_dry(dry, years)):
+        return Analysis(None, AtSite(None, _OFTEN_DRY), None, None, None, ())
     chosen = spatial if isinstance(spatial, Spatial) else None
     if not chosen and settings.spatial.enabled:
         chosen = with_own_trend(series, settings)

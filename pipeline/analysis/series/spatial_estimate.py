@@ -112,6 +112,8 @@ def from_network(series: Series, station: Station, network: Network, settings: S
         return Notice("no_position")
     place = station.latitude, station.longitude, station.altitude, station.code
     estimates = network.at(*place)
+    if estimates.often_dry[0]:
+        return Notice("often_dry")
     if estimates.nearest_km[0] > REACH_KM:
         return Notice("beyond_network", {"km": round(float(estimates.nearest_km[0]))})
     result = _result("spatial", network, estimates, series, settings)

@@ -15,7 +15,7 @@ from pipeline.geography.borders import near_states
 from pipeline.report.maps.outline import Frame, frame_around, mainland, ring_path, state_paths
 from pipeline.report.maps.surface import MapSurface, packed_levels, surface_data
 from pipeline.report.names import station_name
-from pipeline.series import SERIES
+from pipeline.series import SERIES, in_listed_order
 from pipeline.store.descriptions import Station
 from pipeline.store.selection import Region
 
@@ -151,8 +151,7 @@ def map_view(
             "relative": row.quantity.true_zero,
             "stations": _station_data([levels.get(name) for _, levels in placed], periods),
         }
-        for name, row in SERIES.items()
-        if name in names
+        for name, row in ((name, SERIES[name]) for name in in_listed_order(names))
     }
     gauges = surface.gauges if surface else np.zeros((0, 2))
     drawn = frame.project(points).round(2).tolist()

@@ -76,4 +76,5 @@ def own_json(result: OwnAnalysis, settings: Settings) -> str:
         "covariates": {model.name: _covariate_model(model) for model in result.covariates} or None,
         "idf": curves_json(result.curves) if result.curves else None,
     }
+    fields |= {"rarity": asdict(result.rarity)} if result.rarity else {}
     return json.dumps(_finite(fields), indent=2)

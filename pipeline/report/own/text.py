@@ -77,6 +77,7 @@ def text_parts(t: Language, result: OwnAnalysis, settings: Settings) -> list[Any
         _add_fits(t, table, list(analysis.models.values()))
         parts += [t("maxima.intervals", percent=100 * settings.fit.confidence), table]
     parts.append(words.advice(t, result))
+    parts += [words.rarity(t, result)] if result.rarity else []
     if comparison := analysis.at_site.comparison:
         test = comparison.ljung_box[-1]
         key = "fits.dependent" if test.p_value <= settings.fit.significance else "fits.independent"

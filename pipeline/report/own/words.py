@@ -10,6 +10,7 @@ from pipeline.settings import Settings
 from pipeline.stats.results import ModelResult
 
 _LINES_LISTED = 20
+_LEAST_PERCENT = 0.1
 
 
 def digits_for(values: Sequence[float]) -> int:
@@ -31,7 +32,11 @@ def headline(t: Language, result: OwnAnalysis, settings: Settings) -> str:
     if series := result.series:
         counts = {"n": len(series.used), "all": len(series.blocks), "length": t.block(settings.blocks.length)}
         sentences.append(t("given.block_minima_used" if result.minima else "given.block_maxima_used", **counts))
-        sentences += [t("given.start_month", month=t.month(series.start_month))] if series.start_month else []
+        sentences += (
+            [t("given.start_month", month=t.month(series.start_month))]
+            if series.start_month and not series.spec.months
+            else []
+        )
     return " ".join(sentences)
 
 
@@ -44,6 +49,18 @@ def advice(t: Language, result: OwnAnalysis) -> str:
     return (
         f"{t.notice(given.why)} {t(reach, n=result.analysis.models[given.model].n, years=round(given.trusted_years))}"
     )
+
+
+def rarity(t: Language, result: OwnAnalysis) -> str:
+    """How rare the value that was asked about is."""
+    found, advice = result.rarity, result.analysis.advice
+    assert found and advice
+    percent = 100 * found.annual_chance
+    chance = t.number(percent, ".3g") if percent >= _LEAST_PERCENT else f"< {t.number(_LEAST_PERCENT, 'g')}"
+    periods = {key: t.period(getattr(found, key)) for key in ("period_years", "lower", "upper")}
+    key = "rare.below" if result.minima else "rare.above"
+    sentence = t(key, value=found.value, unit=result.unit, chance=chance, **periods)
+    return f"{sentence} {t('rare.beyond')}" if found.period_years > advice.trusted_years else sentence
 
 
 def notices(result: OwnAnalysis) -> list[Notice]:

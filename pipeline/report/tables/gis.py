@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from pipeline._version import __version__
 from pipeline.analysis.results import StationAnalysis
 from pipeline.report.language import language
-from pipeline.series import SERIES
+from pipeline.series import SERIES, in_listed_order
 from pipeline.sources.registry import provider_named
 from pipeline.stats.models import MODELS
 from pipeline.store.descriptions import Station
@@ -112,9 +112,8 @@ def levels_dataset(results: Sequence[StationLevels]) -> xr.Dataset:
     periods = np.unique(np.concatenate([[], *(rows[:, 0] for table in tables for rows in table.values())]))
     models = list(dict.fromkeys([*MODELS, "regional", *sorted({name for table in tables for name in table})]))
     arrays: dict[str, Any] = {"block": ("station", np.array([r.block for r in results], str), {"long_name": "block"})}
-    for name in SERIES:
-        if any(found := [result.by_variable.get(name) for result in results]):
-            arrays |= _variable(name, found, models, periods)
+    for name in in_listed_order(name for result in results for name in result.by_variable):
+        arrays |= _variable(name, [result.by_variable.get(name) for result in results], models, periods)
     stations = [result.station for result in results]
     coordinates = position_coordinates(stations) | {
         "model_name": ("model", np.array(models), {"long_name": "model"}),
