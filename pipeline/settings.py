@@ -125,13 +125,13 @@ def _months(value: Any) -> Any:
 
 def _with_seasons(names: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
     """Each series in the chosen months, and beside every season its whole year, which bounds it."""
-    seasons = (SERIES[name] if SERIES[name].months else series_named(name, info.data.get("months")) for name in names)
+    seasons = (SERIES[_series_name(name, info.data.get("months"))] for name in names)
     return _distinct(tuple(name for spec in seasons for name in (spec.name, spec.whole_year_name)))
 
 
-def _series_name(value: str) -> str:
+def _series_name(value: str, months: Any = None) -> str:
     try:
-        return series_named(value).name
+        return series_named(value, months).name
     except PipelineError as error:
         raise ValueError(str(error)) from None
 

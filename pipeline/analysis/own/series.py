@@ -204,8 +204,9 @@ def _analyse_asked(
     if spec.months:
         code = "season" if question.months else "seasonal_record"
         given.append(Notice(code, {"months": "{}-{}".format(*spec.months)}))
+    series = blocks(spec)
     bounds = [blocks(other) for other in _bounds_of(daily, spec) if other.months or not recorded]
-    return _analyse(blocks(spec), values(spec), column, given, settings, question, bounds)
+    return _analyse(series, values(spec), column, given, settings, question, bounds)
 
 
 def _adds_up(name: str, days: DailySeries, question: Question) -> bool:
