@@ -88,10 +88,10 @@ def test_months_that_are_often_dry_get_no_levels(variable):
 
 
 def test_two_days_never_bring_less_than_one():
-    # One day's maxima vary widely, and a wet eve lifts only the mild ones, so two days' own fit is far narrower.
+    # A wet eve lifts only the milder storms, so two days' own fit has another shape and crosses one day's.
     rain = pd.Series(0.0, DAYS, name="rain")
-    rain[DAYS.dayofyear == 100] = peaks = np.random.default_rng(0).gumbel(80, 20, 40).round(1)
-    rain[DAYS.dayofyear == 99] = np.minimum(peaks, np.maximum(0.7 * (peaks.max() - peaks), 0)).round(1)
+    rain[DAYS.day_of_year == 100] = peaks = np.random.default_rng(0).gumbel(80, 20, 40).round(1)
+    rain[DAYS.day_of_year == 99] = (0.3 * np.maximum(np.median(peaks) - peaks, 0)).round(1)
     one, two, periods = analyse_series(rain), analyse_series(rain, days=2), np.array([2, 10, 100, 1000])
     assert (two.return_level(periods) >= one.return_level(periods)).all()
     assert two.return_period(two.return_level(periods)) == pytest.approx(periods)
@@ -101,7 +101,7 @@ def test_two_days_never_bring_less_than_one():
 def test_a_season_is_never_colder_than_the_year():
     # Every January has a night near 2 °C, while July's coldest varies widely and is seldom colder.
     rng, tmin = np.random.default_rng(0), pd.Series(25.0, DAYS, name="tmin")
-    tmin[DAYS.dayofyear == 15], tmin[DAYS.dayofyear == 200] = rng.normal(2, 0.3, 40), rng.uniform(2, 20, 40)
+    tmin[DAYS.day_of_year == 15], tmin[DAYS.day_of_year == 200] = rng.normal(2, 0.3, 40), rng.normal(7, 4, 40).clip(2)
     year, july = analyse_series(tmin, start_month=1), analyse_series(tmin, months=7, start_month=1)
     ends = [result.to_frame().query("advised")[["level", "lower", "upper"]].to_numpy() for result in (year, july)]
     assert (ends[1] >= ends[0]).all()
