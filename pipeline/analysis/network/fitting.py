@@ -117,7 +117,7 @@ def last_year_of(series: Series) -> int:
 
 
 def _warnings(series: Series) -> tuple[str, ...]:
-    doubted = any(review.status == "suspect" for review in series.reviews)
+    doubted = any(x.status == "suspect" for x in series.reviews) or any(block.limited for block in series.blocks)
     return ("suspect_extremes",) * doubted + tuple(x.code for x in series.notices if x.code == "level_shift")
 
 
