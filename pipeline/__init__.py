@@ -1,6 +1,7 @@
 """Return levels of weather extremes. The names below are the public Python interface.
 
 analyse_series   a daily, hourly or monthly pandas Series: blocks, tests, fits, advice and warnings
+load_atlas       what the runs know of any place: levels, rarity, a structure's life and scenarios
 load_station     a stored INMET station's checked data
 fit              one model for block maxima or minima, with covariates if wanted
 fit_peaks        a generalised Pareto for the peaks over a threshold
@@ -20,6 +21,7 @@ from typing import TYPE_CHECKING, Any
 from pipeline._version import __version__
 
 if TYPE_CHECKING:
+    from pipeline.notebook.atlas import AtlasPlace, PlaceAtlas, load_atlas
     from pipeline.notebook.fits import CovariateFit, Fit, fit
     from pipeline.notebook.network import NetworkFit, PlaceFit, fit_network
     from pipeline.notebook.peaks import PeaksFit, fit_peaks
@@ -31,12 +33,14 @@ if TYPE_CHECKING:
     from pipeline.stats.labelled import fit_along
 
 __all__ = [
+    "AtlasPlace",
     "CovariateFit",
     "Fit",
     "FitError",
     "Fits",
     "NetworkFit",
     "PeaksFit",
+    "PlaceAtlas",
     "PlaceFit",
     "ReturnLevel",
     "SeriesResult",
@@ -48,10 +52,12 @@ __all__ = [
     "fit_many",
     "fit_network",
     "fit_peaks",
+    "load_atlas",
     "load_station",
 ]
 
 _HOMES = {
+    "notebook.atlas": ("AtlasPlace", "PlaceAtlas", "load_atlas"),
     "notebook.network": ("NetworkFit", "PlaceFit", "fit_network"),
     "notebook.fits": ("CovariateFit", "Fit", "fit"),
     "notebook.peaks": ("PeaksFit", "fit_peaks"),

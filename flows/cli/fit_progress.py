@@ -1,4 +1,4 @@
-"""The progress of a long `fit`."""
+"""The progress of a long fit."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -12,13 +12,20 @@ _SLOW_FROM_VALUES = 1000
 
 @contextmanager
 def fit_progress(count: int) -> Iterator[Callable[[int, int], None]]:
-    """Yields what to tell of the steps done: a bar in a terminal, and else a line for each, on standard error."""
+    """As `showing_steps`, but silent for few values."""
     if count < _SLOW_FROM_VALUES:
         yield lambda done, total: None
         return
+    with showing_steps(f"Fitting {count:,} values") as tell:
+        yield tell
+
+
+@contextmanager
+def showing_steps(label: str) -> Iterator[Callable[[int, int], None]]:
+    """Yields what to tell of the steps done: a bar in a terminal, and else a line for each, on standard error."""
     from flows.progress import showing_progress, stage
 
-    label, shown = f"Fitting {count:,} values", 0
+    shown = 0
     with showing_progress(), stage(label, 100) as advance:
 
         def tell(done: int, total: int) -> None:

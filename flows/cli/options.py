@@ -43,7 +43,7 @@ def settings_from(*files: Path | None, **changes: Any) -> "Settings":
     return load_settings(*filter(None, files), **changes)
 
 
-def _split(values: list[str] | None) -> list[str] | None:
+def split_commas(values: list[str] | None) -> list[str] | None:
     return [part.strip() for value in values for part in value.split(",")] if values else None
 
 
@@ -88,14 +88,14 @@ def _request(
     from pipeline.store.selection import check_selection
 
     # A choice on the command line replaces the config file's whole choice.
-    select = {"stations": stations or [], "states": _split(uf) or [], "regions": region or [], "all": everything}
+    select = {"stations": stations or [], "states": split_commas(uf) or [], "regions": region or [], "all": everything}
     select["area"] = area or ""
     settings = settings_from(
         config,
         select=select if any(select.values()) else None,
         years=years,
         months=months,
-        variables=_split(variable),
+        variables=split_commas(variable),
         source=source,
         gauges={"enabled": gauges or None, "source": gauge_source},
         notify=notify or None,

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 
 from pipeline.analysis.cutting.gauge_faults import GAUGE_FAULTS
-from pipeline.analysis.network.fitting import checked_climate_year
+from pipeline.analysis.network.model import checked_climate_year
 from pipeline.errors import Failure, PipelineError
 from pipeline.files import Workspace
 from pipeline.runs import gauges

@@ -19,6 +19,7 @@ from pathlib import Path
 import numpy as np
 
 from pipeline.analysis.own.requests_and_results import Question
+from pipeline.analysis.places.place import place_from
 from pipeline.errors import PipelineError
 from pipeline.geography.areas import read_area
 from pipeline.report.language import language
@@ -29,6 +30,7 @@ from pipeline.sources.ingest import Told, read_as_told
 from pipeline.sources.zips import without_gzip
 from pipeline.synthetic.portal_files import portal_csv
 from pipeline.tabular.own.column import Wanted
+from pipeline.tabular.site_list import read_sites
 from tests.support import layouts
 from tests.support.ana_service import listed, months, reply
 from tests.support.areas import geojson
@@ -86,7 +88,13 @@ def _seeds():
         "".join(";".join(map(str, row)) + "\n" for row in wide),
     ]
     texts += [geojson(-55, -21, -54, -20, name="SYNTHETIC"), geojson(-55, -21, -54, -20, bare=True)] * 2
-    books = [write(cells_of(sheet)) for write in (xls, xlsx) for sheet in (rows, wide)]
+    sites = [
+        ["Nome", "Cidade", "UF", "Lat", "Lon", "Altitude"],
+        ["A", "", "", -20.5, "54°54'O", 500],
+        [7, "Bonito", "MS"],
+    ]
+    texts += ["".join(separator.join(map(str, row)) + "\n" for row in sites) for separator in ";,"]
+    books = [write(cells_of(sheet)) for write in (xls, xlsx) for sheet in (rows, wide, sites)]
     others = [portal_csv(hours(year=2010, days=1)), *books, *_gauge_files()]
     return [text.encode() for text in texts + _own_tables()] + others
 
@@ -148,6 +156,12 @@ def _area(path, _rng):
     assert area.rings() and len(area.points(100)) and area.km_to([-20.0], [-55.0]) >= 0
 
 
+def _sites(path, _rng):
+    for site in read_sites(path):
+        with suppress(PipelineError):
+            place_from(site.town, site.latitude or None, site.longitude or None, site.altitude or None)
+
+
 def _fault(command, path, rng):
     start = time.process_time()
     try:
@@ -171,6 +185,7 @@ def main(folder, seconds=600, seed=0):
         faulthandler.dump_traceback_later(_HANG_SECONDS, exit=True)
         tried += 1
         fault = _fault(_ingest, path, rng) or _fault(_fit, path, rng) or _fault(_area, path, rng)
+        fault = fault or _fault(_sites, path, rng)
         if fault and fault not in faults:
             faults.add(fault)
             (folder / fault).write_bytes(data)

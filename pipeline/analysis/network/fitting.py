@@ -7,7 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from pipeline.analysis.network.model import Network, Peak, trend_clock
+from pipeline.analysis.network.model import Network, Peak, checked_climate_year, trend_clock
 from pipeline.analysis.network.screening import faulty_gauges
 from pipeline.analysis.network.seasonality import can_be_dry, dry_years, is_often_dry
 from pipeline.analysis.samples import Block, Series, StationExtremes
@@ -27,8 +27,6 @@ from pipeline.variables import RAIN
 LEAST_STATIONS, LEAST_YEARS = 8, 3
 # Beyond this many sites a fit would need several GB.
 MOST_SITES = 30_000
-# A climate year more than this many years outside the data is refused.
-FARTHEST_CLIMATE = 30
 # Brazil's oceanic islands lie within this of the mainland. What lies farther, as Antarctica does, is another climate.
 REACH_KM = 1500.0
 # A year that saw less of its season says next to nothing.
@@ -158,15 +156,6 @@ def _sample(sites: Sequence[NetworkSite], variable: str) -> Sample:
     table[rows, columns] = flat
     values, times, censored, shares, errors = np.moveaxis(table, 2, 0)
     return Sample(_places(sites), values, times, censored > 0, shares, errors, np.array([s.manual for s in sites]))
-
-
-def checked_climate_year(wanted: int | None, first: int, last: int) -> int:
-    if wanted is not None and not first - FARTHEST_CLIMATE <= wanted <= last + FARTHEST_CLIMATE:
-        raise PipelineError(
-            f"the climate year {wanted} is over {FARTHEST_CLIMATE} years beyond the data ({first}-{last}), and a trend "
-            f"is not a projection: choose one from {first - FARTHEST_CLIMATE} to {last + FARTHEST_CLIMATE}"
-        )
-    return last if wanted is None else wanted
 
 
 def _peak(site: NetworkSite, variable: str, sign: float) -> Peak:

@@ -71,6 +71,12 @@ def _nearest_differs(network: Network, estimates: Estimates, influence: Influenc
         yield Notice("nearest_differs", _who(network, site) | {"km": km, "there": level, "here": here, "period": 10})
 
 
+def rugged_rain(network: Network, estimates: Estimates, latitudes: Array | float, longitudes: Array | float) -> Array:
+    """Which places lie on slopes whose own rain no gauge has shown."""
+    unseen = (estimates.local.close_support < _CLOSE_YEARS) & (estimates.nearest_km > SAME_SITE_KM)
+    return (network.places(latitudes, longitudes).relief >= _RUGGED_KM) & unseen
+
+
 def local_cautions(
     network: Network, estimates: Estimates, influence: Influence, latitude: float, longitude: float, code: str | None
 ) -> Iterator[Notice]:
@@ -83,10 +89,7 @@ def local_cautions(
         if gauge == code or distance_km(latitude, longitude, *position) <= _NEARBY_KM:
             yield Notice(f"left_out_{fault}", {"station": gauge})
     if others.all() and influence.distances.min() > SAME_SITE_KM:
-        if (
-            network.places(latitude, longitude).relief[0] >= _RUGGED_KM
-            and estimates.local.close_support[0] < _CLOSE_YEARS
-        ):
+        if rugged_rain(network, estimates, latitude, longitude)[0]:
             yield Notice("rugged_rain")
         if network.variable in SERIES and SERIES[network.variable].site_bound:
             yield from _nearest_differs(network, estimates, influence)

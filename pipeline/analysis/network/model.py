@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pipeline.analysis.network.seasonality import month_shares_at, often_dry_at
+from pipeline.errors import PipelineError
 from pipeline.geography.terrain import terrain
 from pipeline.stats.periods import checked_periods
 from pipeline.stats.results import ReturnLevel
@@ -22,10 +23,21 @@ from pipeline.warming import global_warming
 
 # A climate year more than this many years outside the data is warned of.
 FAR_CLIMATE = 5
+# A climate year more than this many years outside the data is refused.
+FARTHEST_CLIMATE = 30
 # The dispersion and the shape come from many sites, so the mean's precision is what limits a level: periods of up to
 # three times the record that it equals are supported. The backtest shows the 10-year level to hold even at stations
 # left out, and cannot check one beyond 100 years.
 _REACH, _TRUSTED_YEARS = 3, (10, 100)
+
+
+def checked_climate_year(wanted: int | None, first: int, last: int) -> int:
+    if wanted is not None and not first - FARTHEST_CLIMATE <= wanted <= last + FARTHEST_CLIMATE:
+        raise PipelineError(
+            f"the climate year {wanted} is over {FARTHEST_CLIMATE} years beyond the data ({first}-{last}), and a trend "
+            f"is not a projection: choose one from {first - FARTHEST_CLIMATE} to {last + FARTHEST_CLIMATE}"
+        )
+    return last if wanted is None else wanted
 
 
 def trend_clock(assumptions: Assumptions, years: ArrayLike) -> Array:
@@ -127,6 +139,15 @@ class Estimates:
         chance = np.max([one.tail(np.asarray(values, dtype=float))[0] for one in self._posteriors(year)], axis=0)
         return np.where(chance < 1e-300, np.inf, 1 / np.maximum(chance, 1e-300))[()]
 
+    def chances(self, values: Array) -> Array:
+        """The chance that a year passes values that are by [place, value]. It inverts `level`."""
+        return np.max([posterior.chances(values) for posterior in self._posteriors(None)], axis=0)
+
+    def chance_intervals(self, values: Array, confidence: float = 0.95) -> Array:
+        """The least and the most that those chances may be."""
+        ends = [end for one in self._posteriors(None, True) for end in one.chance_intervals(values, confidence)]
+        return np.stack([np.min(ends, axis=0), np.max(ends, axis=0)])
+
     def change(self, place: int = 0) -> Change | None:
         """The trend at one place in the decade around the climate year, or None for a variable without a trend."""
         if not self.local.assumptions.trend:
@@ -189,7 +210,10 @@ class Network:
 
         A place within 100 m of a station has its altitude. `code` says outright which station a single place is.
         """
-        places, site = self.places(latitude, longitude, altitude, altitude_error), self._site(code)
+        return self.at_places(self.places(latitude, longitude, altitude, altitude_error), self._site(code))
+
+    def at_places(self, places: Places, site: NDArray[np.int64] | None) -> Estimates:
+        """`site` says which of the model's sites each place is, or −1 for none. With None, the positions decide."""
         as_published = self.screening.as_published.at(places, site) if self.screening else None
         dry = np.zeros(len(places), bool) if self.dryness is None else often_dry_at(self.dryness, places)
         return Estimates(self.model.at(places, site), self.climate_year or self.last_year, as_published, dry)

@@ -82,9 +82,16 @@ class Ground:
     altitude_error: NDArray[np.float64]
     at_station: NDArray[np.bool_]
     relief: Relief
+    # Which were given an altitude that no station there has. Even at a station's position, each is a site of its own.
+    apart: NDArray[np.bool_] | bool = False
 
-    def estimates(self, network: Network, code: str | None = None) -> Estimates:
-        return network.at(self.latitude, self.longitude, self.altitude, code, self.altitude_error)
+    def estimates(self, network: Network) -> Estimates:
+        if not np.any(self.apart):
+            return network.at(self.latitude, self.longitude, self.altitude, None, self.altitude_error)
+        sites = network.model.sites
+        index, km = nearest(self.latitude, self.longitude, (sites.latitude, sites.longitude))
+        places = network.places(self.latitude, self.longitude, self.altitude, self.altitude_error)
+        return network.at_places(places, np.where(self.apart | (km > SAME_SITE_KM), -1, index))
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,15 @@ from pipeline.analysis.places.place import PlaceAnalysis, PlaceVariable
 from pipeline.analysis.rainfall.curves import Curves
 from pipeline.report.credits import credit_words
 from pipeline.report.language import Language
-from pipeline.report.names import station_name
-from pipeline.report.place.content import altitude_words, method_words, place_title, position_words, warning_words
+from pipeline.report.place.content import (
+    altitude_words,
+    contributor_name,
+    method_words,
+    place_title,
+    position_words,
+    warning_words,
+)
+from pipeline.report.place.outlook import answer_words, climate_words, curves_caution, percent, scenario_label
 from pipeline.report.rainfall import equation_words
 from pipeline.series import SERIES
 from pipeline.stats.results import ReturnLevel
@@ -38,9 +45,14 @@ def _variable(t: Language, result: PlaceAnalysis, one: PlaceVariable) -> Iterato
     yield _row(title, (_marked(t, x, one.trusted_years) for x in one.levels), _LEVELS)
     for end in ("lower", "upper"):
         yield _row(f"  {t(f'place.{end}')}", (t.number(getattr(x, end)) for x in one.levels), _LEVELS)
+    if result.life:
+        chances = (percent(t, chance) for chance in one.lifetime_chances)
+        yield _row(f"  {t('outlook.life_row', n=result.life.years)}", chances, _LEVELS)
+    if one.scenario:
+        yield f"  ({climate_words(t, one.climate_year, one.scenario)})"
+    yield from (_wrapped(words, "  > ") for words in answer_words(t, result, one))
     named = (
-        f"{station_name(result.stations[c.code])} ({c.code}) "
-        + t("place.contributor", km=c.distance_km, percent=100 * c.weight)
+        f"{contributor_name(result, c)} ({c.code}) " + t("place.contributor", km=c.distance_km, percent=100 * c.weight)
         for c in one.contributors[:_STATIONS_NAMED]
     )
     yield _wrapped(f"{t('place.weigh_most')} {'; '.join(named)}", "  ")
@@ -70,7 +82,7 @@ def _curves(t: Language, curves: Curves) -> Iterator[str]:
 
 def place_text(t: Language, result: PlaceAnalysis) -> str:
     # The label stands at both ends, since the first scrolls out of sight.
-    label = [_wrapped(t("site.synthetic"))] * result.synthetic
+    label = [_wrapped(text) for text in (t("site.synthetic") * result.synthetic, scenario_label(t, result)) if text]
     hint = f" {t('place.altitude_hint')}" * (result.altitude_source == "relief")
     heading = [place_title(t, result), position_words(t, result), _wrapped(altitude_words(t, result) + hint)]
     periods = (t.number(x.period_years, "g") for x in result.variables[0].levels)
@@ -80,6 +92,7 @@ def place_text(t: Language, result: PlaceAnalysis) -> str:
         [_wrapped(t("place.caption")), _row(t("place.years"), periods, _LEVELS)],
         *(_variable(t, result, one) for one in result.variables),
         map(_wrapped, method_words(t, result)),
+        [_wrapped(curves_caution(t, result), "! ")],
         _curves(t, result.curves) if result.curves else (),
         [_wrapped(f"{credit_words(t, result.providers)} {t('place.credit')}"), *label],
     ]

@@ -1,5 +1,6 @@
 """From the uncertain parameters at some places to levels, intervals and probabilities."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from statistics import NormalDist
@@ -33,14 +34,15 @@ class Posterior:
 
     means: Array
     sds: Array
-    # Between the three's errors, which come from the same years.
+    # Between the three's errors, which come from the same years: one matrix, or one for each place.
     correlation: Array
     assumptions: Assumptions
 
     def gev(self, normal: Array, rows: slice = slice(None)) -> Gev:
         """The GEVs of the transformed and signed extreme, by place and by column of standard `normal` points."""
-        points = np.linalg.cholesky(self.correlation) @ normal
-        centre, dispersion, skewness = self.means[:, rows, None] + self.sds[:, rows, None] * points[:, None]
+        factors = np.linalg.cholesky(self.correlation[None] if self.correlation.ndim == 2 else self.correlation[rows])
+        points = (factors @ normal).swapaxes(0, 1)
+        centre, dispersion, skewness = self.means[:, rows, None] + self.sds[:, rows, None] * points
         if self.assumptions.by_ratio:
             return Gev.of(self.assumptions.sign * np.exp(centre), np.exp(centre + dispersion), skewness)
         return Gev.of(self.assumptions.sign * centre, np.exp(dispersion), skewness)
@@ -74,9 +76,31 @@ class Posterior:
         sign, scale = self.assumptions.sign, self.assumptions.scale
         parts = self.gev(_normal_points(*_FOR_LEVELS), slice(1)).tail(sign * scale.forward(values).reshape(-1, 1))
         chance, density = (part.mean(axis=-1).reshape(values.shape) for part in parts)
-        mildest, severest = sorted(sign * limit for limit in scale.limits)
-        chance = np.select([sign * values <= mildest, sign * values >= severest], [1.0, 0.0], chance)
-        return chance, density * scale.slope(values)
+        return self._within_limits(values, chance), density * scale.slope(values)
+
+    def _within_limits(self, values: Array, chances: Array) -> Array:
+        sign = self.assumptions.sign
+        mildest, severest = sorted(sign * limit for limit in self.assumptions.scale.limits)
+        return np.select([sign * values <= mildest, sign * values >= severest], [1.0, 0.0], chances)
+
+    def _each_chance(self, values: Array, points: Array) -> Iterator[Array]:
+        """For each chunk of places, the chance under each point's GEV, by [value, place, point]."""
+        signed = self.assumptions.sign * self.assumptions.scale.forward(values).T[..., None]
+        return (-np.expm1(-np.exp(-self.gev(points, rows).reduced(signed[:, rows]))) for rows in self._chunks())
+
+    def chances(self, values: Array) -> Array:
+        """The chance that a year passes values that are by place and value. It inverts `levels`."""
+        parts = [each.mean(axis=-1) for each in self._each_chance(values, _normal_points(*_FOR_LEVELS))]
+        return self._within_limits(values, np.concatenate(parts, axis=1).T)
+
+    def chance_intervals(self, values: Array, confidence: float) -> Array:
+        """The lower and the upper ends for the true chance, by place and value. They invert `intervals`."""
+        each, ends = (
+            self._each_chance(values, _normal_points(*_FOR_INTERVALS)),
+            (1 + np.array([-1, 1]) * confidence) / 2,
+        )
+        parts = [np.quantile(chances, ends, axis=-1, method="hazen") for chances in each]
+        return self._within_limits(values, np.concatenate(parts, axis=2).swapaxes(1, 2))
 
 
 def _mixture_quantile(gev: Gev, chance: Array) -> Array:
