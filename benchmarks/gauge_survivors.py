@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from pipeline.analysis.gauges.nearby import nearby
+from pipeline.analysis.network.fitting import usable
 from pipeline.cleaning.flags import RULES, STATUSES
 from pipeline.files import Workspace
 from pipeline.runs.atlas import Origin
@@ -34,12 +35,13 @@ def decisions(graph):
 
 def survivors(graph):
     sites, found = graph.gauge_sites(Origin.REAL).output.record(GaugeSites).by_series["rain"], []
+    years_of = [usable(site.extremes["rain"]) for site in sites]
     for site, near in zip(sites, nearby(sites, 150), strict=True):
-        if len(years := site.extremes["rain"]) >= LEAST_YEARS:
+        if len(years := usable(site.extremes["rain"])) >= LEAST_YEARS:
             usual = np.median([year.value for year in years])
             found += [(year.value / usual, site, year, near) for year in years if year.value > 3 * usual]
     for times, site, year, near in sorted(found, key=lambda one: -one[0])[:SHOWN]:
-        theirs = ((x.value, km) for i, km in near for x in sites[i].extremes["rain"] if abs(x.time - year.time) < 0.5)
+        theirs = ((x.value, km) for i, km in near for x in years_of[i] if abs(x.time - year.time) < 0.5)
         around = [f"{value:.0f} at {km:.0f} km" for value, km in theirs][:6]
         kind = "days" if graph.stations[site.code].has_days else "maxima"
         print(f"{times:.1f} {site.code} {site.name[:20]} ({kind}) {year.time:.1f}: {year.value:g};", ", ".join(around))

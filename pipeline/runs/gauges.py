@@ -73,7 +73,7 @@ def _notes(read: int, sites: int, misplaced: Mapping[str, str], faulty: _FaultyY
         yield f"Left out of the network, being outside Brazil: {few_of(slips)}."
     if counts := Counter(rule for years in faulty.values() for rule in years.values()):
         reasons = "; ".join(f"{counts[rule]:,} {words}" for rule, words in _YEARS_LEFT_OUT.items() if counts[rule])
-        yield f"Yearly maxima that were left out, at gauges with no days: {reasons}."
+        yield f"Gauges' yearly maxima that were left out: {reasons}."
 
 
 def gather(output: Stored, settings: Settings, with_days: tuple[Stored, ...], tabled: tuple[Station, ...]) -> None:
@@ -84,7 +84,7 @@ def gather(output: Stored, settings: Settings, with_days: tuple[Stored, ...], ta
     sites += [site_from_maxima(maxima[gauge.code], gauge, settings.years) for gauge in tabled]
     misplaced = misplaced_sites(sites) if settings.quality.enabled else {}
     sites = [site for site in sites if site.code not in misplaced]
-    faulty = faulty_years(sites, maxima) if settings.quality.enabled and tabled else {}
+    faulty = faulty_years(sites) if settings.quality.enabled else {}
     sites = [without_years(site, faulty[site.code]) if site.code in faulty else site for site in sites]
     by_series = {name: count_once(sites, name, {site.code for site in sites}) for name in names}
     notes = _notes(len(checked) + len(tabled), max(map(len, by_series.values())), misplaced, faulty)
@@ -98,6 +98,6 @@ def cut_maxima(output: Stored, settings: Settings, gauge: Station, gathered: Sto
         raise PipelineError("only its yearly maxima of daily rain are stored; `ingest` its days for anything else")
     maxima = yearly_maxima(output.workspace)[gauge.code]
     alone = [site_from_maxima(maxima, gauge, settings.years)] if settings.quality.enabled else []
-    faulty = faulty_years(alone, [gauge.code]) | (gathered.record(GaugeAccount).faulty_years if gathered else {})
+    faulty = faulty_years(alone) | (gathered.record(GaugeAccount).faulty_years if gathered else {})
     extremes = extremes_from_maxima(maxima, gauge, settings.years, faulty.get(gauge.code, {}))
     output.save(extremes, maxima_of(extremes))

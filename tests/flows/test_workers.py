@@ -9,8 +9,10 @@ from threading import Thread
 
 import pytest
 
+from pipeline.store.observations import SYNTHETIC
 from tests.support.commands import wait_for
 from tests.support.data import QUICK_TOML, daily_export, site, store
+from tests.support.rain_gauges import store_gauges
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("prefect_url")]
 
@@ -18,6 +20,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("prefect_url")]
 @pytest.fixture
 def tables_of(workspace, command):
     store(workspace, *(daily_export(site(number)) for number in range(1, 13)))
+    store_gauges(workspace, SYNTHETIC)
     (workspace.root / "quick.toml").write_text(QUICK_TOML, encoding="utf-8")
 
     def run(name, *options):

@@ -1,5 +1,6 @@
 """Rain gauges join the network lightly, and get a page when they are named."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -11,27 +12,14 @@ from pipeline.analysis.results import StationAnalysis
 from pipeline.files import Workspace
 from pipeline.runs.atlas import load_atlas
 from pipeline.runs.step import Stored
-from pipeline.store.filing import Filing
-from pipeline.store.observations import Contents, YearlyMaxima
-from tests.support.data import choosing, daily_export, publish, quick_settings, site, store
-from tests.support.rain_gauges import observations, place, rain
+from tests.support.data import analyse, choosing, daily_export, publish, quick_settings, site, store
+from tests.support.rain_gauges import MAXIMA, store_gauges
 
 SETTINGS = quick_settings(variables=["rain", "tmax"], fit={"replicates": 40})
-STARTS = np.array([f"{year}-10-01" for year in range(1980, 2010)], "datetime64[D]")
-MAXIMA = np.random.default_rng(0).gumbel(80, 15, (3, STARTS.size)).round(1)
-MAXIMA[0, 3] = 0
 
 
 def real(number):
     return site(number, name=f"Test {number}", provider="")
-
-
-def store_gauges(workspace):
-    filing, unsigned = Filing(workspace), replace(place(6), latitude=21.0)
-    for where, values in [*((place(n), rain(n)) for n in range(1, 5)), (place(5), rain(5) / 25.4), (unsigned, rain(6))]:
-        filing.store(Contents([observations(where, values)]), where.code.encode(), where.code, "")
-    tabled = [YearlyMaxima(replace(place(7 + n), provider="ana"), STARTS, row) for n, row in enumerate(MAXIMA)]
-    filing.store(Contents(maxima=tabled), b"maxima", "maxima.csv", "")
 
 
 @pytest.fixture(scope="module")
@@ -79,3 +67,29 @@ def test_a_named_gauge_gets_its_page_and_nothing_else_is_redone(ran):
         assert (workspace.reports / f"stations/{code}.html").exists()
     table = pd.read_csv(workspace.reports / "tables/maxima.csv").query("station == 'G7'")
     assert table.fitted_value.dropna().tolist() == np.delete(MAXIMA[0], 3).tolist()
+
+
+@pytest.mark.slow
+def test_the_map_draws_them_for_rain_and_can_hide_them(ran, open_browser):
+    with open_browser() as browser:
+        (page := browser.new_page()).goto((ran[0].reports / "index.html").as_uri())
+        page.wait_for_selector("#map[data-drawn]")
+        assert page.get_attribute("#map-gauges", "d").count("z") == 7
+        for act, state in (
+            (lambda: page.uncheck("#map-diamonds"), "hidden"),
+            (lambda: page.check("#map-diamonds"), "visible"),
+            (lambda: page.select_option("#variable", "tmax"), "hidden"),
+        ):
+            act()
+            page.wait_for_selector("#map-gauges", state=state)
+        assert page.is_visible("#map-stations")
+
+
+@pytest.mark.slow
+def test_a_real_gauge_has_the_at_site_fits_of_its_export(workspace, shared, command):
+    export = shared / "ana/2042027_Chuvas.csv"
+    store(workspace, export.read_bytes())
+    _, result = analyse(workspace, quick_settings(), "02042027")
+    own = json.loads(command("fit", export, "--json", "--replicates", 100).out)["models"]
+    for name in ("gumbel", "bg", "gev"):
+        assert result.analyses[0].models[name].params == pytest.approx(own[name]["params"])

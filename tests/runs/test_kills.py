@@ -8,6 +8,7 @@ import pytest
 from pipeline.files import Workspace
 from pipeline.runs import stages
 from tests.support.data import daily_export, publish, quick_settings, site, store
+from tests.support.rain_gauges import store_gauges
 
 pytestmark = pytest.mark.slow
 SETTINGS = quick_settings(select={"states": ["MS"]}, variables=["tmax"], fit={"replicates": 40, "models": ["gumbel"]})
@@ -22,7 +23,7 @@ def outputs(workspace):
     return {path.relative_to(workspace.reports): path.read_bytes() for path in files}
 
 
-def run_until(workspace, monkeypatch, writes):
+def run_until(workspace, monkeypatch, writes, settings=SETTINGS):
     """Every file comes into place by one `os.replace`, so a kill can only fall between two of those.
 
     Returns the files put in place. Nothing is after the kill, not even by the clean-up that a real one would skip.
@@ -38,7 +39,7 @@ def run_until(workspace, monkeypatch, writes):
     with monkeypatch.context() as patch:
         patch.setattr(os, "replace", dying)
         try:
-            stages.run(SETTINGS, workspace, offline=True)
+            stages.run(settings, workspace, offline=True)
         except Killed:
             assert len(written) == writes
     return written
@@ -65,3 +66,15 @@ def test_a_kill_in_any_step_after_new_data(tmp_path, monkeypatch):
         assert len(run_until(workspace, monkeypatch, moment)) == moment
         publish(workspace, SETTINGS)
         assert outputs(workspace) == outputs(whole), written[moment]
+
+
+def test_a_kill_in_any_step_of_the_gauges(tmp_path, monkeypatch):
+    settings = quick_settings(select={"stations": ["G7"]}, variables=["rain"], fit={"replicates": 40})
+    store_gauges(start := Workspace(tmp_path / "start"))
+    whole = Workspace(shutil.copytree(start.root, tmp_path / "whole"))
+    names = [path.name for path in run_until(whole, monkeypatch, None, settings)]
+    for name in ("CheckedGauge.cache", "GaugeSites.cache", "GaugeAccount.cache", "Maxima.cache"):
+        workspace = Workspace(shutil.copytree(start.root, tmp_path / name))
+        run_until(workspace, monkeypatch, names.index(name), settings)
+        publish(workspace, settings)
+        assert outputs(workspace) == outputs(whole), name

@@ -19,7 +19,7 @@ def site(code, km, values, first=1980):
 
 def screened(own, around=lambda theirs: theirs):
     others = [site(f"N{n}", 10 * n, around(depths(n))) for n in range(1, 6)]
-    return faulty_years([site("G", 0, own), *others], ["G"]).get("G", {})
+    return faulty_years([site("G", 0, own), *others]).get("G", {})
 
 
 def with_year(values, value):
@@ -41,6 +41,15 @@ def test_a_flood_or_a_drought_that_the_neighbours_had_too_stays(value, around):
 def test_a_wet_slope_stays_and_a_full_measuring_glass_goes():
     assert screened(3 * depths(0)) == {}
     assert screened(np.r_[[50.0] * 3, depths(0, 27)]) == dict.fromkeys([1980.25, 1981.25, 1982.25], "repeated")
+
+
+def test_a_year_that_is_known_to_be_short_may_be_low_but_not_dry():
+    def faults(value):
+        own = site("G", 0, depths(0))
+        own.extremes["rain"] += (YearlyExtreme(1979.25, value, share=0.3),)
+        return faulty_years([own, *(site(f"N{n}", 10 * n, depths(n), 1979) for n in range(1, 6))])
+
+    assert (faults(15), faults(0)) == ({}, {"G": {1979.25: "impossible"}})
 
 
 def test_two_codes_with_the_same_maxima_are_one_site():
