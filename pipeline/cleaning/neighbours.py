@@ -1,7 +1,9 @@
 """Choosing a station's neighbours, and checking its days against theirs."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -48,19 +50,22 @@ _SAME_SENSOR = {
 }
 
 
-def _years(station: Station) -> set[int]:
-    return set(range(int(station.first_day[:4]), int(station.last_day[:4]) + 1)) if station.first_day else set()
+@cache
+def _years(first: str, last: str) -> frozenset[int]:
+    return frozenset(range(int(first), int(last) + 1) if first else ())
 
 
 def _nearest(station: Station, candidates: Iterable[Station]) -> list[Station]:
     """Enough of the candidates, which come nearest first, to cover each of the station's years."""
-    chosen, present = list[Station](), dict.fromkeys(_years(station), 0)
+    chosen, wanted = list[Station](), _years(station.first_day[:4], station.last_day[:4])
+    present = Counter[int]()
     for other in candidates:
-        shared = _years(other) & present.keys()
-        if shared and (len(chosen) < NEIGHBOURS or any(present[year] < _PER_YEAR for year in shared)):
+        if not wanted.isdisjoint(years := _years(other.first_day[:4], other.last_day[:4])):
             chosen.append(other)
-            present |= {year: present[year] + 1 for year in shared}
-        if len(chosen) == _MOST:
+            present.update(years)
+            if len(chosen) >= NEIGHBOURS:
+                wanted = frozenset(year for year in wanted if present[year] < _PER_YEAR)
+        if len(chosen) == _MOST or not wanted:
             break
     return chosen
 

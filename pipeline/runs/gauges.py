@@ -68,7 +68,7 @@ def misplaced_sites(sites: list[NetworkSite]) -> dict[str, str]:
 
 
 def _notes(read: int, sites: int, misplaced: Mapping[str, str], faulty: _FaultyYears) -> Iterator[str]:
-    yield f"Read {counted(read, 'rain gauge')} for the network, at {counted(sites, 'site')}."
+    yield f"Read {counted(read, 'rain gauge')} for the network; {counted(sites, 'site')} had years to give."
     if slips := [f"{code} ({why})" for code, why in misplaced.items()]:
         yield f"Left out of the network, being outside Brazil: {few_of(slips)}."
     if counts := Counter(rule for years in faulty.values() for rule in years.values()):

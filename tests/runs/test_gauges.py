@@ -90,6 +90,6 @@ def test_a_real_gauge_has_the_at_site_fits_of_its_export(workspace, shared, comm
     export = shared / "ana/2042027_Chuvas.csv"
     store(workspace, export.read_bytes())
     _, result = analyse(workspace, quick_settings(), "02042027")
-    own = json.loads(command("fit", export, "--json", "--replicates", 100).out)["models"]
+    own = json.loads(command("fit", export, "--json").out)["models"]
     for name in ("gumbel", "bg", "gev"):
         assert result.analyses[0].models[name].params == pytest.approx(own[name]["params"])
