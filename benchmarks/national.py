@@ -56,6 +56,8 @@ def main(folder: Path) -> None:
         f"{theirs:,.0f} s of CPU: {theirs / runs[2].cpu_seconds:.0f} times ours",
     )
     row("A run with nothing new", f"{again}: {again.seconds / runs[2].seconds:.1%} of the first")
+    results = sum(path.stat().st_size for path in folder.glob("2/data/results/*/*"))
+    row("data/results", f"{results / len(list(folder.glob('2/reports/stations/*'))) / 1e6:.2f} MB a station")
     row("One worker", f"{runs[1]}: two are {runs[1].seconds / runs[2].seconds:.2f} times as fast")
     row("Two bare processes of BG fits against one", f"{_machine_scaling():.2f} times as fast")
     row("The tables of one worker and of two", same_tables(folder / "1", folder / "2"))
