@@ -103,16 +103,19 @@ def demo(
     workspace: options.WorkspaceOption = None,
 ) -> None:
     """Run everything offline, on synthetic stations."""
+    from flows.environment import environment
     from flows.progress import showing_progress, stage
     from pipeline.files import Workspace
     from pipeline.runs.demo import STEPS, at_example, demo_settings, prepare_demo
+    from pipeline.runs.notifications import VARIABLE
 
     folders = Workspace(workspace_root(context, workspace))
     settings = demo_settings(folders, lang, self_contained)
     with showing_progress(), stage("Write synthetic data", STEPS) as advance:
         prepare_demo(folders, advance)
     echo("The demo's stations are synthetic: their figures are not observations.")
-    _run_flow("run", settings, folders.root)
+    with environment({VARIABLE: ""}):  # A synthetic record is no news for an operator.
+        _run_flow("run", settings, folders.root)
     echo(f"For a place with no station, try: {at_example(folders)}")
 
 
