@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from flows.cli import at_command, fit_command, flow_commands, options, store_commands, storm_command
+from flows.cli import at_command, event_command, fit_command, flow_commands, options, store_commands, storm_command
 from flows.process_tuning import tune_process
 from pipeline._version import __version__
 from pipeline.errors import PipelineError, describe
@@ -22,6 +22,7 @@ for _command in (
     flow_commands.refresh,
     at_command.at,
     storm_command.storm,
+    event_command.event,
     store_commands.ingest,
     store_commands.stations,
     store_commands.export,

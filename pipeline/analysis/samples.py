@@ -15,6 +15,18 @@ class Event:
 
 
 @dataclass(frozen=True)
+class Spell:
+    """A year's greatest total or mean of several days, and its rank among so many years."""
+
+    first_day: str
+    day: str
+    value: float
+    rank: int
+    years: int
+    suspect: bool
+
+
+@dataclass(frozen=True)
 class Block:
     start: str
     end: str
@@ -115,6 +127,8 @@ class Series:
     notices: tuple[Notice, ...] = ()
     # None where the check is switched off.
     neighbour_check: NeighbourCheck | None = None
+    # For the regional report's events: the greatest few, where the series has spells.
+    spells: tuple[Spell, ...] = ()
 
     @property
     def variable(self) -> str:

@@ -2,12 +2,14 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from pipeline.analysis.region.events import REACHED_YEARS, REMARKABLE_YEARS
 from pipeline.analysis.region.overview import RegionAnalysis, RegionVariable
 from pipeline.geography import MACRO_REGIONS, STATES
+from pipeline.report.event.links import event_link
 from pipeline.report.language import Language, language
 from pipeline.report.maps.view import MapView
 from pipeline.report.pages import settings_used, write_page
@@ -61,7 +63,10 @@ def _years(variable: RegionVariable) -> range:
     return range(min(years, default=0), max(years, default=-1) + 1)
 
 
-def write_region(path: Path, region: Region, result: RegionAnalysis, view: MapView, settings: Settings) -> None:
+def write_region(
+    path: Path, region: Region, result: RegionAnalysis, view: MapView, settings: Settings, events: Sequence[str]
+) -> None:
+    """`events` are the names of the pages that `event` has written about the region."""
     t = language(settings.report.language)
     write_page(
         path,
@@ -73,6 +78,11 @@ def write_region(path: Path, region: Region, result: RegionAnalysis, view: MapVi
         headline=headline(t, result.variables, settings.fit.significance),
         paragraphs={v.variable: paragraphs(t, v, settings.fit.significance) for v in result.variables},
         history_charts={v.variable: history_chart(t, v.variable, v.history) for v in result.variables if v.history},
+        event_reports={
+            (v.variable, e.first_day, e.last_day): event_link(region, v.variable, e.first_day, e.last_day, events)
+            for v in result.variables
+            for e in v.spells
+        },
         reached_years=REACHED_YEARS,
         remarkable_years=REMARKABLE_YEARS,
         several_states=len({station.state for station in result.stations}) > 1,

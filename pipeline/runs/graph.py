@@ -29,6 +29,7 @@ from pipeline.code_keys import code_key, series_key
 from pipeline.errors import Failure
 from pipeline.files import Workspace
 from pipeline.geography import distance_km
+from pipeline.report.event import links
 from pipeline.report.index import IndexPage
 from pipeline.report.maps.surface import MapSurface
 from pipeline.report.region import RegionPage
@@ -221,7 +222,8 @@ class Graph:
     def region_page(self, page: RegionPage) -> Step:
         path, codes, subject = self.workspace.reports / page.file, page.region.codes, f"region {page.region.name}"
         surface = maps.latest_surface(self.workspace, min(map(self.origin, codes), default=Origin.REAL))
-        inputs, uses = (page, summary_keys(self.workspace, codes), surface), self.settings.report
+        events = links.pages_about(path.stem, (file.name for file in self.workspace.reports.glob(f"{links.FOLDER}/*")))
+        inputs, uses = (page, summary_keys(self.workspace, codes), surface, events), self.settings.report
         folder = f"region-{path.stem}"
         return self._step(pages.region_page, folder, inputs, uses, keeps=(RegionPage,), files=(path,), subject=subject)
 

@@ -1,6 +1,6 @@
 """The steps that write the pages."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 
 from pipeline.analysis.region.overview import analyse_region
@@ -22,7 +22,9 @@ def station_page(output: Stored, settings: Settings, analysis: Stored, providers
     )
 
 
-def region_page(output: Stored, settings: Settings, page: RegionPage, codes: Collection[str], surface: Stored) -> None:
+def region_page(
+    output: Stored, settings: Settings, page: RegionPage, codes: Collection[str], surface: Stored, events: Sequence[str]
+) -> None:
     mapped = []
 
     def results() -> Iterator[StationAnalysis]:
@@ -32,7 +34,7 @@ def region_page(output: Stored, settings: Settings, page: RegionPage, codes: Col
 
     analysis = analyse_region(results(), settings.fit.significance)
     view = map_view(page.region, mapped, load_surface(surface))
-    write_region(output.workspace.reports / page.file, page.region, analysis, view, settings)
+    write_region(output.workspace.reports / page.file, page.region, analysis, view, settings, events)
     output.save(page)
 
 

@@ -1,7 +1,7 @@
 """Any series' extremes and network from the days that the runs stored. It writes no result, and needs no lock."""
 
 import io
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -37,36 +37,18 @@ _SELF_CONTAINED = {"rain", "tmax", "tmin"}
 _FIT_SHARE = 0.15
 
 
-class StoredDays:
-    """The stations of an atlas's runs, with their days checked under the settings that gave it this series' variable.
+class CheckedDays:
+    """Some stations' days as they are now. Those that no run has cleaned yet are cleaned here, and not kept."""
 
-    Examples
-    --------
-    >>> days = StoredDays(workspace, load_atlas(workspace), SERIES["rain"])  # doctest: +SKIP
-    >>> days.checked("A840", {"rain"}).columns["rain"].values  # doctest: +SKIP
-    """
-
-    def __init__(self, workspace: Workspace, atlas: Atlas, series: SeriesSpec) -> None:
-        self.settings = Settings.model_validate_json(atlas.basis.provenance_of(series).settings)
-        known = {station.code for station in atlas.basis.stations}
-        # Stations that were ingested since the last run are in none of the atlas's networks, so they wait too.
-        self.stations = {
-            code: station
-            for code, station in stored_stations(workspace).items()
-            if station.synthetic == atlas.basis.synthetic and station.has_days and station.latitude is not None
-            if code in known or Stored(workspace, code).path(StationDays).exists()
-        }
-        if not self.stations:
-            raise PipelineError(f"{series.name} needs the stations' days, and {workspace.store} holds none")
+    def __init__(self, workspace: Workspace, settings: Settings, stations: Mapping[str, Station]) -> None:
+        self.settings, self.stations = settings, stations
         # The codes of the stations that a fit had to go without.
         self.unreadable: set[str] = set()
         self._workspace, self._graph = workspace, Graph(workspace, self.settings, self.stations)
         self._values: dict[tuple[str, frozenset[str] | None], DailyValues] = {}
 
     def _stored(self, code: str) -> Stored:
-        """The days that a run left, even one that is under way with newer data, if it cleaned them as we would."""
-        step = self._graph.days(code)
-        return Stored(self._workspace, code) if step.outdated() in ("", "older_data") else step.output
+        return self._graph.days(code).output
 
     def _own(self, code: str) -> StationDays:
         if body := self._stored(code).read(StationDays):
@@ -137,3 +119,32 @@ class StoredDays:
         for done, one in enumerate(series, 1):
             yield self.network(sites, one)
             advance(1 + _FIT_SHARE * done)
+
+
+class StoredDays(CheckedDays):
+    """The stations of an atlas's runs, with their days checked under the settings that gave it this series' variable.
+
+    Examples
+    --------
+    >>> days = StoredDays(workspace, load_atlas(workspace), SERIES["rain"])  # doctest: +SKIP
+    >>> days.checked("A840", {"rain"}).columns["rain"].values  # doctest: +SKIP
+    """
+
+    def __init__(self, workspace: Workspace, atlas: Atlas, series: SeriesSpec) -> None:
+        settings = Settings.model_validate_json(atlas.basis.provenance_of(series).settings)
+        known = {station.code for station in atlas.basis.stations}
+        # Stations that were ingested since the last run are in none of the atlas's networks, so they wait too.
+        stations = {
+            code: station
+            for code, station in stored_stations(workspace).items()
+            if station.synthetic == atlas.basis.synthetic and station.has_days and station.latitude is not None
+            if code in known or Stored(workspace, code).path(StationDays).exists()
+        }
+        if not stations:
+            raise PipelineError(f"{series.name} needs the stations' days, and {workspace.store} holds none")
+        super().__init__(workspace, settings, stations)
+
+    def _stored(self, code: str) -> Stored:
+        """The days that a run left, even one that is under way with newer data, if it cleaned them as we would."""
+        step = self._graph.days(code)
+        return Stored(self._workspace, code) if step.outdated() in ("", "older_data") else step.output

@@ -151,6 +151,13 @@ def every_area(known: Known) -> list[Region]:
     return [area for area in _areas(COUNTRY, _real(known)) if area.codes]
 
 
+def states_of(region: Region) -> tuple[str, ...]:
+    """The states that make up a region. A list or an outline has none."""
+    if region.kind == "macro":
+        return tuple(MACRO_REGIONS[region.name])
+    return {"country": tuple(STATES), "state": (region.name,)}.get(region.kind, ())
+
+
 def chosen_states(settings: Settings) -> tuple[str, ...]:
     """The states that the selection takes whole."""
     select, lists = settings.select, {name.casefold() for name in settings.regions}

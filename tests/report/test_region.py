@@ -74,6 +74,19 @@ def test_a_cold_wave_is_one_event_with_its_days_and_stations(workspace, found):
     assert found["tmin"].history.severest.year == 2016
 
 
+def test_a_spell_is_listed_by_rank_and_leads_to_its_report(workspace, found, command):
+    spell = found["tmin"].spells[0]
+    assert spell.first_day <= COLD_WAVE[0] < COLD_WAVE[-1] <= spell.last_day
+    asked = f"event {spell.first_day} {spell.last_day} --uf MS --variable tmin"
+    assert f"inmet-extremes {asked}" in text_of(workspace, "events")
+    assert "(1 of 15)" in text_of(workspace, "events")
+    assert command(*asked.split(), "--workspace", workspace.root).code == 0
+    publish(workspace, quick_settings(variables=["rain", "tmax", "tmin"], select={"states": ["MS"]}))
+    page = (workspace.reports / "regions/MS.html").read_text(encoding="utf-8")
+    (link,) = re.findall(r'href="(\.\./events/[^"]+)"', page)
+    assert (workspace.reports / "regions" / link).is_file()
+
+
 def test_an_events_periods_agree_with_the_stations_levels(found):
     levels = {entry.station.code: entry.levels for entry in found["rain"].entries}
     readings = [reading for event in found["rain"].events for reading in event.readings if not reading.beyond]

@@ -14,6 +14,7 @@ from pipeline.analysis.cutting.doubts import limit_suspects
 from pipeline.analysis.cutting.gauge_faults import gauge_faults
 from pipeline.analysis.cutting.neighbour_evidence import describe_check
 from pipeline.analysis.cutting.reviews import find_reviews, listed
+from pipeline.analysis.cutting.spells import SPELL_DAYS, greatest_spells
 from pipeline.analysis.cutting.window_gaps import censor_spells, estimate_windows, suspect_windows
 from pipeline.analysis.cutting.windows import count_once, dry_spells, in_months, only_during, windows
 from pipeline.analysis.samples import Block, Series, StationExtremes
@@ -223,9 +224,19 @@ def _sliding_maxima(record: StationDays, settings: Settings) -> dict[int, tuple[
     }
 
 
+def _with_spells(record: StationDays, series: Series, settings: Settings) -> Series:
+    if series.variable not in SPELL_DAYS or not series.start_month:
+        return series
+    days, rows = daily_series(record, series.spec, settings.years)
+    suspect = record.columns[series.variable].status[rows] == SUSPECT
+    return replace(series, spells=greatest_spells(series, days, suspect, settings.blocks))
+
+
 def extract(record: StationDays, station: Station, settings: Settings) -> StationExtremes:
     of_gauge = [name for name in settings.variables if station.kind == "gauge" and SERIES[name].variable == "rain"]
     series = [one for name in of_gauge or settings.variables for one in _with_stand_in(record, SERIES[name], settings)]
+    if station.kind != "gauge":
+        series = [_with_spells(record, one, settings) for one in series]
     durations = _sliding_maxima(record, settings) if "rain" in settings.variables else {}
     first, last = settings.years or (0, 9999)
     sources = tuple(s for s in record.sources if int(s.first[:4]) <= last and int(s.last[:4]) >= first)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline.analysis.samples import Series
+from pipeline.analysis.samples import Series, Spell
 from pipeline.geography import distance_km
 from pipeline.series import SeriesSpec
 from pipeline.stats.results import ModelResult
@@ -32,6 +32,8 @@ class Reading:
     # The period is only known to be longer than this.
     beyond: bool
     suspect: bool
+    # For several days' total or mean, whose period is only that of its rank.
+    spell: Spell | None = None
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,11 @@ def rare_readings(station: Station, variable: SeriesSpec, series: Series, model:
             yield Reading(station, event.day, event.value, period, beyond, event in suspect)
 
 
+def spell_readings(station: Station, series: Series) -> Iterator[Reading]:
+    for spell in series.spells:
+        yield Reading(station, spell.day, spell.value, (spell.years + 1) / spell.rank, False, spell.suspect, spell)
+
+
 def _groups(readings: Sequence[Reading], days: int, km: float) -> list[list[Reading]]:
     from scipy.sparse import coo_array, csgraph  # On first use: it is slow to import.
 
@@ -76,9 +83,11 @@ def _groups(readings: Sequence[Reading], days: int, km: float) -> list[list[Read
 
 def _event(group: list[Reading], sign: float) -> RegionEvent:
     rarest: dict[str, Reading] = {}
-    for reading in sorted(group, key=lambda r: (r.suspect, -r.period_years, -sign * r.value)):
+    for reading in sorted(
+        group, key=lambda r: (r.suspect, r.spell.rank if r.spell else -r.period_years, -sign * r.value)
+    ):
         rarest.setdefault(reading.station.code, reading)
-    days = [reading.day for reading in rarest.values()]
+    days = [day for r in rarest.values() for day in (r.day, r.spell.first_day if r.spell else r.day)]
     weight = sum(np.log(reading.period_years / REACHED_YEARS) for reading in rarest.values() if not reading.suspect)
     return RegionEvent(min(days), max(days), tuple(rarest.values()), float(weight))
 
@@ -87,9 +96,10 @@ def remarkable_events(variable: SeriesSpec, readings: Sequence[Reading], station
     """Group readings into events, the greatest first. A suspect value is shown, but adds nothing to its event."""
     if not readings:
         return ()
-    groups = _groups(readings, *(_STORM if variable.quantity.true_zero else _AIR_MASS))
+    days, km = _STORM if variable.quantity.true_zero else _AIR_MASS
+    groups = _groups(readings, max(days, variable.days // 3), km)
     rare = (group for group in groups if any(r.period_years >= REMARKABLE_YEARS and not r.suspect for r in group))
     events = sorted((_event(group, variable.sign) for group in rare), key=lambda e: (-e.weight, e.first_day))
     # A storm can strike one station. An air mass that only one of many felt is more likely a sensor's fault.
-    fewest = 1 if variable.quantity.true_zero or stations < _MANY_STATIONS else 2
+    fewest = 1 if (variable.quantity.true_zero and variable.days == 1) or stations < _MANY_STATIONS else 2
     return tuple(event for event in events if len(event.readings) >= fewest)[:_LISTED]

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from pipeline.analysis.region.events import Reading, RegionEvent, rare_readings, remarkable_events
+from pipeline.analysis.cutting.spells import SPELL_DAYS
+from pipeline.analysis.region.events import Reading, RegionEvent, rare_readings, remarkable_events, spell_readings
 from pipeline.analysis.region.history import History, YearlySample, history, yearly_sample
 from pipeline.analysis.region.levels import LevelRange, StationAdvice, level_range, station_advice
 from pipeline.analysis.results import Analysis, StationAnalysis
@@ -54,6 +55,9 @@ class RegionVariable:
     levels: LevelRange | None
     history: History | None
     events: tuple[RegionEvent, ...]
+    # The series of several days that its spells are of, if it has any, and the greatest of them.
+    spell_series: str = ""
+    spells: tuple[RegionEvent, ...] = ()
 
     @property
     def slopes(self) -> list[float]:
@@ -76,6 +80,7 @@ class _Member:
     advice: StationAdvice | None
     yearly: YearlySample | None
     readings: tuple[Reading, ...]
+    spells: tuple[Reading, ...]
 
 
 def _entry(station: Station, series: Series, analysis: Analysis) -> Entry:
@@ -109,6 +114,7 @@ def _member(station: Station, series: Series, analysis: Analysis) -> _Member:
         advice=station_advice(station, series, analysis),
         yearly=yearly_sample(series),
         readings=tuple(rare_readings(station, series.spec, series, model)) if model else (),
+        spells=tuple(spell_readings(station, series)),
     )
 
 
@@ -123,6 +129,7 @@ def _variable(name: str, members: list[_Member], rate: float) -> RegionVariable:
     variable, entries = SERIES[name], [member.entry for member in members]
     held = [(-variable.sign * entry.record.value, index) for index, entry in enumerate(entries) if entry.record]
     readings = [reading for member in members for reading in member.readings]
+    over_days, stations = variable.over(SPELL_DAYS.get(name, 1)), sum(bool(entry.record) for entry in entries)
     return RegionVariable(
         variable=name,
         entries=tuple(entries),
@@ -130,7 +137,9 @@ def _variable(name: str, members: list[_Member], rate: float) -> RegionVariable:
         records=tuple(entries[index] for _, index in sorted(held)[:5]),
         levels=level_range(variable, [member.advice for member in members if member.advice]),
         history=history(variable, [member.yearly for member in members if member.yearly]),
-        events=remarkable_events(variable, readings, sum(bool(entry.record) for entry in entries)),
+        events=remarkable_events(variable, readings, stations),
+        spell_series=over_days.name,
+        spells=remarkable_events(over_days, [reading for member in members for reading in member.spells], stations),
     )
 
 

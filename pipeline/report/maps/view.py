@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 from pipeline.analysis.places.atlas import FARTHEST_KM
 from pipeline.analysis.places.surface import CELL_DEGREES
 from pipeline.analysis.results import StationAnalysis
-from pipeline.geography import MACRO_REGIONS, STATES
+from pipeline.geography import STATES
 from pipeline.geography.borders import near_states
 from pipeline.report.maps.outline import Frame, frame_around, mainland, ring_path, state_paths
 from pipeline.report.maps.surface import MapSurface, packed_levels, surface_data
 from pipeline.report.names import station_name
 from pipeline.series import SERIES, in_listed_order
 from pipeline.store.descriptions import Station
-from pipeline.store.selection import Region
+from pipeline.store.selection import Region, states_of
 
 # Stations south of here are in Antarctica, and would shrink Brazil to a corner of the map.
 _SOUTHERN_LIMIT = -35.0
@@ -81,7 +81,7 @@ def _own_states(region: Region | None, stations: Iterable[Station], surface: Map
         return STATES
     if region is None or region.kind in ("list", "outline"):
         return {station.state for station in stations if station.state} or STATES
-    return [region.name] if region.kind == "state" else MACRO_REGIONS[region.name]
+    return states_of(region)
 
 
 def _frame(
