@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from pipeline.errors import PipelineError
 from pipeline.geography.distance import distance_km
 from pipeline.geography.divisions import STATES
-from pipeline.geography.towns import Town, town_positions, towns, towns_by_name
+from pipeline.geography.towns import Town, listed_towns, town_positions, towns, towns_by_name
 from pipeline.text import fold
 
 _STATE_NAMED = {fold(text): code for code, name in STATES.items() for text in (code, name)}
@@ -53,9 +53,19 @@ def _similar(name: str, state: str | None) -> list[Town]:
 
 
 def towns_called(text: str) -> list[Town]:
-    """Every town that the text names: none, one, or namesakes."""
-    for name, state in _readings(_COUNTRY.sub("", text.strip())):
-        if found := [town for town in towns_by_name().get(name, ()) if state in (None, town.state)]:
+    """Every town that the text names: none, one, or namesakes.
+
+    A municipality goes before any other place, and a present name before another spelling. IBGE's codes work too.
+    """
+    if re.fullmatch(r"\d{7}", text.strip()):
+        return [town for town in listed_towns() if town.code == text.strip()]
+    readings = list(_readings(_COUNTRY.sub("", text.strip())))
+    for name, state in readings:
+        named = [town for town in towns_by_name().get(name, ()) if state in (None, town.state)]
+        if found := [town for town in named if town.code] or named:
+            return found
+    for name, state in readings:
+        if found := [town for town in listed_towns() if name in town.other_spellings and state in (None, town.state)]:
             return found
     return []
 
@@ -64,11 +74,15 @@ def find_town(text: str) -> Town:
     """In any case, with or without accents, and with the state after it where the name is not enough."""
     readings = list(_readings(_COUNTRY.sub("", text.strip())))
     if len(found := towns_called(text)) == 1:
+        if not found[0].placed:
+            raise PipelineError(f"{found[0].label} is a municipality whose position is not known; give --lat and --lon")
         return found[0]
     if found:
         raise PipelineError(f"{text!r} is the name of {len(found)} places; choose one:{_choices(found)}")
     if re.search(r"\d", text):
-        raise PipelineError(f"{text!r} is not a town's name; give coordinates as --lat=-22.5 --lon=-43.2")
+        raise PipelineError(
+            f"{text!r} is not a town's name or IBGE's code of one; give coordinates as --lat=-22.5 --lon=-43.2"
+        )
     name, state = next((reading for reading in readings if reading[1]), readings[0])
     unknown = f"no town in Brazil is listed as {text!r}; check the name, or give --lat and --lon"
     similar = _similar(name, state)

@@ -17,7 +17,7 @@ _PARTICLES = {"d", "da", "das", "de", "do", "dos", "e"}
 def towns_named_in(name: str) -> list[Town]:
     """Every town that has the name, or the name of one of its parts."""
     parts = dict.fromkeys([name, *_SEPARATOR.split(name), *name.split("-")])
-    return [town for part in parts for town in towns_by_name().get(fold(part), ())]
+    return [town for part in parts for town in towns_by_name().get(fold(part), ()) if town.placed]
 
 
 @cache

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
 
 
 def _credit(t: "Language", name: str) -> str:
-    if (key := "footer.credit" if name == "inmet" else f"credit.{name}") in t.messages:
+    if (key := {"inmet": "footer.credit", "synthetic": "site.synthetic"}.get(name, f"credit.{name}")) in t.messages:
         return t(key)
     from pipeline.sources.registry import provider_named  # It loads every reader, which `at` should not wait for.
 

@@ -59,7 +59,7 @@ class KeyedAtlas:
 
 def save_atlas(output: Stored, _: Settings, keyed: KeyedAtlas) -> None:
     packed = {name: np.frombuffer(network.to_bytes(), np.uint8) for name, network in keyed.atlas.networks.items()}
-    output.write(Atlas, pack({"basis": to_json(keyed.atlas.basis).decode(), "networks": packed}))
+    output.write(Atlas, pack({"basis": to_json(keyed.atlas.basis).decode(), "networks": packed}), compress=False)
 
 
 def held_atlas(workspace: Workspace, origin: Origin) -> Atlas | None:

@@ -54,7 +54,7 @@ def _kept(workspace: Workspace, atlas: Atlas, series: SeriesSpec) -> Network | N
 def _keep(workspace: Workspace, atlas: Atlas, series: SeriesSpec, found: Network | Notice) -> None:
     for home in _homes(workspace, atlas, series):
         with suppress(OSError, PipelineError):
-            return home.write(series.name, encoded(found))
+            return home.write(series.name, encoded(found), compress=False)
     return None
 
 

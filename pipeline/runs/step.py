@@ -13,8 +13,6 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import pyarrow as pa
-
 from pipeline.code_keys import code_key
 from pipeline.errors import Failure, PipelineError
 from pipeline.files import Workspace, write_file
@@ -35,9 +33,11 @@ def _header(key: str | None, packed: bytes) -> bytes:
 
 
 def expanded(packed: bytes) -> bytes:
-    """A stored file's body. What earlier releases left is not compressed."""
+    """A stored file's body. What `at` reads is not compressed, nor what earlier releases left."""
     if not packed.startswith(_ZSTANDARD_MAGIC):
         return packed
+    import pyarrow as pa  # `at` has no time to load it.
+
     return pa.input_stream(memoryview(packed), compression="zstd").read()
 
 
@@ -98,8 +98,10 @@ class Stored:
             return self.record(kind)
         return None
 
-    def write(self, part: Part, body: bytes) -> None:
-        packed = pa.compress(body, "zstd", asbytes=True)  # Several times as fast as zlib.
+    def write(self, part: Part, body: bytes, *, compress: bool = True) -> None:
+        import pyarrow as pa
+
+        packed = pa.compress(body, "zstd", asbytes=True) if compress else body  # Several times as fast as zlib.
         write_file(self.path(part), _header(self.key, packed) + packed)
 
     def save(self, *records: object) -> None:

@@ -6,6 +6,7 @@ import zipfile
 import pytest
 
 from pipeline.files import Workspace
+from pipeline.geography.lookup import find_town
 from tests.support.commands import finish, start
 from tests.support.data import daily_export, publish, quick_settings, site, store
 from tests.support.network import run_network, store_network
@@ -22,6 +23,12 @@ def root(tmp_path_factory):
 @pytest.fixture
 def at(command, root):
     return lambda *arguments: command("at", *arguments, "--workspace", root)
+
+
+def test_a_town_has_its_own_altitude_where_it_is_known(at):
+    found, town = json.loads(at("Aquidauana", "--json").out), find_town("Aquidauana")
+    assert (found["altitude_source"], found["altitude"]) == ("town", town.altitude)
+    assert find_town("Cubatão").altitude < 20
 
 
 def test_json_has_the_promised_keys_and_the_synthetic_label(at):
@@ -85,7 +92,7 @@ def test_the_command_loads_no_heavy_library_and_its_page_works_alone(root, tmp_p
     result = finish(start(tmp_path, *arguments, python=("-X", "importtime")))
     loaded = {line.rpartition("|")[2].strip() for line in result.err.splitlines()}
     assert "numpy" in loaded
-    assert not loaded & {"prefect", "pandas", "numba", "scipy", "xarray", "pyarrow", "pvlib", "requests"}
+    assert not loaded & {"prefect", "pandas", "numba", "scipy", "xarray", "pyarrow", "requests"}
     level = json.loads(result.out)["variables"]["rain"]["return_levels"][0]["level"]
     with opened(browser, tmp_path / "local.html", width=375) as page:
         assert page.inner_text("h1") == "Terenos, MS"
@@ -107,6 +114,9 @@ def test_petropolis_gets_levels_and_curves_from_the_real_stations_of_its_state(s
     assert 32 < heat["level"] < 40
     assert {row["duration_hours"] for row in found["idf"]["depths"]} == {1, 2, 3, 6, 12, 24}
     # The town lies at 840 m, on the edge of an escarpment that the relief map blurs.
-    assert "assumed altitude may be far out" in found["warnings"][0]
+    assert found["altitude"] == pytest.approx(840, abs=40)
+    point = json.loads(command("at", "--lat=-22.505", "--lon=-43.179", "--json").out)
+    assert "assumed altitude may be far out" in point["warnings"][0]
+    heat = point["variables"]["tmax"]["return_levels"][2]
     known = json.loads(command("at", "Petrópolis, RJ", "--json", "--altitude=840").out)
     assert heat["lower"] < known["variables"]["tmax"]["return_levels"][2]["level"] < heat["level"]

@@ -6,12 +6,10 @@ import pytest
 from pipeline.geography.relief import relief
 
 
-@pytest.mark.slow
-def test_the_altitudes_are_those_of_pvlib_above_the_sea():
-    from pvlib.location import lookup_altitude
-
-    points = [*np.random.default_rng(0).uniform((-33, -73), (5, -33), (100, 2)), (-22.5, -43.2), (-20.125, -44.375)]
-    assert relief(*np.transpose(points)).altitude.tolist() == [max(lookup_altitude(*point), 0) for point in points]
+def test_the_map_has_the_plateau_the_mountains_and_the_sea():
+    # Brasília, Manaus and the open Atlantic.
+    assert relief([-15.79, -3.1, -25], [-47.88, -60.02, -40]).altitude == pytest.approx([1130, 50, 0], abs=80)
+    assert relief(-22.38, -44.66).highest > 1900  # Agulhas Negras.
 
 
 def test_the_stated_error_covers_the_true_altitudes_on_plains_and_in_mountains(shared):

@@ -8,6 +8,7 @@ import numpy as np
 from pipeline.analysis.network.model import Estimates, Network
 from pipeline.errors import Notice
 from pipeline.geography.distance import distance_km
+from pipeline.geography.names import written_name
 from pipeline.series import SERIES
 from pipeline.stats.spatial.model import SAME_SITE_KM, Influence
 from pipeline.stats.spatial.scale import Array
@@ -25,7 +26,7 @@ _RUGGED_KM, _CLOSE_YEARS = 0.25, 15
 
 def _who(network: Network, site: int) -> dict[str, int | float | str]:
     name, code = network.names[site], network.codes[site]
-    return {"station": code if name in ("", code) else f"{name} ({code})"}
+    return {"station": code if name in ("", code) else f"{written_name(name)} ({code})"}
 
 
 def _largest_move(estimates: Estimates, shifts: Array) -> tuple[int, float]:

@@ -1,5 +1,6 @@
 """What a run knows of every place, with or without a station. Importing this loads nothing heavier than numpy."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,6 +11,7 @@ from pipeline.analysis.rainfall.ratios import GaugeNetwork
 from pipeline.errors import Notice
 from pipeline.geography.distance import nearest
 from pipeline.geography.relief import Relief, relief
+from pipeline.geography.towns import Town
 from pipeline.series import SERIES, SeriesSpec
 from pipeline.stats.spatial.model import SAME_SITE_KM
 from pipeline.store.descriptions import Station
@@ -21,6 +23,8 @@ FARTHEST_KM = 300.0
 _NEAR_KM = 150.0
 # A station's altitude gives way to the relief map's over this distance.
 _BESIDE_KM = 1.5
+# A town's own altitude is that of one point in it, and about half as far from its official one as the map's.
+_TOWN_SHARE_OF_ERROR = 0.5
 
 
 @dataclass(frozen=True)
@@ -106,15 +110,24 @@ class Atlas:
         positions = np.array([(station.latitude, station.longitude) for station in self.basis.stations], dtype=float)
         return nearest(latitudes, longitudes, (positions[:, 0], positions[:, 1]))
 
-    def ground_at(self, latitudes: NDArray[np.float64], longitudes: NDArray[np.float64]) -> Ground:
-        """Choose the altitudes for `at`, the grid and the map alike: the relief map's, or beside a station its own."""
-        around = relief(latitudes, longitudes)
+    def ground_at(
+        self, latitudes: NDArray[np.float64], longitudes: NDArray[np.float64], towns: Sequence[Town | None] = ()
+    ) -> Ground:
+        """Choose the altitudes for `at`, the grid and the map alike.
+
+        That is a town's own where `towns` has one for the place, or else the relief map's. Beside a station it is the
+        station's.
+        """
+        around, own = relief(latitudes, longitudes), np.full(len(latitudes), np.nan)
+        own[: len(towns)] = np.array([town and town.altitude for town in towns], float)
+        assumed = np.where(np.isnan(own), around.altitude, own)
+        error = np.where(np.isnan(own), around.error, _TOWN_SHARE_OF_ERROR * around.error)
         # A gauge's altitude is often a guess, and nothing that depends on it is measured there.
         known = [s for s in self.basis.stations if s.altitude is not None and s.kind != "gauge"]
         *positions, surveyed = np.array([(s.latitude, s.longitude, s.altitude) for s in known] or [(90, 0, 0)], float).T
         index, km = nearest(latitudes, longitudes, (positions[0], positions[1]))
         at_station, from_map = km <= SAME_SITE_KM, 1 - np.exp(-((np.maximum(km - SAME_SITE_KM, 0) / _BESIDE_KM) ** 2))
-        altitude, error = from_map * around.altitude + (1 - from_map) * surveyed[index], from_map * around.error
+        altitude, error = from_map * assumed + (1 - from_map) * surveyed[index], from_map * error
         return Ground(latitudes, longitudes, altitude, error, at_station, around)
 
 

@@ -42,6 +42,11 @@ class Place:
     altitude: float | None = None
 
     @property
+    def assumed(self) -> Literal["town", "relief"]:
+        """Where an altitude that is not given comes from."""
+        return "town" if self.town and self.town.altitude is not None else "relief"
+
+    @property
     def state(self) -> str | None:
         return self.town.state if self.town else state_at(self.latitude, self.longitude)
 
@@ -76,7 +81,7 @@ class PlaceAnalysis:
     nearest_town: Town
     town_km: float
     altitude: float
-    altitude_source: Literal["given", "station", "relief"]
+    altitude_source: Literal["given", "station", "town", "relief"]
     variables: tuple[PlaceVariable, ...]
     # Why each of the run's other variables has no estimate here.
     missing: dict[str, Notice]
@@ -128,7 +133,7 @@ def place_from(town: str, latitude: str | None, longitude: str | None, altitude:
 def ground_of(atlas: Atlas, places: Sequence[Place]) -> Ground:
     """The places' altitudes: those that were given, and the atlas's for the rest."""
     latitudes, longitudes, stated = np.array([(p.latitude, p.longitude, p.altitude) for p in places], float).T
-    ground, given = atlas.ground_at(latitudes, longitudes), ~np.isnan(stated)
+    ground, given = atlas.ground_at(latitudes, longitudes, [p.town for p in places]), ~np.isnan(stated)
     at_station = ground.at_station & ~(abs(ground.altitude - stated) >= _SAME_ALTITUDE_METRES)
     altitude, error = np.where(given, stated, ground.altitude), np.where(given, 0, ground.altitude_error)
     return replace(ground, altitude=altitude, altitude_error=error, at_station=at_station, apart=given & ~at_station)
@@ -185,7 +190,7 @@ def place_warnings(place: Place, ground: Ground, row: int = 0) -> tuple[Notice, 
     slips = (Notice("north", {"town": meant.label}),) if (meant := _mirrored_town(place)) else ()
     low, high = float(ground.relief.lowest[row]), float(ground.relief.highest[row])
     if place.altitude is None:
-        rugged = high - low >= RUGGED_METRES and not ground.at_station[row]
+        rugged = high - low >= RUGGED_METRES and not ground.at_station[row] and place.assumed == "relief"
         return slips + (Notice("rugged", {"low": low, "high": high}),) * rugged
     suspect = not low - _SUSPECT_METRES <= place.altitude <= high + _SUSPECT_METRES
     return slips + (Notice("odd_altitude", {"low": low, "high": high}),) * suspect
@@ -211,7 +216,7 @@ def analyse_place(atlas: Atlas, place: Place, question: Question | None = None) 
         nearest_town=town,
         town_km=town_km,
         altitude=float(ground.altitude[0]),
-        altitude_source="given" if place.altitude is not None else "station" if ground.at_station[0] else "relief",
+        altitude_source="given" if place.altitude is not None else "station" if ground.at_station[0] else place.assumed,
         variables=tuple(variables.values()),
         missing={name: one for name, one in found.items() if isinstance(one, Notice)},
         curves=curves,

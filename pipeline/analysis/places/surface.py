@@ -16,7 +16,7 @@ from pipeline.errors import Notice
 from pipeline.geography import STATES
 from pipeline.geography.borders import near_states
 from pipeline.geography.relief import relief
-from pipeline.geography.towns import town_positions
+from pipeline.geography.towns import town_positions, towns
 from pipeline.series import SERIES
 
 # Three cells of the relief map, so that each cell's centre is the centre of one of them.
@@ -81,7 +81,8 @@ def surface_places(atlas: Atlas) -> SurfacePlaces:
     fine = _fine_cells(cells)
     latitudes, longitudes = np.hstack([cells, fine, np.array(town_positions())[:, named]])
     kinds = np.r_[np.full(cells.shape[1], CELL), np.full(fine.shape[1], FINE_CELL), named]
-    return SurfacePlaces(atlas.ground_at(latitudes, longitudes), kinds)
+    ground = atlas.ground_at(latitudes, longitudes, [towns()[kind] if kind >= 0 else None for kind in kinds])
+    return SurfacePlaces(ground, kinds)
 
 
 def layer_of(network: Network, places: SurfacePlaces, periods: tuple[float, ...]) -> Layer:
@@ -106,6 +107,7 @@ def surface_of(atlas: Atlas, places: SurfacePlaces, layers: Mapping[str, Layer])
             depths[rows] = np.hstack([*(share * hourly[:, :1] for share in SHORT_RATIOS.values()), hourly])
             customary[rows] = ratios.gauges == 0
     rugged = (ground.relief.highest - ground.relief.lowest >= RUGGED_METRES) & ~ground.at_station
+    rugged &= [kind < 0 or towns()[kind].altitude is None for kind in places.town]
     return Surface(
         ground.latitude, ground.longitude, places.town, ground.altitude, rugged, dict(layers), depths, customary
     )

@@ -83,7 +83,7 @@ def _curves(t: Language, curves: Curves) -> Iterator[str]:
 def place_text(t: Language, result: PlaceAnalysis) -> str:
     # The label stands at both ends, since the first scrolls out of sight.
     label = [_wrapped(text) for text in (t("site.synthetic") * result.synthetic, scenario_label(t, result)) if text]
-    hint = f" {t('place.altitude_hint')}" * (result.altitude_source == "relief")
+    hint = f" {t('place.altitude_hint')}" * (result.altitude_source in ("relief", "town"))
     heading = [place_title(t, result), position_words(t, result), _wrapped(altitude_words(t, result) + hint)]
     periods = (t.number(x.period_years, "g") for x in result.variables[0].levels)
     paragraphs = [
