@@ -95,7 +95,7 @@ def _polygons(node: Any) -> Iterator[shapely.Polygon]:
     """The polygons of any GeoJSON object. A line that closes on itself is one too, as drawn in Google Earth."""
     if node is None:
         return
-    kind, parts = node["type"].lower(), node.get("coordinates") or []
+    kind, parts = fold(node["type"]), node.get("coordinates") or []
     if kind in ("featurecollection", "geometrycollection", "feature"):
         for member in node.get("features") or node.get("geometries") or [node.get("geometry")]:
             yield from _polygons(member)
@@ -105,6 +105,8 @@ def _polygons(node: Any) -> Iterator[shapely.Polygon]:
     elif kind in ("linestring", "multilinestring"):
         lines = [parts] if kind == "linestring" else parts
         yield from (shapely.Polygon(_ring(line)) for line in lines if len(line) > 3 and line[0] == line[-1])
+    elif kind not in ("point", "multipoint"):  # A misspelt polygon must not silently shrink the area.
+        raise ValueError
 
 
 def _own_name(content: dict[str, Any]) -> str:

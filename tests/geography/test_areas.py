@@ -67,6 +67,7 @@ def test_the_only_feature_names_the_area(tmp_path, encoding):
         (geojson(-55, -21, -55, -20), "no polygon"),
         ({"type": "LineString", "coordinates": OUTER[:-1]}, "no polygon"),
         ({"type": "Polygon", "coordinates": [[[-55, None]] * 4]}, "well-formed"),
+        ({"type": "Poligono", "coordinates": [OUTER]}, "well-formed"),
         ([1, 2], "well-formed"),
         (geojson(*BOX)[:-5], "not valid JSON"),
         pytest.param("[" * 100_000, "not valid JSON", id="nested"),

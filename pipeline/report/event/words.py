@@ -160,6 +160,8 @@ def _hazard_cautions(t: Language, result: EventAnalysis, hazard: Hazard) -> Iter
         yield t("event.silent", title=title, n=len(silent), codes=", ".join(silent))
     if hazard.basis and hazard.basis.share < 0.95:
         yield t("event.part_of_area", percent=round(100 * hazard.basis.share))
+    if (limit := (spec := SERIES[hazard.name]).screened_at) is not None:
+        yield f"{title}: {t('finding.screened', limit=_amount(t, limit, spec))}"
     if any(series.no_network for series in hazard.series):
         yield t("event.no_network")
 
@@ -178,8 +180,8 @@ def caution_words(t: Language, result: EventAnalysis) -> list[str]:
 
 
 def ordinary_words(t: Language, result: EventAnalysis) -> str:
-    names = t.listing(f"{hazard_title(t, name).lower()} ({name})" for name in result.ordinary)
-    return t("event.ordinary", variables=names) if names else ""
+    names = t.listing(hazard_title(t, name).lower() for name in result.ordinary)
+    return t("event.ordinary", variables=names, option=f"--variable {','.join(result.ordinary)}") if names else ""
 
 
 def limit_words(t: Language, result: EventAnalysis) -> list[str]:
