@@ -37,7 +37,8 @@ def _unfitted_notes(workspace: Workspace, settings: Settings, codes: Collection[
     overview = latest_overview(workspace)
     lines = [line for line in (overview.lines if overview else ()) if line.station.code in codes]
     unfitted = {line.station.code: [name for name, (_, model) in line.variables.items() if not model] for line in lines}
-    hint = " For a short record, try --block month." if settings.blocks.length == "year" else ""
+    whole_years = settings.blocks.length == "year" and not settings.months
+    hint = " For a short record, try --block month." if whole_years else ""
     notes = []
     if none := [line for line in lines if len(unfitted[line.station.code]) == len(line.variables)]:
         notes.append(f"No estimate at all at {len(none):,} of {counted(len(lines), 'station')}; the pages say why.")

@@ -5,11 +5,14 @@ import pandas as pd
 import pytest
 import xarray as xr
 
+from pipeline.analysis.network.fitting import NetworkSite, YearlyExtreme, build_network
 from pipeline.files import Workspace
+from pipeline.report.place.page import write_place_page
 from pipeline.runs.atlas import load_atlas
+from pipeline.series import series_named
 from pipeline.settings import Settings, load_settings
 from tests.support.data import daily_export, site, store
-from tests.support.network import network_sites, run_network
+from tests.support.network import at, network_sites, run_network
 
 ASKED = ["rain", "rain_2d", "tmin_3d", "dry_spell"]
 WEST = {"latitude": -20.4, "longitude": -56.6}
@@ -74,3 +77,28 @@ def test_dry_months_are_refused_only_where_they_are_dry(published):
     table = pd.read_csv(published.reports / "tables" / "return_levels.csv").query("station == 'Z010'")
     assert set(table.variable) == {*ASKED, "tmin_3d_jul"}
     assert "too often wholly dry" in (published.reports / "stations" / "Z010.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.slow
+def test_a_place_has_the_months_of_the_stations_around(published, tmp_path):
+    result = at(published, -20.4, -54.7)
+    shares = {one.variable: one.month_shares for one in result.variables}
+    # The synthetic nights are coldest in mid-July.
+    assert sum(shares["tmin_3d"][5:8]) > 0.9
+    assert shares["rain_jul"] == (0,) * 6 + (1,) + (0,) * 5
+    write_place_page(tmp_path / "place.html", result, "pt")
+    assert "Quando vêm os extremos" in (tmp_path / "place.html").read_text(encoding="utf-8")
+
+
+def test_a_small_network_of_scant_months_gives_levels_near_the_truth():
+    rng, spec = np.random.default_rng(0), series_named("rain_10d", 7)
+    sites = [
+        NetworkSite(
+            *(f"Z{i:03}", "", -21 + i // 4 * 0.6, -55 + i % 4 * 0.6, 400.0),
+            extremes={spec.name: tuple(YearlyExtreme(2005.5 + year, rng.exponential(35)) for year in range(15))},
+            last_years={spec.name: 2019},
+        )
+        for i in range(16)
+    ]
+    levels = build_network(sites, spec.name, load_settings()).at(-20.1, -54.1, 400).level([10, 50])[0]
+    assert levels == pytest.approx(35 * np.log([10, 50]), rel=0.25)

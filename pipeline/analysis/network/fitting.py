@@ -13,7 +13,7 @@ from pipeline.analysis.network.seasonality import can_be_dry, dry_years, is_ofte
 from pipeline.analysis.samples import Block, Series, StationExtremes
 from pipeline.errors import Notice, PipelineError
 from pipeline.geography.terrain import on_map, terrain
-from pipeline.series import SERIES, SeriesSpec
+from pipeline.series import SERIES, SPELL, SeriesSpec
 from pipeline.settings import Settings
 from pipeline.stats.spatial.fitting import fit_spatial
 from pipeline.stats.spatial.model import Screening
@@ -34,6 +34,8 @@ _LEAST_SHARE = 0.25
 
 # The share of the physical range, at each end, in which the transform bends.
 _BEND = 0.01
+# In mm or days, for series with extremes within that share of zero. Bent, their mean would be near zero or below it.
+_NARROW_BEND = 0.3
 # Rain on one slope is alike for some km. What a mast or a hollow does to other variables fades sooner.
 _RAIN_SITE_KM = 10.0
 
@@ -71,7 +73,8 @@ class NetworkSite:
 
 def scale_of(variable: SeriesSpec) -> Scale:
     low, high = variable.limits
-    return Scale(float(low), float(high), _BEND * (high - low))
+    nears_zero = variable.quantity == SPELL or (variable.totals and (variable.months or variable.days > 1))
+    return Scale(float(low), float(high), _NARROW_BEND if nears_zero else _BEND * (high - low))
 
 
 def assumptions_of(variable: SeriesSpec) -> Assumptions:

@@ -73,6 +73,8 @@ class PlaceVariable:
     lifetime_chances: tuple[float, ...] = ()
     value_lifetime_chance: float | None = None
     risk_level: ReturnLevel | None = None
+    # Each month's share of the extremes at the stations around, from January. Empty where they have no dates.
+    month_shares: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -182,6 +184,7 @@ def _variable(atlas: Atlas, series: SeriesSpec, ground: Ground, question: Questi
         lifetime_chances=tuple(chances[: len(periods)]),
         value_lifetime_chance=chances[-1] if chances and rarity else None,
         risk_level=risk_level,
+        month_shares=network.month_shares(*position),
     )
 
 
