@@ -28,5 +28,9 @@ if [ "${1:-install}" = install ]; then
         -c "$checkout/constraints.txt" --reinstall-package inmet-extremes wheel/*.whl
     [ $# = 0 ] || exit 0
 fi
-# Under Wine, Python needs pipes for its input and output.
-true | wine python/python.exe -u "$checkout/.ci/check_windows.py" "$@" 2>&1 | cat
+# Under Wine, Python needs pipes for its input and output. A scheduled run can outlive `serve` there and hold them
+# open, so whatever is left in this prefix is stopped.
+(
+    trap 'wineserver -k || true' EXIT
+    true | wine python/python.exe -u "$checkout/.ci/check_windows.py" "$@"
+) 2>&1 | cat
