@@ -51,8 +51,8 @@ def files(tmp_path, monkeypatch):
 def test_the_commands(page, files, command, prefect_url):
     lines = re.findall(r"inmet-extremes (.*)", "".join(blocks(page, "sh")))
     for name, *arguments in map(shlex.split, lines):
-        if name in ("demo", "serve", "storm", "event", "at") or "--scheduler" in arguments:
-            # These take long or need many stations, and have their own tests. A wrong option would raise here.
+        if name in ("demo", "serve", "storm", "event", "at") or {"--scheduler", "--gauges", "--notify"} & {*arguments}:
+            # These take long, or need many stations or a service, and have their own tests. A wrong option raises.
             assert typer.main.get_command(app).commands[name].make_context(name, arguments).params
         else:
             result = command(name, *arguments, *["--source", "zips"] * (name in ("run", "refresh", "reproduce")))

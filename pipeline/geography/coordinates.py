@@ -5,6 +5,7 @@ from typing import Literal
 
 from pipeline.errors import PipelineError
 from pipeline.geography.borders import in_brazil
+from pipeline.geography.relief import at_sea
 
 Axis = Literal["latitude", "longitude"]
 
@@ -76,4 +77,5 @@ def outside_brazil(latitude: float, longitude: float) -> PipelineError:
     where = f"latitude {latitude:g}, longitude {longitude:g} is outside Brazil"
     if slip := likely_slip(latitude, longitude):
         return PipelineError(f"{where}: {slip}")
+    where = where.replace("outside Brazil", "at sea, outside Brazil") if at_sea(latitude, longitude)[0] else where
     return PipelineError(f"{where}, and INMET's stations say nothing of it; check the coordinates, or name a town")

@@ -41,6 +41,13 @@ def map_position(latitudes: ArrayLike, longitudes: ArrayLike) -> tuple[NDArray[n
     return rows, (np.atleast_1d(longitudes) - WEST) * CELLS_PER_DEGREE - 0.5
 
 
+def at_sea(latitudes: ArrayLike, longitudes: ArrayLike) -> NDArray[np.bool_]:
+    """Whether the map has water at each point. It says nothing of those beyond it."""
+    rows, columns = (np.rint(part).astype(int) for part in map_position(latitudes, longitudes))
+    held = (rows >= 0) & (rows < heights().shape[0]) & (columns >= 0) & (columns < heights().shape[1])
+    return held & (heights()[rows * held, columns * held] <= 0)
+
+
 def relief(latitudes: ArrayLike, longitudes: ArrayLike) -> Relief:
     """At points in Brazil."""
     # Rounded from the cells' centres as pvlib, the map's source, does.

@@ -43,6 +43,14 @@ class Chart:
     x_ticks: Sequence[float] = ()
     y_ticks: Sequence[float] = ()
     y_range: tuple[float, float] | None = None
+    # For the download: the percentiles that the bands run between, and the period beyond which a row gets a †.
+    band: tuple[float, float] | None = None
+    trusted_years: float | None = None
+
+
+def central(confidence: float) -> tuple[float, float]:
+    """The percentiles at the ends of an interval."""
+    return 50 * (1 - confidence), 50 * (1 + confidence)
 
 
 def _short(values: Sequence[Any]) -> Sequence[Any]:
@@ -85,7 +93,15 @@ def return_level_chart(
     margin = 0.08 * (high - low)
     traces.append(Trace(t("chart.observed"), "points", "observed", data.periods, data.values))
     title, x_title = t("chart.return_levels", percent=100 * confidence), t("chart.period")
-    return Chart(title, x_title, axis, traces, x_ticks=_PERIOD_TICKS, y_range=(low - margin, high + margin))
+    return Chart(
+        title,
+        x_title,
+        axis,
+        traces,
+        x_ticks=_PERIOD_TICKS,
+        y_range=(low - margin, high + margin),
+        band=central(confidence),
+    )
 
 
 def diagnostic_charts(t: Language, data: Observed, models: Mapping[str, ModelResult], axis: str) -> dict[str, Chart]:
@@ -137,7 +153,9 @@ def model_charts(
     if not (analysis.observed and analysis.advice):
         return {}
     levels = return_level_chart(t, analysis.observed, analysis.models, analysis.advice.model, axis, confidence)
-    charts = {"levels": levels} | diagnostic_charts(t, analysis.observed, analysis.models, axis)
+    charts = {"levels": replace(levels, trusted_years=analysis.advice.trusted_years)} | diagnostic_charts(
+        t, analysis.observed, analysis.models, axis
+    )
     estimates = [b.estimate for b in series.blocks if b.estimate is not None and not b.dropped] if series else []
     return _with_estimates(t, charts, estimates) if estimates else charts
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
 from pipeline.analysis.rainfall.curves import Curves
@@ -19,34 +19,38 @@ _MINUTE_TICKS = (5, 10, 30, 60, 180, 360, 1440)
 _DARKEST = 5
 
 
-def _traces(t: "Language", table: dict[int, tuple[ReturnLevel, ...]], divisors: Sequence[float]) -> list["Trace"]:
+def _traces(
+    t: "Language", curves: Curves, table: dict[int, tuple[ReturnLevel, ...]], divisors: Sequence[float]
+) -> list["Trace"]:
     from pipeline.report.charts import Trace  # On first use: `at --json` has no time to load the models.
 
     drawn, columns = [], list(zip(*table.values(), strict=True))
     for index, column in enumerate(columns):
         points = [(x.level / by, x.lower / by, x.upper / by) for x, by in zip(column, divisors, strict=True)]
         name, shade = t("unit.years", n=column[0].period_years), round(_DARKEST * index / max(len(columns) - 1, 1))
+        name += "†" * (column[0].period_years > (curves.trusted_years or math.inf))
         drawn.append(Trace(name, "line", shade, list(table), *zip(*points, strict=True)))
     return drawn
 
 
-def rain_charts(t: "Language", curves: Curves) -> dict[str, "Chart"]:
-    from pipeline.report.charts import Chart
+def rain_charts(t: "Language", curves: Curves, confidence: float = 0.95) -> dict[str, "Chart"]:
+    from pipeline.report.charts import Chart, central
 
     hours, across = list(curves.depths), t("idf.duration_hours")
-    return {
+    charts = {
         "intensity": Chart(
-            t("idf.intensity"), across, "mm/h", _traces(t, curves.depths, hours), hours, _INTENSITY_TICKS
+            t("idf.intensity"), across, "mm/h", _traces(t, curves, curves.depths, hours), hours, _INTENSITY_TICKS
         ),
-        "depth": Chart(t("idf.depth"), across, "mm", _traces(t, curves.depths, [1] * len(hours)), hours),
+        "depth": Chart(t("idf.depth"), across, "mm", _traces(t, curves, curves.depths, [1] * len(hours)), hours),
     }
+    return {name: replace(chart, band=central(confidence)) for name, chart in charts.items()}
 
 
 def full_intensity_chart(t: "Language", curves: Curves) -> "Chart":
     """From 5 minutes to 24 hours."""
     from pipeline.report.charts import Chart
 
-    traces = _traces(t, curves.by_minutes, [minutes / 60 for minutes in curves.by_minutes])
+    traces = _traces(t, curves, curves.by_minutes, [minutes / 60 for minutes in curves.by_minutes])
     return Chart(t("idf.intensity"), t("storm.minutes"), "mm/h", traces, _MINUTE_TICKS, (*_INTENSITY_TICKS, 500))
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from pipeline.analysis.region.history import History, RegionTrend
+from pipeline.analysis.region.history import BAND, History, RegionTrend
 from pipeline.analysis.region.levels import LevelRange, StationLevel
 from pipeline.analysis.region.overview import RegionVariable
 from pipeline.geography import STATES
@@ -132,4 +132,4 @@ def history_chart(t: Language, variable: str, history: History) -> Chart:
     severest = t("history.severest", year=year_name(history, history.severest.year))
     traces.append(Trace(severest, "points", "observed", [history.severest.year], [history.severest.typical]))
     across = t("history.year") if history.start_month == 1 else t("history.from", month=t.month(history.start_month))
-    return Chart(t(f"variable.{variable}"), across, SERIES[variable].unit, traces)
+    return Chart(t(f"variable.{variable}"), across, SERIES[variable].unit, traces, band=(100 * BAND[0], 100 * BAND[1]))

@@ -5,6 +5,9 @@ import re
 import shlex
 import shutil
 from contextlib import contextmanager
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from threading import Thread
 
 import pandas as pd
 import pytest
@@ -155,8 +158,8 @@ def test_the_search_offers_choices_takes_coordinates_and_leads_to_stations(visit
         with choosing(page):
             page.click("#map-found :text-is('Nova Andradina, MS')")
         assert page.inner_text("#place-name") == "Nova Andradina, MS"
-        page.fill("#map-search", "Manaus")
-        assert "Nothing of that name" in page.inner_text("#map-found")
+        page.fill("#map-search", "Xanadu dos Ventos")
+        page.wait_for_selector("#map-found :text('No town in Brazil')")
         page.fill("#map-search", "-20,6; -54,3")
         with choosing(page):
             page.press("#map-search", "Enter")
@@ -165,7 +168,7 @@ def test_the_search_offers_choices_takes_coordinates_and_leads_to_stations(visit
             page.click("#place-csv")
         rows = pd.read_csv(download.value.path())
         assert rows.iloc[0, 2:5].tolist() == [float(x) for x in shown(page)["rain"][:3]]
-        assert rows.iloc[:, 0].str.contains("Synthetic").any()
+        assert all(rows.iloc[:, 0].str.contains(word).any() for word in ("Synthetic", "km from", "inmet-extremes"))
         page.fill("#map-search", "z004")
         with page.expect_navigation():
             page.press("#map-search", "Enter")
@@ -180,3 +183,114 @@ def test_a_station_on_the_map_tells_its_advised_level_and_leads_to_its_page(visi
         with page.expect_navigation():
             page.mouse.click(*page.evaluate(ON_SCREEN, [-54.7, -20.4]))
         assert page.url.endswith("stations/Z005.html")
+
+
+def search(page, text):
+    page.fill("#map-search", text)
+    with choosing(page):
+        page.press("#map-search", "Enter")
+
+
+@pytest.fixture(params=["disk", "http"])
+def address(request, workspaces):
+    """Of the English index."""
+    reports = workspaces["en"].reports
+    if request.param == "disk":
+        yield (reports / "index.html").as_uri()
+        return
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=reports)) as server:
+        Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/index.html"
+        server.shutdown()
+
+
+def test_a_reload_back_and_a_sent_link_keep_the_view(browser, address):
+    def view(page, place):
+        page.wait_for_selector("#map[data-drawn='tmax 4 level']")
+        page.wait_for_selector(f"#place-name:text-is('{place}')")
+        return shown(page), pytest.approx([*map(float, page.get_attribute("#map-svg", "viewBox").split())], abs=0.1)
+
+    with browser.new_context() as context:
+        (page := context.new_page()).goto(address)
+        page.wait_for_selector("#map[data-drawn]")
+        page.select_option("#variable", "tmax")
+        page.select_option("#period", "50")
+        search(page, "Terenos")
+        page.click("#map-in")
+        first, link = view(page, "Terenos, MS"), page.url
+        page.reload()
+        assert view(page, "Terenos, MS")[0] == first[0]
+        search(page, "Dourados")
+        page.go_back()
+        assert view(page, "Terenos, MS")[1].expected == first[1]
+        page.click("#map-readout small a")
+        page.wait_for_url("**/stations/*")
+        page.go_back()
+        assert view(page, "Terenos, MS")[1].expected == first[1]
+        (sent := context.new_page()).goto(link)
+        found = view(sent, "Terenos, MS")
+        assert (found[0], found[1].expected) == first
+
+
+def test_a_tap_beside_a_station_shows_the_place_and_offers_the_station(browser, address):
+    with browser.new_context(viewport={"width": 375, "height": 700}, has_touch=True, is_mobile=True) as context:
+        (page := context.new_page()).goto(address)
+        page.wait_for_selector("#map[data-drawn]")
+        # Campo Grande lies 10 km from Z005, which is under the same finger.
+        with choosing(page):
+            page.touchscreen.tap(*page.evaluate(ON_SCREEN, [-54.646, -20.443]))
+        assert page.inner_text("#place-name") == "Campo Grande, MS"
+        page.tap("#map-readout small a")
+        page.wait_for_url("**/stations/Z005.html")
+
+
+def test_the_search_understands_and_answers_as_at_does(visit):
+    with visit() as page:
+        for text in ("20°36'S 54°18'W", "54.3 O, 20.6 S", "-20.6,-54.3", "-20 36 00 -54 18 00", "S20,6 W54,3"):
+            search(page, text)
+            assert "--lat=-20.625 --lon=-54.375" in page.inner_text("#place-command")
+            assert "8 km from the point chosen" in page.inner_text("#place-where")
+        for text, offered in (("20.6 54.3", "Did you mean -20.6; -54.3?"), ("Sidorlandia", "Sidrolândia, MS")):
+            page.fill("#map-search", text)
+            page.wait_for_selector(f"#map-found li:first-child:text-is('{offered}')")
+        search(page, "5002704")
+        assert page.inner_text("#place-name") == "Campo Grande, MS"
+        for text, answer in (
+            ("Manaus, AM, Brasil", "run --uf AM"),
+            ("Mesquita, RJ", "position is not known"),
+            ("-28 -40", "at sea"),
+            ("-34.6 -62", "outside Brazil"),
+            ("-3.1 -60", "over 300 km"),
+        ):
+            search(page, text)
+            assert answer in page.inner_text("#map-readout")
+
+
+def test_the_map_says_how_rare_a_value_is_as_at_does(visit, workspaces, command):
+    found = command(
+        "at", "Terenos", "--variable", "rain", "--period", 18, "--json", "--workspace", workspaces["en"].root
+    )
+    level = json.loads(found.out)["variables"]["rain"]["return_levels"][0]["level"]
+    with visit() as page:
+        search(page, "Terenos")
+        page.fill("#place-value", f"{level:.2f}".replace(".", ","))
+        page.wait_for_selector("#place-rarity :text('--value')")
+        assert re.search(r"period of 18 years.*chance of 5\.[56]%", page.inner_text("#place-rarity"))
+        page.fill("#place-value", "800")
+        page.wait_for_selector("#place-rarity:has-text('period of over 100 years')")
+
+
+def test_downloads_keep_the_marks_the_name_the_credit_and_the_true_band(visit, browser, workspaces):
+    def downloaded(page, button):
+        with page.expect_download() as download:
+            page.eval_on_selector(button, "one => one.click()")
+        return download.value.path().read_text(encoding="utf-8-sig")
+
+    with visit("regions/MS.html") as page:
+        page.select_option("#period", "100")
+        stations, history = downloaded(page, "#map-csv"), downloaded(page, ".chart button")
+    assert all(text in stations for text in (",†", "† Far beyond", "Synthetic", "Mato Grosso do Sul", "inmet-extremes"))
+    assert history.splitlines()[0].endswith(",10%,90%")
+    with opened(browser, workspaces["en"].reports / "stations/Z005.html") as page:
+        levels = downloaded(page, "#rain-levels button")
+    assert all(text in levels for text in ("2.5%,97.5%", ",†", "† Far beyond", "SYNTHETIC 5", "Short record"))

@@ -17,8 +17,8 @@ def find_chromium():
 @contextmanager
 def chromium():
     with sync_playwright() as playwright:
-        # No name resolves, so nothing can leave the machine.
-        arguments = [*_QUIET, "--host-resolver-rules=MAP * ~NOTFOUND"]
+        # Only loopback resolves, so nothing can leave the machine.
+        arguments = [*_QUIET, "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=arguments)
         yield browser
         browser.close()

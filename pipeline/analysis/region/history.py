@@ -16,7 +16,7 @@ _LEAST_STATION_YEARS = 3
 # A year speaks for the region if it has this share of the best year's stations. The first few lay in the capitals.
 _LEAST_SHARE = 0.2
 # The band of the chart holds the middle 80% of the stations.
-_BAND = (0.1, 0.9)
+BAND = (0.1, 0.9)
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,7 @@ def history(variable: SeriesSpec, yearly: Sequence[YearlySample]) -> History | N
         return None
     found = year_effects(table)
     usual = float(np.median(found.usual))
-    shown = usual + np.vstack([found.effects, np.nanquantile(table - found.usual[:, None], _BAND, axis=0)])
+    shown = usual + np.vstack([found.effects, np.nanquantile(table - found.usual[:, None], BAND, axis=0)])
     columns = (np.exp(shown) if variable.quantity.true_zero else shown).clip(*variable.limits).tolist()
     rows = tuple(map(Year, years.tolist(), found.counts.astype(int).tolist(), *columns))
     severest = max(rows, key=lambda year: variable.sign * year.typical)

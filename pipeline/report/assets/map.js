@@ -16,11 +16,12 @@
 
   atlas.readOut = async () => {
     const [table, trusted] = await Promise.all([atlas.table(variable.value), atlas.trusted(variable.value)]), place = atlas.chosen;
-    if (!place) return readout.replaceChildren(place === null ? say("nowhere") : "");
+    if (!place) return readout.replaceChildren(atlas.whyNone ?? "");
     const ends = table(place.index, period.selectedIndex), { unit } = atlas.variables[variable.value];
     const beyond = period.selectedIndex >= trusted[place.index] ? "†" : "";
     const value = ends ? [element("b", {}, `${number(ends[0])}${beyond} ${unit}`), ` (${span(ends[1], ends[2])})`] : [say("none")];
-    readout.replaceChildren(element("span", {}, place.title), ...value, element("a", { href: "#place" }, `${say("see_table")} ↓`));
+    readout.replaceChildren(element("span", {}, place.title), ...value, element("a", { href: "#place" }, `${say("see_table")} ↓`),
+      element("small", {}, ...atlas.nearestStation(place)));
   };
 
   async function show() {
@@ -35,20 +36,27 @@
     const rain = atlas.variables[variable.value].unit === "mm";
     byId("map").classList.toggle("no-gauges", !(rain && diamonds?.checked));
     if (diamonds) diamonds.disabled = !rain;
-    await atlas.readOut();
+    await Promise.all([atlas.readOut(), atlas.showRarity?.()]);
     byId("map").dataset.drawn = Object.values(choice()).join(" ");
   }
 
-  atlas.onMapClick = async (position) => atlas.surface && atlas.choosePlace(await atlas.cellAt(position));
+  atlas.choosePoint ??= () => {};
   byId("map-csv").onclick = async () => {
     const table = await atlas.stationTable(variable.value), levels = stations.map((_, i) => table(i, period.selectedIndex));
-    const rows = stations.flatMap(({ code, label }, i) => (levels[i] ? [[code, label, ...levels[i]]] : []));
-    downloadRows(`${variable.value}-${period.value}`, [["", "", heading(false), "2.5%", "97.5%"], ...rows]);
+    const beyond = (i) => (period.selectedIndex >= atlas.variables[variable.value].stations.trusted[i] ? "†" : "");
+    const rows = stations.flatMap(({ code, label }, i) => (levels[i] ? [[code, label, ...levels[i], beyond(i)]] : []));
+    const cautions = [...document.querySelectorAll("[data-caution]:not([hidden])")].map((note) => note.textContent);
+    const notes = [say("synthetic"), rows.some((row) => row.at(-1)) && say("beyond"), ...cautions].filter(Boolean);
+    const head = ["", "", heading(false), "2.5%", "97.5%", ""];
+    downloadRows(`${variable.value}-${period.value}`, [head, ...rows, [], ...notes.map((note) => [note]), ...creditRows()]);
   };
   variable.form.hidden = byId("map-csv").parentElement.hidden = false;
   variable.form.onsubmit = (event) => event.preventDefault();
-  variable.onchange = period.onchange = shows.onchange = byId("map-dots").onchange = show;
+  variable.onchange = period.onchange = shows.onchange = () => (atlas.remember(true), show());
+  byId("map-dots").onchange = show;
   if (diamonds) diamonds.onchange = show;
-  show();
+  const restore = () => Promise.all([atlas.restore(), show()]);
+  restore();
+  addEventListener("popstate", restore);
   addEventListener("pageshow", () => shown === settings() || show()); // Going back restores the choices.
 })();

@@ -6,12 +6,16 @@
   const NONE = -32768, KM_PER_DEGREE = 111.195;
   const count = surface ? surface.cells + surface.towns.length : 0;
 
-  // The reverse of _packed in map_surface.py.
-  async function unpack(text, shape) {
+  async function inflate(text) {
     const letters = atob(text), packed = new Uint8Array(letters.length);
     for (let i = 0; i < packed.length; i++) packed[i] = letters.charCodeAt(i);
     const stream = new Response(packed).body.pipeThrough(new DecompressionStream("deflate"));
-    const bytes = new Uint8Array(await new Response(stream).arrayBuffer()), values = new Int16Array(bytes.length / 2);
+    return new Uint8Array(await new Response(stream).arrayBuffer());
+  }
+
+  // The reverse of _packed in maps/surface.py.
+  async function unpack(text, shape) {
+    const bytes = await inflate(text), values = new Int16Array(bytes.length / 2);
     for (let i = 0; i < values.length; i++) {
       const folded = bytes[i] | (bytes[values.length + i] << 8);
       values[i] = (folded >> 1) ^ -(folded & 1);
@@ -76,6 +80,26 @@
     return index < 0 ? null : { index, size: sizeOf(index), longitude: centre(columns[index]), latitude: centre(rows[index]) };
   }
 
+  const zones = remembered(() => inflate(surface.directory.zones));
+  // "abroad", "sea" or "brazil", as maps/directory.py numbers them.
+  async function zoneAt({ longitude, latitude }) {
+    const { south, west, degrees, columns } = surface.directory.window;
+    const row = Math.floor((latitude - south) / degrees), across = Math.floor((longitude - west) / degrees);
+    return ["abroad", "sea", "brazil"][across >= 0 && across < columns ? (await zones())[row * columns + across] ?? 0 : 0];
+  }
+
+  // Every town in Brazil. One that is not on this map has the key of the words that say `why`.
+  const directory = remembered(async () => {
+    if (!surface) return [];
+    const [bytes, reached] = await Promise.all([inflate(surface.directory.towns), unpack(surface.reached, [])]);
+    const shown = new Map(towns.map((town) => [town.label, town]));
+    return new TextDecoder().decode(bytes).split("\n").map((line, i) => {
+      const [name, state, code, spellings, unplaced] = line.split("|"), label = `${name}, ${state}`;
+      const why = unplaced ? "town_unplaced" : reached[i] ? "town_elsewhere" : "town_too_far";
+      return { name, state, code, label, spellings: spellings.split(" "), town: shown.get(label), why };
+    });
+  });
+
   const towns = (surface?.towns ?? [])
     .map(([name, state, population, longitude, latitude], i) =>
       ({ index: surface.cells + i, name, state, label: `${name}, ${state}`, population, longitude, latitude }))
@@ -100,7 +124,7 @@
   }
 
   window.atlas = {
-    ...data, towns, stations, table, stationTable, column, littleKnown, trusted, cellAt, sizeOf, project, positionOf, km, nearest,
+    ...data, towns, stations, table, stationTable, column, littleKnown, trusted, cellAt, sizeOf, zoneAt, directory, project, positionOf, km, nearest,
     local, number, say, span, element, byId: (id) => document.getElementById(id),
   };
 })();

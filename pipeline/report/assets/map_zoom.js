@@ -48,11 +48,20 @@
     names(box, pixel);
   }
 
+  atlas.view = () => ({ ...positionOf(view.x, view.y), zoom: view.zoom });
+  // Null is the whole map.
+  atlas.setView = (wanted) => {
+    if (wanted) [view.x, view.y] = project(wanted.longitude, wanted.latitude);
+    view.zoom = clamp(wanted?.zoom ?? 1, 1, CLOSEST);
+    draw();
+  };
+
   // The point `about` stays where it is on the screen.
   function zoomBy(factor, about = { ...view }) {
     const zoom = clamp(view.zoom * factor, 1, CLOSEST), kept = view.zoom / zoom;
     Object.assign(view, { x: about.x + (view.x - about.x) * kept, y: about.y + (view.y - about.y) * kept, zoom });
     draw();
+    if (!pointers.size) atlas.remember();
   }
 
   function panBy(pixelsAcross, pixelsDown) {
@@ -60,14 +69,17 @@
     view.x += pixelsAcross / scale;
     view.y += pixelsDown / scale;
     draw();
+    if (!pointers.size) atlas.remember();
   }
 
   const pointOf = ({ clientX, clientY }) => new DOMPoint(clientX, clientY).matrixTransform(svg.getScreenCTM().inverse());
   const pointers = new Map();
   const apart = (a, b) => Math.hypot(a.clientX - b.clientX, a.clientY - b.clientY);
-  let dragged = false;
+  let dragged = false, byFinger = false, touched;
   svg.onpointerdown = (event) => {
     if (!pointers.size) dragged = false;
+    byFinger = event.pointerType !== "mouse";
+    touched = event;
     pointers.set(event.pointerId, event);
   };
   addEventListener("pointermove", (event) => {
@@ -77,12 +89,15 @@
     if (other) zoomBy(apart(event, other) / (apart(before, other) || 1), pointOf(other));
     else panBy(before.clientX - event.clientX, before.clientY - event.clientY);
   });
-  for (const end of ["pointerup", "pointercancel"]) addEventListener(end, (event) => pointers.delete(event.pointerId));
+  for (const end of ["pointerup", "pointercancel"]) {
+    addEventListener(end, (event) => pointers.delete(event.pointerId) && dragged && atlas.remember());
+  }
   svg.ondragstart = (event) => event.preventDefault();
   svg.onclick = (event) => {
-    const { x, y } = pointOf(event);
-    if (dragged) event.preventDefault();
-    else if (!event.target.closest("a")) atlas.onMapClick(positionOf(x, y));
+    // A finger covers many dots, and the browser moves its tap onto the nearest link. So it chooses the place touched.
+    const tapped = byFinger && atlas.surface, { x, y } = pointOf(tapped ? touched : event);
+    if (dragged || tapped) event.preventDefault();
+    if (!dragged && (tapped || !event.target.closest("a"))) atlas.choosePoint(positionOf(x, y), { tapped });
   };
   // The plain wheel is left to scroll the page. A pinch on a touchpad arrives with Ctrl.
   svg.addEventListener("wheel", (event) => {
@@ -113,9 +128,5 @@
     draw();
   };
   // Close enough to see about eight degrees.
-  atlas.goTo = ({ longitude, latitude }) => {
-    [view.x, view.y] = project(longitude, latitude);
-    view.zoom = Math.max(view.zoom, CLOSEST / 8);
-    draw();
-  };
+  atlas.goTo = (place) => atlas.setView({ ...place, zoom: Math.max(view.zoom, CLOSEST / 8) });
 })();

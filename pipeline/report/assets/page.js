@@ -20,11 +20,24 @@
     link.click();
   };
 
+  // The last lines of every download: what the page is of, and whose data it holds.
+  window.creditRows = () => all("h1, footer.page p").map((part) => [part.textContent.trim()]);
+
   function chartRows(chart) {
-    const banded = chart.traces.some((trace) => trace.lower?.length);
+    const banded = chart.traces.some((trace) => trace.lower?.length), { lower, upper } = document.body.dataset;
+    const ends = chart.band?.map((percent) => `${+percent.toFixed(3)}%`) ?? [lower, upper];
+    const marked = (x) => (chart.trusted_years ? [x > chart.trusted_years ? "†" : ""] : []);
     const rows = chart.traces.flatMap((trace) =>
-      trace.y.map((y, i) => [trace.name, trace.x[i], y, ...(banded ? [trace.lower[i], trace.upper[i]] : [])]));
-    return [["", chart.x_title, chart.y_title, ...(banded ? ["2.5%", "97.5%"] : [])], ...rows];
+      trace.y.map((y, i) => [trace.name, trace.x[i], y, ...(banded ? [trace.lower[i], trace.upper[i]] : []), ...marked(trace.x[i])]));
+    return [["", chart.x_title, chart.y_title, ...(banded ? ends : []), ...marked(0)], ...rows];
+  }
+
+  // What the page says around a chart, which would be lost in a file of numbers alone.
+  function cautionRows(holder, rows) {
+    const section = holder.closest("section") ?? document.body;
+    const said = [...all(".banner").slice(0, 1), ...all("h2", section).slice(0, 1), ...all(".warnings li, .convention", section)];
+    const beyond = rows.some((row) => row.some((cell) => String(cell).endsWith("†"))) ? [[document.body.dataset.beyond]] : [];
+    return [...beyond, ...said.map((part) => [part.textContent.trim()])];
   }
 
   for (const holder of all(".chart, [data-download]")) {
@@ -32,7 +45,8 @@
     button.hidden = false;
     button.onclick = () => {
       const chart = holder.chart ?? JSON.parse(holder.querySelector("script").textContent);
-      downloadRows(holder.dataset.download ?? holder.id, chartRows(chart));
+      const rows = chartRows(chart);
+      downloadRows(holder.dataset.download ?? holder.id, [...rows, [], ...cautionRows(holder, rows), ...creditRows()]);
     };
   }
 

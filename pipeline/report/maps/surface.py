@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pipeline.analysis.places.atlas import AtlasBasis
 from pipeline.analysis.places.surface import CELL, CELL_DEGREES, FINE_DEGREES, MINUTES, Surface
-from pipeline.geography.towns import towns
+from pipeline.geography.towns import listed_towns, towns
 
 # Stands for no estimate. Anything beyond 3,276.7 is shown as none too, and no variable comes near that.
 _NONE = np.iinfo(np.int16).min
@@ -131,6 +131,7 @@ def surface_data(surface: MapSurface, shown: NDArray[np.bool_], in_focus: NDArra
     """The `shown` places, for the page's script. Those `in_focus` set the scale of colours."""
     cells, positions = shown[: surface.cells], surface.points[surface.cells :].tolist()
     sizes = np.where(np.arange(surface.cells) < surface.coarse_cells, CELL_DEGREES, FINE_DEGREES)[cells]
+    labels = {f"{name}, {state}" for name, state, _ in surface.towns}
     return {
         "cellDegrees": CELL_DEGREES,
         "fineDegrees": FINE_DEGREES,
@@ -139,6 +140,8 @@ def surface_data(surface: MapSurface, shown: NDArray[np.bool_], in_focus: NDArra
         "columns": _packed(np.floor(surface.longitude[: surface.cells][cells] / sizes)),
         "rows": _packed(np.floor(surface.latitude[: surface.cells][cells] / sizes)),
         "towns": [[*surface.towns[i], *positions[i]] for i in np.flatnonzero(shown[surface.cells :]).tolist()],
+        # One bit for each of the directory's towns: whether any map of this atlas has it.
+        "reached": _packed([town.label in labels for town in listed_towns()], smooth=False),
         "altitude": _packed(np.rint(surface.altitude[shown])),
         "rugged": _packed(surface.rugged[shown]),
         "customary": _packed(surface.customary[shown]),

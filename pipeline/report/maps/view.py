@@ -1,4 +1,4 @@
-"""What map.html draws: a surface, the states the rain gauges, and the stations on top."""
+"""What map.html draws: a surface, the states, the rain gauges, and the stations on top."""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import asdict, dataclass
@@ -12,6 +12,7 @@ from pipeline.analysis.places.surface import CELL_DEGREES
 from pipeline.analysis.results import StationAnalysis
 from pipeline.geography import STATES
 from pipeline.geography.borders import near_states
+from pipeline.report.maps.directory import directory
 from pipeline.report.maps.outline import Frame, frame_around, mainland, ring_path, state_paths
 from pipeline.report.maps.surface import MapSurface, packed_levels, surface_data
 from pipeline.report.names import station_name
@@ -120,7 +121,7 @@ def _surface_data(surface: MapSurface, frame: Frame, own: Collection[str]) -> di
     in_focus = shown.copy()
     if len(own) < len(STATES):
         in_focus[shown] = near_states(own, surface.latitude[shown], surface.longitude[shown])
-    return surface_data(surface, shown, in_focus)
+    return surface_data(surface, shown, in_focus) | {"directory": directory()}
 
 
 def map_view(

@@ -53,5 +53,5 @@ def own_charts(t: Language, result: OwnAnalysis, confidence: float) -> dict[str,
     charts["series"] = series_chart(t, result.series, axis) if result.series else _values_chart(t, result)
     charts |= threshold_charts(t, result.peaks.scan, result.peaks.threshold) if result.peaks else {}
     # A plot travels without the page's note, so its own title says what it rests on.
-    curves = rain_charts(t, result.curves) if result.curves else {}
+    curves = rain_charts(t, result.curves, confidence) if result.curves else {}
     return charts | {name: replace(x, title=t("maxima.by_convention", title=x.title)) for name, x in curves.items()}
