@@ -23,6 +23,8 @@ def _command(storm: "Storm") -> str:
     words += [
         f"--period {design.period_years:g} --minutes {design.minutes} --step {design.step} --peak {design.peak:g}"
     ]
+    asked = {"--climate-year": storm.place.question.climate_year, "--scenario": storm.place.question.scenario}
+    words += [f"{option} {value}" for option, value in asked.items() if value]
     return " ".join(words + ["--synthetic"] * storm.place.synthetic)
 
 
@@ -45,6 +47,8 @@ def storm(
     minutes: Annotated[int, Option(metavar="5-1440", help="The duration. Default: 120.")] = 120,
     step: Annotated[int, Option(metavar="MINUTES", help="The length of a block. Default: 5.")] = 5,
     peak: Annotated[float, Option(metavar="0-1", help="Where in the storm the peak falls. Default: 0.5.")] = 0.5,
+    climate_year: Annotated[int | None, Option(metavar="YEAR", help="Default: the run's.")] = None,
+    scenario: Annotated[str | None, Option(metavar="ssp245", help="For a climate year up to 2100, as in at.")] = None,
     output: Annotated[
         list[Path] | None, Option("--output", "-o", metavar="FILE", help="A .csv for HEC-HMS, or a .dat for SWMM.")
     ] = None,
@@ -57,6 +61,7 @@ def storm(
     workspace: WorkspaceOption = None,
 ) -> None:
     """A design storm for any town or point: a hyetograph for HEC-HMS or SWMM, and its calculation note."""
+    from pipeline.analysis.places.question import Question
     from pipeline.analysis.places.storm import StormDesign, design_storm
     from pipeline.files import Workspace, write_file
     from pipeline.report.language import language
@@ -68,7 +73,8 @@ def storm(
         raise PipelineError(f"the storm's file must end in .csv or .dat, not {wrong[0]!r}")
     design, place = StormDesign(period, minutes, step, peak), place_of(" ".join(town or ()), lat, lon, None)
     atlas = load_atlas(Workspace(workspace_root(context, workspace)), synthetic=synthetic, state=place.state or "UF")
-    result, code = design_storm(atlas, place, design), language_of(lang) or atlas.basis.language
+    result = design_storm(atlas, place, design, Question(climate_year=climate_year, scenario=scenario))
+    code = language_of(lang) or atlas.basis.language
     for path in output or ():
         write_file(path.expanduser(), writers[path.suffix.lower()](result))
     if html:

@@ -90,6 +90,16 @@ def test_the_storm_has_the_true_maxima_of_ats_curves(storm, command, root, tmp_p
 
 
 @pytest.mark.slow
+def test_a_scenarios_storm_is_larger_and_labelled_in_every_file(storm, tmp_path):
+    files = "-o", "storm.csv", "-o", "storm.dat", "--html", "note.html"
+    later = json.loads(storm("--scenario", "ssp585", "--climate-year", 2090, *files, "--json").out)
+    # About 3 °C more, at about 7% each.
+    assert 1.15 < later["storm"]["depth_mm"] / json.loads(storm("--json").out)["storm"]["depth_mm"] < 1.35
+    assert all("ssp585" in (tmp_path / name).read_text(encoding="utf-8") for name in files[1::2])
+    assert any("grow faster" in warning for warning in later["warnings"])
+
+
+@pytest.mark.slow
 def test_each_equation_has_its_units_its_range_and_its_true_error(storm):
     idf = json.loads(storm("--json").out)["idf"]
     rows = [(60 * x["duration_hours"], x["period_years"], x["depth_mm"]) for x in idf["depths"]]

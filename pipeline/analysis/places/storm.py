@@ -6,12 +6,14 @@ import numpy as np
 
 from pipeline.analysis.places.atlas import Atlas
 from pipeline.analysis.places.place import Place, PlaceAnalysis, analyse_place
+from pipeline.analysis.places.question import LONGEST_PERIOD, Question
 from pipeline.analysis.rainfall.curves import DAY_TO_24_HOURS, Curves
 from pipeline.analysis.rainfall.hyetograph import alternating_blocks, depths_between
 from pipeline.errors import PipelineError
+from pipeline.series import SERIES
 from pipeline.stats.results import ReturnLevel
 
-SHORTEST_MINUTES, LONGEST_MINUTES, LONGEST_PERIOD = 5, 1440, 1000
+SHORTEST_MINUTES, LONGEST_MINUTES = 5, 1440
 
 
 @dataclass(frozen=True)
@@ -70,13 +72,16 @@ def _derivation(curves: Curves, daily: ReturnLevel, column: int) -> list[Derivat
     return rows
 
 
-def design_storm(atlas: Atlas, place: Place, design: StormDesign) -> Storm:
-    """The alternating-block storm of a place. Raises `PipelineError` where its rain has no estimate."""
-    periods = tuple(sorted({*atlas.basis.periods, design.period_years}))
-    basis = replace(atlas.basis, periods=periods, true_maxima=True, unfitted={})
+def design_storm(atlas: Atlas, place: Place, design: StormDesign, climate: Question) -> Storm:
+    """The alternating-block storm of a place, in the climate year and the scenario of `climate`.
+
+    Raises `PipelineError` where the place's rain has no estimate.
+    """
     if "rain" not in atlas.networks:
         raise PipelineError("the results hold no daily rain; run again with --variable rain")
-    found = analyse_place(Atlas(basis, {"rain": atlas.networks["rain"]}), place)
+    periods = tuple(sorted({*atlas.basis.periods, design.period_years}))
+    question = replace(climate, series={"rain": SERIES["rain"]}, periods=periods)
+    found = analyse_place(replace(atlas, basis=replace(atlas.basis, true_maxima=True)), place, question)
     if not (curves := found.curves):
         raise PipelineError("no station with rain is within reach of this place")
     column = periods.index(design.period_years)

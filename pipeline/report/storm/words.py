@@ -3,11 +3,15 @@
 from pipeline.analysis.places.storm import SHORTEST_MINUTES, Storm
 from pipeline.report.language import Language
 from pipeline.report.place.content import warning_words
+from pipeline.report.place.outlook import outlook_words, scenario_label
 
 
 def labels(storm: Storm) -> list[str]:
     """What must stand on every file, in plain ASCII."""
-    return ["SYNTHETIC"] * storm.place.synthetic
+    rain = storm.place.variables[0]
+    return ["SYNTHETIC"] * storm.place.synthetic + [f"SCENARIO {rain.scenario} {rain.climate_year}"] * bool(
+        rain.scenario
+    )
 
 
 def headline(t: Language, storm: Storm) -> str:
@@ -29,7 +33,8 @@ def headline(t: Language, storm: Storm) -> str:
 
 def warnings(t: Language, storm: Storm) -> list[str]:
     trusted = storm.place.variables[0].trusted_years
-    found = [t("storm.beyond", years=trusted)] * (storm.design.period_years > trusted)
+    found = [*filter(None, [scenario_label(t, storm.place)]), *outlook_words(t, storm.place)]
+    found += [t("storm.beyond", years=trusted)] * (storm.design.period_years > trusted)
     found += [t("storm.constant")] * (storm.design.step < SHORTEST_MINUTES)
     return found + warning_words(t, storm.place)
 
