@@ -206,6 +206,6 @@ def test_the_analysis_reuses_the_check_that_the_news_made(workspace, source, fet
     fetch()
     source(flooded())
     assert rain_records(fetch())
-    monkeypatch.setattr("pipeline.runs.days.check_days", None)
+    monkeypatch.setattr("pipeline.runs.days.DaysToCheck.checked", None)
     rain, _ = analyse(workspace, quick_settings(variables=["rain", "tmin"]), "Z001")[1].extremes.series
     assert (rain.record.day, rain.record.value) == ("2020-01-03", 276)
