@@ -108,7 +108,9 @@ def _show(result: "OwnAnalysis", settings: "Settings", as_json: bool) -> None:
 
 
 def fit(
-    file: Annotated[Path, Argument(metavar="FILE", help="CSV or Excel: block extremes, or a dated series.")],
+    file: Annotated[
+        Path, Argument(metavar="FILE", help="CSV, Excel, ODS or a zip of one: block extremes, or a dated series.")
+    ],
     column: Annotated[str | None, Option(metavar="NAME", help="Needed if there are several.")] = None,
     where: Annotated[list[str] | None, Option(metavar="COLUMN=VALUE", help="Only these rows: one station.")] = None,
     minima: Annotated[bool, Option("--minima", help="The low extremes are wanted.")] = False,
@@ -144,6 +146,7 @@ def fit(
         str | None, Option(metavar="NAME", help="What the values are: rain, tmax… or other. Default: by their title.")
     ] = None,
     no_curves: Annotated[bool, Option("--no-curves", help="No rainfall curves for daily rain.")] = False,
+    dash_is_zero: Annotated[bool, Option("--dash-is-zero", help="A dash is a dry day, and not a gap.")] = False,
     config: options.Config = None,
     lang: options.Lang = None,
     workspace: Annotated[Path | None, Option(hidden=True)] = None,  # Accepted, like every command's, but not needed.
@@ -171,7 +174,7 @@ def fit(
         fit={"interval": interval, "seed": seed, "confidence": confidence, "shape_bound": shape_bound},
         report={"language": lang},
     )
-    wanted = Wanted(column, mark, covariates, dict(options.pairs(where, "--where")), blocks_per_year)
+    wanted = Wanted(column, mark, covariates, dict(options.pairs(where, "--where")), blocks_per_year, dash_is_zero)
     try:
         as_table = daily is not None or day_ends is not None or asked["variable"] == "other"
         stated = SERIES.get(asked["variable"])

@@ -8,7 +8,7 @@ from pipeline.cleaning.assemble import assemble
 from pipeline.cleaning.flags import Inspection
 from pipeline.store.descriptions import Source
 from pipeline.store.observations import SENTINEL, STATUS_COLUMN, Observations
-from pipeline.tabular.own.hidroweb import ACCUMULATED, BLANK, DOUBTFUL, ESTIMATED
+from pipeline.tabular.own.hidroweb import ACCUMULATED, DOUBTFUL, ESTIMATED, empty_cells
 
 # A month with this many different depths cannot repeat another by chance.
 _LEAST_DEPTHS = 5
@@ -28,7 +28,7 @@ def _check_statuses(data: Inspection, pieces: list[tuple[Source, Observations]])
         joined = [(source, statuses(rows) if "rain" in rows.columns else rows) for source, rows in pieces]
         status = assemble(joined, "daily")["rain"].to_numpy()
         data.reject(["rain"], status == ACCUMULATED, "accumulated")
-        data.reject(["rain"], (status == BLANK) & (data["rain"] == 0), "not_read")
+        data.reject(["rain"], empty_cells(data.time, data["rain"], status), "not_read")
         data.flag_suspect(["rain"], (status == ESTIMATED) | (status == DOUBTFUL), "doubtful")
 
 

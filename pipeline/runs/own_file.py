@@ -8,12 +8,13 @@ from pipeline.errors import Notice, PipelineError
 from pipeline.runs.own_export import Export, read_export
 from pipeline.settings import Settings
 from pipeline.sources.inmet.layout import is_inmet
+from pipeline.sources.zips import only_file
 from pipeline.tabular.limits import read_file
 from pipeline.tabular.own.column import Wanted, read_column
 from pipeline.tabular.own.contents import DatedColumn, NumberColumn
 from pipeline.tabular.own.hidroweb import hidroweb_grid, read_hidroweb
 from pipeline.tabular.own.stamps import YEAR_TITLE
-from pipeline.tabular.sheets import texts
+from pipeline.tabular.sheets import named_texts
 from pipeline.text import fold
 
 if TYPE_CHECKING:
@@ -27,15 +28,15 @@ def read_own(path: Path, wanted: Wanted, *, as_table: bool = False, variable: st
 
     Errors do not name the file.
     """
-    data = read_file(path)
-    sheets = texts(data)
+    data = only_file(read_file(path))
+    names, sheets = named_texts(data)
     only_years = all(YEAR_TITLE.fullmatch(fold(name)) for name in wanted.covariates)
     if grid := hidroweb_grid(sheets):
         if not only_years:
             raise PipelineError("the only covariate of a HidroWeb export is year")
         return read_hidroweb(grid, wanted.name, wanted.where, wanted.decimal)
     if not any(map(is_inmet, sheets)):
-        return read_column(sheets, wanted)
+        return read_column(sheets, wanted, names)
     checkable = only_years and not as_table and wanted.blocks_per_year == 1
     if checkable and (export := read_export(data, path.name, wanted.name or variable, wanted.where)):
         return export

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -9,7 +10,9 @@ from contextlib import contextmanager
 from typing import IO
 
 from pipeline.errors import PipelineError
+from pipeline.tabular.grid import listing
 from pipeline.tabular.limits import MAX_FILE_BYTES, check_size, check_zip
+from pipeline.tabular.workbooks import is_workbook
 
 
 class DamagedError(PipelineError):
@@ -40,6 +43,18 @@ def read_member(archive: zipfile.ZipFile, path: str) -> bytes:
         check_size(size, MAX_FILE_BYTES, "the unpacked file")
         with archive.open(path) as member:
             return member.read(size + 1)  # An unlimited read would inflate everything before checking the size.
+
+
+def only_file(content: bytes) -> bytes:
+    """The one file in a zip, a zip of a zip, or a gzip. Any other content is given back as it is."""
+    for _ in range(2):
+        if not content.startswith(b"PK\x03\x04") or is_workbook(archive := open_zip(io.BytesIO(content))):
+            break
+        names = [name for name in archive.namelist() if not re.search(r"/$|(^|/)(\.[^./]|__MACOSX)", name)]
+        if len(names) != 1:
+            raise PipelineError(f"the zip holds {len(names)} files ({listing(names)}); unpack it and give one")
+        content = read_member(archive, names[0])
+    return without_gzip(content)
 
 
 def without_gzip(content: bytes) -> bytes:

@@ -64,7 +64,10 @@ class Grid:
         return found
 
     def fault(self, row: int, column: int, cause: object) -> LineError:
-        return LineError(f"{self.row_word} {self.lines[row]}, column {self.titles[column]!r}: {cause}")
+        place = f"column {self.titles[column]!r}"
+        if self.layout in ("months", "days") and column == len(self.titles) - 1:  # The file has no such column.
+            place = f"{self.titles[-2]} {self.rows[row][-2]}"
+        return LineError(f"{self.row_word} {self.lines[row]}, {place}: {cause}")
 
     def read(self, column: int, reader: Callable[..., NDArray[Any]], *arguments: Any, **options: Any) -> NDArray[Any]:
         """Pass a column's cells to `reader`, and name the line and the column of any that it refuses."""

@@ -10,11 +10,19 @@ from numpy.typing import NDArray
 
 from pipeline.tabular.cells import CellError, each_cell
 
-MISSING_WORDS = frozenset({"", "null", "nan", "na", "n/a", "n/d", "nd", "none", "-", "--", "–", "—", "#n/a", "#n/d"})
+DASHES = frozenset({"-", "--", "---", "----", "–", "—"})
+# Weather codes fill a missing figure with slashes.
+_SLASHES = {"/" * count for count in range(2, 8)}
+MISSING_WORDS = frozenset({"", "null", "nan", "na", "n/a", "n/d", "nd", "none", "#n/a", "#n/d", *DASHES, *_SLASHES})
 # Never measurements. The last is -9999 after a spreadsheet gave it a thousands separator.
 MISSING_CODES = (-9999.0, -999.0, -999.9, -9.999)
 # These may be measurements, such as a pressure of 999 hPa.
-_NINES = (-99999.0, -9999.9, -999.99, -99.99, -99.9, -99.0, 999.0, 999.9, 999.99, 9999.0, 9999.9, 99999.0)
+_ROWS_OF_DIGITS = [float(f"{d * whole}.{d * part}") for d in "89" for whole in range(3, 9) for part in range(4)]
+_PERHAPS_CODES = (*_ROWS_OF_DIGITS, 99.99, 32767.0, *(-x for x in (*_ROWS_OF_DIGITS, 99, 99.9, 99.99, 32767, 32768)))
+# These are ordinary depths of rain too, so only a pile of them is a code.
+_SELDOM_CODES = (99.0, 99.9)
+# So few of a long series' values may be slips of the pen, which must not make a code seem near.
+_ONE_SLIP_IN = 2000
 
 # Thousands are never grouped before an exponent.
 _GROUPED = r"(?!.*e)[1-9]\d{{0,2}}(?:{0}\d{{3}})+"
@@ -67,10 +75,24 @@ def read_numbers(
 
 
 def missing_codes(values: NDArray[np.float64]) -> NDArray[np.bool_]:
-    """Which values stand for a missing one: `MISSING_CODES`, and a row of nines far from all the other values."""
-    codes, nines = np.isin(values, MISSING_CODES), np.isin(values, _NINES)
-    others = values[~codes & ~nines & np.isfinite(values)]
+    """Which values stand for a missing one: `MISSING_CODES`, and a row of nines or eights far from the other values.
+
+    Above them, far means that fewer values reach halfway to it than equal it.
+    """
+    codes, suspects = np.isin(values, MISSING_CODES), np.isin(values, (*_PERHAPS_CODES, *_SELDOM_CODES))
+    others = values[~codes & ~suspects & np.isfinite(values)]
     if others.size < 5:
         return codes
     low, high = others.min(), others.max()
-    return codes | (nines & ((values > 2 * high - low) | (values < (0 if low >= 0 else 2 * low - high))))
+    for value, count in zip(*np.unique(values[suspects], return_counts=True), strict=True):
+        halfway = np.count_nonzero(others >= (low + value) / 2)
+        # A humidity piles up at 99.9, and a pressure may at 999, but close to the other values.
+        apart = value > 2 * np.median(others)
+        if value <= low:
+            far = value < (0 if low >= 0 else 2 * low - high)
+        elif value in _SELDOM_CODES:
+            far = apart and value > high and count > max(2, halfway)
+        else:
+            far = not halfway or (apart and (halfway < count or halfway <= others.size // _ONE_SLIP_IN))
+        codes |= far & (values == value)
+    return codes

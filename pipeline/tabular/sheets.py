@@ -49,15 +49,20 @@ class Table:
             raise LineError(f"line {first_line + reader.line_num}: {error}; is a quote left open?") from None
 
 
-def texts(data: bytes) -> list[str]:
-    """The file as delimited text: one text for each sheet of a workbook."""
+def named_texts(data: bytes) -> tuple[list[str], list[str]]:
+    """The names of the file's sheets, and its `texts`."""
     if not data or data.isspace():
         raise NotTableError("the file is empty")
-    found = workbook_texts(data) if may_be_workbook(data) else [decode(data)]
-    found = [page_text(text) if is_markup(text) else text for text in found]
+    sheets = workbook_texts(data) if may_be_workbook(data) else [("", decode(data))]
+    found = [page_text(text) if is_markup(text) else text for _, text in sheets]
     for odd, plain in _ODD_SPACES.items():
         found = [text.replace(odd, plain) for text in found]
-    return found
+    return [name for name, _ in sheets], found
+
+
+def texts(data: bytes) -> list[str]:
+    """The file as delimited text: one text for each sheet of a workbook."""
+    return named_texts(data)[1]
 
 
 @lru_cache(maxsize=1)  # Each provider looks in turn.

@@ -1,4 +1,4 @@
-"""The sheets of an Excel workbook as delimited text, in time and memory that depend only on the filled cells.
+"""The sheets of a workbook as delimited text, in time and memory that depend only on the filled cells.
 
 Readers that build a sheet's whole rectangle are avoided: one cell in the far corner makes it 17 billion cells.
 """
@@ -16,6 +16,7 @@ from typing import Any
 
 from pipeline.errors import NotTableError, PipelineError
 from pipeline.tabular.limits import MAX_FILE_BYTES, check_zip
+from pipeline.tabular.opendocument import Sheet, is_spreadsheet, number_text, ods_sheets
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _LAST_ROW = 1_048_576  # Excel has no more.
@@ -24,12 +25,9 @@ _EMPTY_ROWS = re.compile(rb'(?:<row r="\d+"[^<>]{0,400}(?:/>|></row>))+(?=<row r
 # Rows are padded to one width unless that takes more cells than this for each filled cell.
 _MOST_PADDING = 200
 
-# The text of each filled cell, by row and then by column, both counted from 0.
-_Sheet = dict[int, dict[int, str]]
-
 
 def is_workbook(archive: zipfile.ZipFile) -> bool:
-    return "xl/workbook.xml" in archive.namelist()
+    return "xl/workbook.xml" in archive.namelist() or is_spreadsheet(archive)
 
 
 def may_be_workbook(data: bytes) -> bool:
@@ -41,8 +39,8 @@ def _cell_text(value: Any) -> str:
         return f"{value / timedelta(hours=1):g}:00"
     if isinstance(value, datetime | time):
         return value.isoformat()
-    if isinstance(value, float):  # An exponent keeps 1.234 from being taken for a thousand and more.
-        return str(int(value)) if value.is_integer() else f"{value:.16e}"
+    if isinstance(value, float):
+        return number_text(value)
     return re.sub("[\r\n\0]", " ", value) if isinstance(value, str) else str(value)
 
 
@@ -51,7 +49,7 @@ def _without_empty_cells(data: bytes) -> io.BytesIO:
     out = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(out, "w") as lean:
         if not is_workbook(archive):
-            raise PipelineError("this is a zip but not an .xlsx workbook; save the table as .xlsx or .csv")
+            raise PipelineError("this is a zip but not an .xlsx or .ods workbook; unpack it")
         check_zip(archive, 2 * MAX_FILE_BYTES)
         for name, info in {info.filename: info for info in archive.infolist()}.items():
             with archive.open(info) as member:
@@ -61,19 +59,20 @@ def _without_empty_cells(data: bytes) -> io.BytesIO:
     return out
 
 
-def _xlsx_sheets(data: bytes) -> Iterator[_Sheet]:
+def _xlsx_sheets(data: bytes) -> Iterator[tuple[str, Sheet]]:
     import openpyxl
 
     for sheet in openpyxl.load_workbook(_without_empty_cells(data), read_only=True, data_only=True).worksheets:
         sheet.reset_dimensions()  # Some programs record a wrong size.
-        yield {
+        cells = {
             index: {column: _cell_text(value) for column, value in enumerate(row) if value is not None and value != ""}
             for index, row in enumerate(islice(sheet.iter_rows(values_only=True), _LAST_ROW))
             if row
         }
+        yield sheet.title, cells
 
 
-def _xls_sheets(data: bytes) -> Iterator[_Sheet]:
+def _xls_sheets(data: bytes) -> Iterator[tuple[str, Sheet]]:
     import xlrd  # type: ignore[import-untyped]
 
     if "EncryptedPackage".encode("utf-16-le") in data:
@@ -92,11 +91,19 @@ def _xls_sheets(data: bytes) -> Iterator[_Sheet]:
         return _cell_text(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
 
     for sheet in book.sheets():
-        yield {
+        cells = {
             index: {column: text(cell) for column, cell in enumerate(sheet.row(index)) if cell.value != ""}
             for index in range(sheet.nrows)
             if sheet.row_len(index)
         }
+        yield sheet.name, cells
+
+
+def _sheets(data: bytes) -> Iterable[tuple[str, Sheet]]:
+    if not data.startswith(_ZIP):
+        return _xls_sheets(data)
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return ods_sheets(archive) if is_spreadsheet(archive) else _xlsx_sheets(data)
 
 
 def delimited(rows: Iterable[tuple[int, list[str]]]) -> str:
@@ -110,7 +117,7 @@ def delimited(rows: Iterable[tuple[int, list[str]]]) -> str:
     return out.getvalue()
 
 
-def _sheet_text(sheet: _Sheet) -> str:
+def _sheet_text(sheet: Sheet) -> str:
     columns = sorted({column for row in sheet.values() for column in row})
     if len(columns) == 1:  # A CSV opened with the wrong separator: each line sits whole in one cell.
         return "".join(f"{sheet.get(index, {}).get(columns[0], '')}\n" for index in range(max(sheet) + 1))
@@ -119,12 +126,12 @@ def _sheet_text(sheet: _Sheet) -> str:
     return delimited((index, [sheet[index].get(i, "") for i in columns[:end]]) for index, end in ends.items())
 
 
-def workbook_texts(data: bytes) -> list[str]:
-    """One text for each sheet of an .xlsx or .xls file."""
+def workbook_texts(data: bytes) -> list[tuple[str, str]]:
+    """The name and the text of each sheet of an .xlsx, .xls or .ods file."""
     try:
         with warnings.catch_warnings(action="ignore"):
-            return [_sheet_text(sheet) for sheet in (_xlsx_sheets if data.startswith(_ZIP) else _xls_sheets)(data)]
+            return [(name, _sheet_text(sheet)) for name, sheet in _sheets(data)]
     except PipelineError:
         raise
-    except Exception as error:  # Neither library has a single error for a damaged workbook.
+    except Exception as error:  # No library has a single error for a damaged workbook.
         raise PipelineError(f"the workbook is damaged or protected by a password ({str(error)[:200]})") from None

@@ -68,6 +68,11 @@ def test_the_providers_statuses():
     np.testing.assert_array_equal(column.values[:6], [np.nan, 7, 8, 9, np.nan, 0])
 
 
+def test_dry_days_stay_where_no_status_was_filled_in():
+    values = rain(0)
+    np.testing.assert_array_equal(checked(values, around=[], rain_status=0 * values).columns["rain"].values, values)
+
+
 def test_rain_from_another_place_is_suspect():
     assert marked(checked(rain(0, weather=1)), "unrelated", SUSPECT).mean() > 0.9
 

@@ -154,3 +154,15 @@ def test_peaks_among_wet_days_alone_come_with_a_warning(analyse, result):
     wet = RAIN[RAIN > 0]
     assert "dry days" in repr(analyse(wet, threshold=25)) and "dry days" in repr(fit_peaks(wet, 25))
     assert "dry days" not in repr(result) + repr(fit_peaks(RAIN, 25))
+
+
+@pytest.mark.parametrize("floor", [0, 25])
+def test_a_threshold_of_zero_is_warned_of(floor):
+    with pytest.warns(UserWarning, match="No value falls short of the threshold of 0"):
+        fitted = fit_peaks(rain().mask(lambda days: days < floor, 0), 0)
+    assert fitted.warnings[-1] in repr(fitted)
+
+
+def test_peaks_of_days_and_of_hours_are_not_pooled_in_silence():
+    with pytest.warns(UserWarning, match="changes from 24 h to 1 h in 2005-01"):
+        fit_peaks(pd.concat([rain(last="2004-12-31"), rain("2005-01-01", "2005-12-31", "h") / 2]), 25)

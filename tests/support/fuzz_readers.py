@@ -36,7 +36,7 @@ from tests.support.ana_service import listed, months, reply
 from tests.support.areas import geojson
 from tests.support.data import hours
 from tests.support.own_data import MAXIMA, YEARS, daily_table, funceme, hidroweb, maxima_table, rain, table
-from tests.support.workbooks import cells_of, xls, xlsx
+from tests.support.workbooks import cells_of, ods, xls, xlsx
 
 _SLOW_SECONDS = 2
 _HANG_SECONDS = 120
@@ -62,6 +62,9 @@ def _own_tables():
         table(["ano", "mes", "dia", "hora", "chuva"], zip(hourly.index.strftime("%Y;%m;%d;%H"), hourly, strict=True)),
         table(["mes", "chuva"], zip(months.index.strftime("%b/%y"), months, strict=True)),
         daily_table(rain(last="2001-02-10")),
+        table(["Mês/Ano", *range(1, 32)], [[f"0{month}/2001", *range(31)] for month in (1, 2, 3)]),
+        "Chuva 2001\n" + table(["Dia", *range(1, 13)], [[day, *"-" * 6, *range(6)] for day in range(1, 32)]),
+        "Dia         HBV   15 min\n" + "".join(f"0{day}/03/2020        {day}.5\n" for day in range(1, 9)),
         hidroweb([(1, "01/02/2001", {3: ("45,0", 4)}), (2, "01/02/2001", {}), (1, "01/03/2001", {})]),
     ]
 
@@ -95,6 +98,7 @@ def _seeds():
     ]
     texts += ["".join(separator.join(map(str, row)) + "\n" for row in sites) for separator in ";,"]
     books = [write(cells_of(sheet)) for write in (xls, xlsx) for sheet in (rows, wide, sites)]
+    books.append(ods({"2001": [["ano", "chuva"], *zip(YEARS, MAXIMA, strict=True)]}))
     others = [portal_csv(hours(year=2010, days=1)), *books, *_gauge_files()]
     return [text.encode() for text in texts + _own_tables()] + others
 
@@ -129,7 +133,7 @@ def _case(seeds, rng):
         return _damaged(data, seeds, rng)
     out = io.BytesIO()  # Damage inside a sound zip, which gets past the checksums.
     with zipfile.ZipFile(io.BytesIO(data)) as book, zipfile.ZipFile(out, "w") as copy:
-        chosen = rng.choice([*book.namelist(), *["xl/worksheets/sheet1.xml"] * 9])
+        chosen = rng.choice([*book.namelist(), *["xl/worksheets/sheet1.xml", "content.xml"] * 9])
         for name in book.namelist():
             copy.writestr(name, _damaged(book.read(name), seeds, rng) if name == chosen else book.read(name))
     return out.getvalue()

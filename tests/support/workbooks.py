@@ -2,6 +2,7 @@
 
 import io
 import struct
+import zipfile
 from datetime import datetime, time
 
 import xlsxwriter
@@ -87,3 +88,26 @@ def xls(cells):
     head += _record(0x85, struct.pack("<IHBB", len(head) + 17, 0, 1, 0) + b"A") + _record(0xA)
     body = b"".join(_xls_cell(*place, value) for place, value in sorted(cells.items()))
     return _compound_file(head + _start(0x10) + body + _record(0xA))
+
+
+def ods(sheets):
+    """From each sheet's name to its rows. A cell or a row that is given as XML stands as it is."""
+
+    def cell(value):
+        if isinstance(value, str):
+            return value if value[:1] == "<" else f"<table:table-cell><text:p>{value}</text:p></table:table-cell>"
+        return f'<table:table-cell office:value-type="float" office:value="{value}"/>'
+
+    def row(cells):
+        return cells if isinstance(cells, str) else f"<table:table-row>{''.join(map(cell, cells))}</table:table-row>"
+
+    tables = (f'<table:table table:name="{k}">{"".join(map(row, rows))}</table:table>' for k, rows in sheets.items())
+    content = f"<office:document-content>{''.join(tables)}</office:document-content>"
+    return zipped({"mimetype": "application/vnd.oasis.opendocument.spreadsheet", "content.xml": content})
+
+
+def zipped(members):
+    with zipfile.ZipFile(out := io.BytesIO(), "w") as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return out.getvalue()

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from pipeline.analysis.cutting.blocks import DailySeries
 from pipeline.analysis.own.requests_and_results import DailyRule
+from pipeline.tabular.own.pace import DAY, monthly_paces
 from pipeline.tabular.own.spacing import Spacing, Times, slots
 
 # The share of a day's readings that INMET asks for: 22 of 24 for a total or a mean, and 15 for an extreme.
@@ -25,6 +26,15 @@ def _readings_a_day(time: Times, days: Times) -> _Values:
     return np.maximum(expected, 1)
 
 
+def _share_observed(time: Times, row: NDArray[np.int64], days: Times) -> _Values:
+    """Where a month has a pace, a reading stands for the time since the one before, up to that pace."""
+    paces, order = monthly_paces(time), np.argsort(time, kind="stable")
+    pace = np.array([paces.get(month, np.nan) for month in days.astype("datetime64[M]")])
+    since = np.r_[DAY, np.diff(time[order]) / _SECOND]
+    covered = np.bincount(row[order], np.minimum(since, pace[row[order]])) / DAY
+    return np.where(np.isnan(pace), np.bincount(row) / _readings_a_day(time, days), covered)
+
+
 def _from_readings(time: Times, values: _Values, sign: float, rule: DailyRule, day_ends: int | None) -> DailySeries:
     shifted = time if day_ends is None else time - _SECOND + np.timedelta64(24 - day_ends, "h")
     dates = shifted.astype("datetime64[D]")
@@ -38,7 +48,7 @@ def _from_readings(time: Times, values: _Values, sign: float, rule: DailyRule, d
         total = np.bincount(row, values) / (np.maximum(count, 1) if rule == "mean" else 1)
         # Rounded so that equal totals tie exactly, whatever the order of their hours.
         value = np.array([float(f"{x:.12g}") for x in total.tolist()])
-    observed = count >= _NEEDED[rule] * _readings_a_day(time, days) - 1e-9
+    observed = _share_observed(time, row, days) >= _NEEDED[rule] - 1e-9
     # A partly observed day still counts where its true value can only be more extreme than the one seen.
     bounds = rule == "min" if sign < 0 else rule == "max" or (rule == "sum" and values.min() >= 0)
     return DailySeries(days, observed, np.where(observed | (bounds & (count > 0)), value, np.nan), sign)

@@ -10,6 +10,7 @@ from pipeline.analysis.own.covariates import fit_covariates
 from pipeline.analysis.own.rarity import rarity
 from pipeline.analysis.own.recognition import is_rain, recognise
 from pipeline.analysis.own.requests_and_results import OwnAnalysis, Question
+from pipeline.analysis.own.zero import with_zero_warning
 from pipeline.analysis.results import Analysis
 from pipeline.analysis.samples import Block, Event, Series
 from pipeline.analysis.series.advice import conclude
@@ -113,7 +114,7 @@ def analyse_maxima(column: NumberColumn, settings: Settings, question: Question)
     plausible = bool(column.years) and question.blocks_per_year == 1 and not is_rain(column.name, question)
     spec, taken_as = recognise(column.name, "", values, question, plausible=plausible)
     question = replace(question, minima=spec.minima)
-    analysis = _analyse(spec, column, settings, question)
+    analysis = with_zero_warning(_analyse(spec, column, settings, question), values, spec)
     doubts, found = list(_doubts(column, values, question.blocks_per_year)), analysis.warnings
     if Notice("sorted_values") in doubts:
         found = tuple(notice for notice in found if notice.code not in ("dependence", "trend"))

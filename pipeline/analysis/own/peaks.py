@@ -32,7 +32,7 @@ def gap_caution(fitted: PeaksFit, span_days: float) -> list[Notice]:
     return [Notice("peaks_among_gaps", {"percent": 100 * share})] if share < _WELL_OBSERVED else []
 
 
-def _cautions(fitted: PeaksFit, model: ModelResult, span_days: int) -> Iterator[Notice]:
+def peak_cautions(fitted: PeaksFit, span_days: float) -> Iterator[Notice]:
     yield from gap_caution(fitted, span_days)
     if fitted.n < _FEW_PEAKS:
         yield Notice("few_peaks", {"n": fitted.n})
@@ -40,7 +40,7 @@ def _cautions(fitted: PeaksFit, model: ModelResult, span_days: int) -> Iterator[
         yield Notice("low_threshold", {"rate": fitted.rate})
     if (share := float(np.mean(np.diff(fitted.peak_days) <= 1))) > _CLUSTERED:
         yield Notice("clustered_peaks", {"percent": 100 * share})
-    if model.at_bound:
+    if fitted.at_bound:
         yield Notice("peaks_at_bound")
 
 
@@ -74,7 +74,7 @@ def with_peaks(
     sample = BlockSample(blocks, bool(question.minima), question.blocks_per_year) if analysis.advice else None
     model = fitted.result(chosen, sample)
     analysis = analysis if analysis.advice else _alone(analysis, fitted, model)
-    analysis = replace(analysis, warnings=(*analysis.warnings, *_cautions(fitted, model, times.size)))
+    analysis = replace(analysis, warnings=(*analysis.warnings, *peak_cautions(fitted, times.size)))
     scan = scan_thresholds(values, times, **shared)  # type: ignore[arg-type]
     peaks = Peaks(model, threshold, question.separation, fitted.exceedances, fitted.rate, fitted.years, scan)
     return replace(analysis, peaks=model), peaks

@@ -9,6 +9,8 @@ from pipeline.analysis.own.requests_and_results import OTHER, DailyRule, Questio
 from pipeline.errors import Notice, PipelineError
 from pipeline.series import SERIES, SeriesSpec, unknown_series
 from pipeline.stats.kernel import Array
+from pipeline.tabular.own.contents import DatedColumn
+from pipeline.tabular.own.rain_units import unit_doubt
 from pipeline.tabular.own.titles import OTHER_UNIT, PERHAPS_RAIN, RAIN_TITLE, SEVERAL_DAYS
 from pipeline.text import fold
 from pipeline.variables import DAILY, RAIN
@@ -22,6 +24,8 @@ _TITLES = {
 }
 # One day's rain and the next correlate by about 0.2, and running totals of three days by 0.7.
 _RUNNING_TOTALS = 0.65
+# Values with this share of zeros, and none below, are taken to add up as rain does.
+_DRY_SHARE = 0.2
 
 
 def named_series(name: str, question: Question) -> SeriesSpec | None:
@@ -89,6 +93,8 @@ def recognise(
         return unknown, []
     if not in_range:
         return unknown, [Notice("not_taken_as", {**said, "least": least, "most": most})]
+    if named.name == "rain" and unit_doubt(values):
+        return unknown, []
     return spec, [Notice("taken_as", dict(said)), Notice("if_not")]
 
 
@@ -96,3 +102,19 @@ def is_rain(name: str, question: Question) -> bool:
     """Whether the values are rain of any duration and unit, as far as their name tells."""
     named = named_series(name, question)
     return named is not None and named.quantity == RAIN
+
+
+def adds_up(name: str, values: Array, question: Question) -> bool:
+    """Whether values of no known kind are rain or the like, by their name, their daily rule or their many zeros."""
+    dry = values.size > 0 and values.min() == 0 and np.mean(values == 0) >= _DRY_SHARE
+    return is_rain(name, question) or question.daily == "sum" or bool(dry and question.variable != OTHER)
+
+
+def rain_remarks(column: DatedColumn, days: Array, spec: SeriesSpec, question: Question) -> list[Notice]:
+    """Of daily values: that rain seems to be in another unit, or why what looks like rain gets no depths."""
+    if question.variable == OTHER or column.unit not in ("", "mm") or OTHER_UNIT.search(column.name):
+        return []
+    if is_rain(column.name, question):
+        return [doubt] if (doubt := unit_doubt(days)) else []
+    like_rain = not spec.variable and adds_up("", days, replace(question, daily=None)) and _could_be_rain("", days)
+    return [Notice("perhaps_rain")] if like_rain and question.curves and not spec.minima else []

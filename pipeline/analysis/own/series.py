@@ -19,9 +19,11 @@ from pipeline.analysis.own.covariates import fit_covariates
 from pipeline.analysis.own.days import to_days
 from pipeline.analysis.own.peaks import with_peaks
 from pipeline.analysis.own.rarity import rarity
-from pipeline.analysis.own.recognition import daily_rule, is_rain, named_series, recognise
-from pipeline.analysis.own.requests_and_results import OTHER, OwnAnalysis, Question
+from pipeline.analysis.own.readings import at_one_pace
+from pipeline.analysis.own.recognition import adds_up, daily_rule, is_rain, named_series, rain_remarks, recognise
+from pipeline.analysis.own.requests_and_results import OwnAnalysis, Question
 from pipeline.analysis.own.seasonal import recorded_season, with_season_starts
+from pipeline.analysis.own.zero import with_zero_warning
 from pipeline.analysis.rainfall.curves import customary_curves
 from pipeline.analysis.results import Analysis, AtSite
 from pipeline.analysis.samples import Series
@@ -33,11 +35,9 @@ from pipeline.errors import Notice, PipelineError
 from pipeline.series import SERIES, SPELL, SeriesSpec
 from pipeline.settings import Settings
 from pipeline.tabular.own.contents import DatedColumn, Reading
+from pipeline.tabular.own.pace import quickened_minutes
 from pipeline.tabular.own.spacing import Spacing, spacing, typical_gap_days
 from pipeline.variables import DAILY, RAIN
-
-# Values with this share of zeros, and none below, are taken to add up as rain does.
-_DRY_SHARE = 0.2
 
 
 def _covariates(column: DatedColumn, series: Series, question: Question) -> dict[str, list[float]]:
@@ -96,7 +96,7 @@ def _analyse(
         found = advise(settings)
         return found if found.advice or not peaks else with_peaks(found, days, values, settings, question, months)[0]
 
-    curves = None
+    analysis, curves = with_zero_warning(analysis, days.reached, series.spec), None
     if series.spec.rainfall_curves and question.curves and (advice := analysis.advice):
         levels = analysis.models[advice.model].levels
         curves = customary_curves(levels, trusted_years=advice.trusted_years, confidence=settings.fit.confidence)
@@ -136,10 +136,12 @@ def _usable(column: DatedColumn, settings: Settings, question: Question) -> tupl
 def _given(column: DatedColumn, days: DailySeries, step: Spacing, question: Question) -> Iterator[Notice]:
     values = _span(days) | {"n": column.values.size}
     if step != "hourly":
-        yield Notice("hidroweb" if column.reading.layout == "hidroweb" else step, values)
+        exported = "hidroweb" if column.unit == "mm" else "hidroweb_river"
+        yield Notice(exported if column.reading.layout == "hidroweb" else step, values | {"in_unit": column.unit})
     else:
         minutes = round(24 * 60 * typical_gap_days(column.time), 2)
-        yield Notice("hourly" if minutes == 60 else "readings", values | {"minutes": minutes})
+        code = "readings_mixed" if quickened_minutes(column.time) else "hourly" if minutes == 60 else "readings"
+        yield Notice(code, values | {"minutes": minutes})
         yield Notice(f"day_{question.daily}")
         yield Notice("calendar_day") if question.day_ends is None else Notice("day_ends", {"hour": question.day_ends})
     if column.reading.layout in ("months", "days"):
@@ -209,13 +211,6 @@ def _analyse_asked(
     return _analyse(series, values(spec), column, given, settings, question, bounds)
 
 
-def _adds_up(name: str, days: DailySeries, question: Question) -> bool:
-    """Whether values of no known kind are rain or the like, by their name, their daily rule or their many zeros."""
-    values = days.reached[days.observed]
-    dry = values.size > 0 and values.min() == 0 and np.mean(values == 0) >= _DRY_SHARE
-    return is_rain(name, question) or question.daily == "sum" or bool(dry and question.variable != OTHER)
-
-
 def analyse_dated(column: DatedColumn, settings: Settings, question: Question) -> OwnAnalysis:
     """Analyse an hourly, daily or monthly column, in which no stamp is repeated but by a change of the clock."""
     step, (question, spell) = spacing(column.time), _of_days(question)
@@ -226,6 +221,9 @@ def analyse_dated(column: DatedColumn, settings: Settings, question: Question) -
     if step == "hourly" and question.days != 1 and is_rain(column.name, question):
         question = replace(question, daily=question.daily or "sum")
     column, notices = _usable(column, settings, question)
+    if step == "hourly":
+        column, question, paces = at_one_pace(column, question)
+        notices += paces
     notices += [*column.reading.remarks, *_cautions(column, step, question)]
     named = named_series(column.name, question)
     rule = daily_rule(named, question)
@@ -233,9 +231,11 @@ def analyse_dated(column: DatedColumn, settings: Settings, question: Question) -
     usual_rule = DAILY[named.variable or ""].rule if named else None
     plausible = step == "daily" or (step == "hourly" and rule == usual_rule)
     spec, taken_as = recognise(column.name, column.unit, days.reached, question, plausible=plausible)
+    if step == "daily" or (step == "hourly" and rule == "sum"):
+        notices += rain_remarks(column, days.reached[days.observed], spec, question)
     if spell:
         spec = SERIES["dry_spell"].with_tail(spec.minima)
-    elif not spec.variable and question.days != 1 and _adds_up(column.name, days, question):
+    elif not spec.variable and question.days != 1 and adds_up(column.name, days.reached[days.observed], question):
         spec = replace(spec, quantity=replace(RAIN, unit=spec.unit))
     given = [*_given(column, days, step, replace(question, daily=rule)), *taken_as]
     reading = replace(column.reading, remarks=tuple(notices))

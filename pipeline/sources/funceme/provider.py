@@ -11,16 +11,12 @@ from pipeline.store.observations import Contents, Observations
 from pipeline.tabular.grid import Grid, first_grid, listing
 from pipeline.tabular.months import DAYS_OF_A_MONTH, days_of
 from pipeline.tabular.own.spacing import conflicts
+from pipeline.tabular.own.wide import FUNCEME_CODES, is_funceme
 from pipeline.tabular.own.years import stray_year
 from pipeline.tabular.sheets import mentions, texts
 from pipeline.text import fold
 
 _NAME = "funceme"
-_NO_SUCH_DAY, _NOT_READ = 888, 999
-
-
-def _is_header(cells: list[str]) -> bool:
-    return {"postos", "anos", "meses", "dia1"} <= set(map(fold, cells))
 
 
 def _code(name: str, station: str | None) -> str:
@@ -50,7 +46,7 @@ def _months(grid: Grid) -> np.ndarray:
 def _days(grid: Grid) -> tuple[np.ndarray, np.ndarray]:
     months = _months(grid)
     rain = np.column_stack([grid.numbers(grid.column(f"Dia{day}")) for day in DAYS_OF_A_MONTH])
-    rain[np.isin(rain, (_NO_SUCH_DAY, _NOT_READ))] = np.nan
+    rain[np.isin(rain, FUNCEME_CODES)] = np.nan
     if pairs := conflicts(months, rain):
         cause = f"line {grid.lines[pairs[0][0]]} has this month too; give a file for each gauge"
         raise grid.fault(pairs[0][1], grid.column("Meses"), cause)
@@ -60,7 +56,7 @@ def _days(grid: Grid) -> tuple[np.ndarray, np.ndarray]:
 
 
 def read_contents(content: bytes, name: str, station: str | None = None) -> Contents:
-    if not (grid := first_grid(texts(content), _is_header)):
+    if not (grid := first_grid(texts(content), is_funceme)):
         raise PipelineError("it has FUNCEME's titles, but not its header: Municipios;Postos;Latitude;Longitude;Anos;…")
     code = _code(name, station)
     if not grid.rows:

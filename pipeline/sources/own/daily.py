@@ -8,6 +8,7 @@ from pipeline.store.observations import Contents, Observations, Site
 from pipeline.tabular.own.column import Wanted, read_column
 from pipeline.tabular.own.contents import DatedColumn
 from pipeline.tabular.own.header import find_grid
+from pipeline.tabular.own.rain_units import unit_doubt
 from pipeline.tabular.own.spacing import spacing
 from pipeline.tabular.own.titles import OTHER_UNIT, PERHAPS_RAIN, RAIN_TITLE, SEVERAL_DAYS
 from pipeline.text import fold
@@ -44,6 +45,11 @@ def read_gauge(sheets: list[str], station: str, wanted: Wanted) -> Contents:
     site = Site(code, provider=NAME, kind="gauge")
     rows = Observations(site, "table", "daily", days, {"rain": column.values[order]})
     notes = [f"{column.name!r} was read as daily rain in mm"]
+    if doubt := unit_doubt(column.values):
+        unit = "tenths of a millimetre" if doubt.code == "rain_in_tenths" else "inches"
+        notes.append(f"with a record of {column.values.max():g}, it looks like {unit}; if so, convert it to mm")
+    if any(remark.code == "dashes" for remark in column.reading.remarks):
+        notes.append("its many dashes were taken as gaps; if they are dry days, write 0 for them")
     if any(remark.code == "several_places" for remark in column.reading.remarks):
         raise PipelineError("it names several places; choose one with --where COLUMN=VALUE")
     return Contents([rows], rows={code: days.size}, notes=notes, names_its_stations=False)

@@ -4,20 +4,23 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.errors import Notice, PipelineError
+from pipeline.tabular.cells import LineError
 from pipeline.tabular.dates import looks_like_date
-from pipeline.tabular.grid import PLACE_TITLE, Grid, listing, selected
-from pipeline.tabular.numbers import missing_codes
+from pipeline.tabular.grid import PLACE_TITLE, Grid, listing, position, selected
+from pipeline.tabular.numbers import DASHES, MISSING_CODES, missing_codes
 from pipeline.tabular.own import spacing, summaries
+from pipeline.tabular.own.calendars import joined_calendars
 from pipeline.tabular.own.contents import DatedColumn, NumberColumn, Reading
 from pipeline.tabular.own.header import find_grid
 from pipeline.tabular.own.repeats import repeats_error
 from pipeline.tabular.own.stamps import YEAR_TITLE, TimeColumns, find_time_columns, read_times
-from pipeline.tabular.own.wide import to_long
+from pipeline.tabular.own.wide import FUNCEME_CODES, is_funceme, month_titles, to_long
 from pipeline.tabular.own.years import are_mislabelled, stray_year, with_centuries, year_in
 from pipeline.tabular.stray_dates import stray_row
 from pipeline.text import fold
@@ -25,17 +28,22 @@ from pipeline.text import fold
 # The models' own limit, repeated here so that a larger file is refused before they are loaded.
 MAX_BLOCKS = 100_000
 _COUNTER_TITLE = re.compile("|n|no|id|index|indice|ordem|order|rank|posicao|unnamed0")
+_DAYS_LISTED = 20
+# Dashes in more than this share of a series' cells may be its dry days.
+_MANY_DASHES = 0.2
+_Gaps = tuple[tuple[int, ...], tuple[Notice, ...]]
 
 
 @dataclass(frozen=True)
 class Wanted:
-    """What to read from the table: `fit`'s --column, --decimal, --covariate, --where and --blocks-per-year."""
+    """What to read from the table: `fit`'s --column, --decimal, --covariate, --where, and so on."""
 
     name: str | None = None
     decimal: str | None = None
     covariates: Sequence[str] = ()
     where: Mapping[str, str] = field(default_factory=dict)
     blocks_per_year: float = 1.0
+    dash_is_zero: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +57,10 @@ class _Rows:
     covariates: dict[str, NDArray[np.float64]]
     skipped_lines: tuple[int, ...]
     summary_lines: tuple[int, ...]
+    remarks: tuple[Notice, ...]
 
     def reading(self, remarks: Sequence[Notice]) -> Reading:
+        remarks = [*remarks, *self.remarks]
         for column in self.grid.titled(PLACE_TITLE):
             if len(places := list(dict.fromkeys(filter(None, self.grid.cells(column))))) > 1:
                 mixed = Notice("several_places", {"column": self.grid.titles[column], "names": listing(places, 4)})
@@ -93,7 +103,33 @@ def _is_note(row: list[str], column: int) -> bool:
     return not any(row[1:]) and column == 0 and bool(re.match(r"#|(fonte|source|nota|note|obs)s?\b", row[0], re.I))
 
 
-def _observations(grid: Grid, wanted: Wanted) -> _Rows:
+def _days_of_gaps(gaps: Grid, stamps: TimeColumns) -> NDArray[np.datetime64] | None:
+    """The day of each gap in a wide table, where a line does not tell it. NaT for 30 February and its like."""
+    if gaps.layout not in ("months", "days") or stamps.day is None or not gaps.rows:
+        return None
+    try:
+        return read_times(gaps, stamps).astype("datetime64[D]")
+    except LineError:  # A gap needs no date.
+        return None
+
+
+def _gaps(gaps: Grid, column: int, stamps: TimeColumns, codes: NDArray[np.float64], size: int) -> _Gaps:
+    """The lines of these rows with no value, and what to say of them. `codes` are their numbers, or NaN."""
+    if (days := _days_of_gaps(gaps, stamps)) is not None:
+        real = ~np.isnat(days)
+        gaps, codes, days = gaps.keeping(real), codes[real], days[real]
+    remarks = []
+    # A code that could have been a measurement is worth a warning.
+    if (judged := ~np.isnan(codes) & ~np.isin(codes, MISSING_CODES)).any():
+        said: dict[str, Any] = {"n": int(judged.sum()), "value": float(codes[judged][0])}
+        dates = {} if days is None else {"days": listing(np.sort(days[judged]).tolist(), _DAYS_LISTED)}
+        remarks.append(Notice("coded_days" if dates else "missing_codes", said | dates))
+    if stamps.dated and (dashes := sum(cell in DASHES for cell in gaps.cells(column))) > _MANY_DASHES * size:
+        remarks.append(Notice("dashes", {"n": dashes}))
+    return tuple(sorted(set(gaps.lines))), tuple(remarks)
+
+
+def _observations(grid: Grid, wanted: Wanted, known_codes: Sequence[float]) -> _Rows:
     if grid.layout != "rows":
         column = 1 if grid.layout == "years" else len(grid.titles) - 1
     else:
@@ -106,8 +142,10 @@ def _observations(grid: Grid, wanted: Wanted) -> _Rows:
     summary_lines = sorted({grid.lines[row] for row in left_out})
     grid = grid.keeping([i not in left_out and not _is_note(row, column) for i, row in enumerate(grid.rows)])
     values = grid.numbers(column, wanted.decimal)
-    missing = np.isnan(values) | missing_codes(values)
-    skipped = sorted({grid.lines[row] for row in np.flatnonzero(missing)})
+    if wanted.dash_is_zero:
+        values[[cell in DASHES for cell in grid.cells(column)]] = 0
+    missing = np.isnan(values) | missing_codes(values) | np.isin(values, known_codes)
+    skipped, remarks = _gaps(grid.keeping(missing), column, stamps, values[missing], values.size)
     grid = grid.keeping(~missing)
     if not grid.rows:
         raise PipelineError(f"the column {grid.titles[column]!r} holds no values")
@@ -118,7 +156,7 @@ def _observations(grid: Grid, wanted: Wanted) -> _Rows:
             raise PipelineError(f"{name!r} holds the values, so it cannot be a covariate too")
         found = grid.numbers(index, wanted.decimal)
         covariates[name] = np.where(missing_codes(found), np.nan, found)
-    return _Rows(grid, column, stamps, values[~missing], covariates, tuple(skipped), tuple(summary_lines))
+    return _Rows(grid, column, stamps, values[~missing], covariates, skipped, tuple(summary_lines), remarks)
 
 
 def _means_year(grid: Grid, stamps: TimeColumns, name: str) -> bool:
@@ -223,10 +261,19 @@ def _by_date(rows: _Rows, wanted: Wanted, remarks: list[Notice]) -> NumberColumn
     return DatedColumn(rows.grid.titles[rows.column], time[once], rows.values[once], covariates, rows.reading(remarks))
 
 
-def read_column(sheets: list[str], wanted: Wanted) -> NumberColumn | DatedColumn:
-    """Read the wanted column from the `texts` of a file's sheets. Errors name the line, but not the file."""
-    grid, other_sheets = find_grid(sheets, wanted.name)
-    rows = _observations(to_long(selected(grid, wanted.where), wanted.name, wanted.covariates), wanted)
+def read_column(sheets: list[str], wanted: Wanted, names: Sequence[str] = ()) -> NumberColumn | DatedColumn:
+    """Read the wanted column from the `texts` of a file's sheets, which have these `names`.
+
+    Errors name the line, but not the file.
+    """
+    name, (grid, other_sheets) = wanted.name, find_grid(sheets, wanted.name)
+    # A column that some other sheet has, such as the yearly maxima, is taken from there.
+    elsewhere = name and position(grid.titles, name) is not None and not month_titles(grid.titles)
+    if not elsewhere and (joined := joined_calendars(sheets, names, name)):
+        grid, other_sheets, is_rain = joined
+        name = name or ("chuva" if is_rain else None)
+    known_codes = FUNCEME_CODES if is_funceme(grid.titles) else ()
+    rows = _observations(to_long(selected(grid, wanted.where), name, wanted.covariates), wanted, known_codes)
     remarks = [Notice("other_sheets", {"n": other_sheets})] if other_sheets else []
     if rows.stamps.dated:
         return _by_date(rows, wanted, remarks)

@@ -1,6 +1,7 @@
 """Finding the header of a table whose titles are not known beforehand."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import dropwhile, islice
 
@@ -8,7 +9,8 @@ from pipeline.errors import PipelineError
 from pipeline.tabular.dates import looks_like_date
 from pipeline.tabular.grid import MAX_LINES, Grid, position, width
 from pipeline.tabular.numbers import MISSING_WORDS, parse_number
-from pipeline.tabular.own.wide import day_titles, year_titles
+from pipeline.tabular.own.spaced import with_separators
+from pipeline.tabular.own.wide import day_titles, month_titles, year_titles
 from pipeline.tabular.sheets import Table, candidate_tables
 
 # Room for the lines that may stand above a header, and for the rows that are looked at under it.
@@ -24,7 +26,7 @@ def _is_header(cells: list[str], name: str | None) -> bool:
     if all(cell.lower() in MISSING_WORDS for cell in cells):
         return False
     data = [cell for cell in cells if cell != name and _is_datum(cell)]
-    return not data or bool(year_titles(cells) or day_titles(cells))
+    return not data or bool(year_titles(cells) or day_titles(cells) or (len(data) <= 12 and month_titles(cells)))
 
 
 def _only_units(cells: list[str]) -> bool:
@@ -51,16 +53,39 @@ def _ranked_tables(text: str, name: str | None) -> list[tuple[Table, bool]]:
     return [(table, score[0] > 0) for table, score in sorted(rated, key=lambda pair: pair[1], reverse=True)]
 
 
-def _grid(table: Table, text: str) -> Grid:
+def _check_length(text: str) -> None:
     if (count := text.count("\n")) > MAX_LINES:
         raise PipelineError(f"it has {count:,} lines, over the limit of {MAX_LINES:,}; reduce it to daily values")
+
+
+def _plain(text: str, name: str | None) -> str:
+    """The sheet with one line of titles and a separator, whatever a logger or a printer made of it."""
+    if re.match(r'"?TOA5\b', text) and len(lines := text.split("\n", 4)) == 5:
+        return f"\n{lines[1]}\n\n\n{lines[4]}"  # Campbell's: the logger, the titles, their units and their statistics.
+    if any(has_data for _, has_data in _ranked_tables(text, name)[:1]):
+        return text
+    _check_length(text)
+    return with_separators(text, _is_datum) or text
+
+
+def _grid(table: Table, text: str) -> Grid:
+    _check_length(text)
     rest = text[_HEAD.match(text).end() :]  # type: ignore[union-attr]
     rows = dropwhile(lambda row: _only_units(row[1]), replace(table, body=table.body + rest).rows())
     return Grid.of(table, rows, width(table.header))
 
 
+def sheet_grid(text: str, has_titles: Callable[[list[str]], object]) -> tuple[Grid, list[str]] | None:
+    """The sheet's table with the cells above it, if it has such titles."""
+    table = next((table for table, has_data in _ranked_tables(text, None)[:1] if has_data), None)
+    if table is None or not has_titles(table.header):
+        return None
+    return _grid(table, text), [cell for row in table.above for cell in row]
+
+
 def find_grid(sheets: list[str], name: str | None) -> tuple[Grid, int]:
     """The first table with this column, or else the first with data; and how many other sheets hold data."""
+    sheets = [_plain(text, name) for text in sheets]
     found = [(text, tables) for text in sheets if (tables := _ranked_tables(text, name))]
     every = [(text, table) for text, tables in found for table, _ in tables]
     named = [(text, table) for text, table in every if name and position(table.header, name) is not None]

@@ -1,4 +1,4 @@
-"""Daily rain from ANA's HidroWeb: a row for each month, with a value and a status for each of its days."""
+"""Daily rain, flow or stage from ANA's HidroWeb: a row for each month, with each day's value and status."""
 
 import re
 from collections.abc import Mapping
@@ -9,14 +9,20 @@ from numpy.typing import NDArray
 
 from pipeline.errors import Notice, PipelineError
 from pipeline.tabular.dates import read_dates
-from pipeline.tabular.grid import Grid, listing, selected
+from pipeline.tabular.grid import Grid, listing, position, selected
 from pipeline.tabular.months import DAYS_OF_A_MONTH, days_of
+from pipeline.tabular.numbers import missing_codes, parse_number
 from pipeline.tabular.own.contents import DatedColumn, Reading
 from pipeline.tabular.own.years import stray_year
 from pipeline.tabular.sheets import candidate_tables
 from pipeline.text import fold
 
-_DAYS = [f"Chuva{day:02}" for day in DAYS_OF_A_MONTH]
+# By the title of its days' columns: what an export holds, its unit, and the names that --column may give it.
+_QUANTITIES = {
+    "Chuva": ("rain", "mm", ("chuva", "rain", "precip")),
+    "Vazao": ("flow", "m³/s", ("vaz", "flow", "discharge")),
+    "Cota": ("stage", "cm", ("cota", "stage", "level", "nivel")),
+}
 # A day's status, and a month's level.
 BLANK, REAL, ESTIMATED, DOUBTFUL, ACCUMULATED = range(5)
 RAW, CHECKED = 1, 2
@@ -32,9 +38,16 @@ class PublishedDays:
     level: NDArray[np.int64]
 
 
-def is_unread(rain: NDArray[np.float64], status: NDArray[np.float64]) -> NDArray[np.bool_]:
-    """Which days have no reading. A zero with a blank status is an empty cell of the observer's form."""
-    return ~(rain >= 0) | ((status == BLANK) & (rain == 0))
+def empty_cells(
+    day: NDArray[np.datetime64], rain: NDArray[np.float64], status: NDArray[np.float64]
+) -> NDArray[np.bool_]:
+    """Which zeros are empty cells of the observer's form: those with a blank status.
+
+    In a month with rain but no status on any day, none was filled in, and the zeros are dry days.
+    """
+    months, blank = day.astype("datetime64[M]"), status == BLANK
+    unflagged = np.isin(months, months[blank & (rain > 0)]) & ~np.isin(months, months[status > BLANK])
+    return blank & (rain == 0) & ~unflagged
 
 
 def _is_header(cells: list[str]) -> bool:
@@ -57,13 +70,24 @@ def _level(cell: str) -> int | None:
     return int(cell[0]) if re.fullmatch(r"[12]([.,]0+)?", cell) else None
 
 
+def _quantity(grid: Grid) -> str | None:
+    return next((word for word in _QUANTITIES if position(grid.titles, f"{word}01") is not None), None)
+
+
 def _by_day(grid: Grid, suffix: str, decimal: str | None) -> np.ndarray:
-    return np.column_stack([grid.numbers(grid.column(title + suffix), decimal) for title in _DAYS])
+    word = _quantity(grid) or "Chuva"
+    return np.column_stack([grid.numbers(grid.column(f"{word}{day:02}{suffix}"), decimal) for day in DAYS_OF_A_MONTH])
+
+
+def _flagged(grid: Grid, title: str) -> NDArray[np.bool_]:
+    """Which rows have 1 in this column, if there is one."""
+    column = position(grid.titles, title)
+    return np.array([column is not None and _level(row[column]) == 1 for row in grid.rows], bool)
 
 
 def check_is_rain(grid: Grid) -> None:
-    if "chuva01" not in map(fold, grid.titles):
-        raise PipelineError("this HidroWeb export holds no rain; of flows and levels, save the dates and one column")
+    if _quantity(grid) != "Chuva":
+        raise PipelineError("this HidroWeb export holds no rain; `fit` reads flows and stages")
 
 
 def published_days(grid: Grid, decimal: str | None = None) -> PublishedDays:
@@ -74,18 +98,26 @@ def published_days(grid: Grid, decimal: str | None = None) -> PublishedDays:
         raise grid.fault(stray[0], date_column, "the year cannot be right, beside the others; correct it")
     levels = grid.parsed(grid.column("NivelConsistencia"), _level, "1 or 2")
     rain, status = _by_day(grid, "", decimal), _by_day(grid, "Status", ".")
-    # For each month: checked before raw, and then the row with more days, as where two instruments report.
-    order = np.lexsort((is_unread(rain, status).sum(axis=1), -levels, months))
+    # A month with no status on any day, yet with a real total of zero, was dry.
+    if (total := position(grid.titles, "Total")) is not None:
+        dry = _flagged(grid, "TotalStatus") & ~np.any(status > BLANK, axis=1) & ~np.any(rain > 0, axis=1)
+        dry &= np.array([parse_number(cell) == 0 for cell in grid.cells(total)], bool)
+        status[dry[:, None] & (rain == 0)] = REAL
+    # For each month: checked before raw, a river's daily means before its readings, and then the row with more days.
+    read = ((rain > 0) | ((rain <= 0) & (status != BLANK))).sum(axis=1)
+    order = np.lexsort((-read, ~_flagged(grid, "MediaDiaria"), -levels, months))
     rows = order[np.unique(months[order], return_index=True)[1]]
     days, exists = days_of(months[rows])
     return PublishedDays(days, rain[rows][exists], status[rows][exists], levels[rows].repeat(exists.sum(axis=1)))
 
 
 def read_hidroweb(grid: Grid, name: str | None, where: Mapping[str, str], decimal: str | None) -> DatedColumn:
-    """One gauge's daily rain for `fit`, without the unread days and with the totals of several days set apart."""
-    check_is_rain(grid)
-    if name and not fold(name).startswith(("chuva", "rain", "precip")):
-        raise PipelineError(f"a HidroWeb export is read as daily rain, so leave out --column {name}")
+    """One gauge's days for `fit`, without the unread ones and with the totals of several days set apart."""
+    if not (word := _quantity(grid)):
+        raise PipelineError("this HidroWeb export holds no daily rain, flow or stage")
+    what, unit, names = _QUANTITIES[word]
+    if name and not fold(name).startswith(names):
+        raise PipelineError(f"this HidroWeb export is read as daily {what}, so leave out --column {name}")
     grid = selected(grid, where)
     if not grid.rows:
         raise PipelineError("there are no rows under the header")
@@ -94,22 +126,25 @@ def read_hidroweb(grid: Grid, name: str | None, where: Mapping[str, str], decima
         advice = f"choose with --where EstacaoCodigo={grid.rows[0][code]}"
         raise PipelineError(f"it holds the stations {listing(codes)}; {advice}")
     published = published_days(grid, decimal)
-    held = ~is_unread(published.rain, published.status)
+    # A river may stand below its staff's zero.
+    held = (published.rain >= (-np.inf if what == "stage" else 0)) & ~missing_codes(published.rain)
+    held &= ~empty_cells(published.day, published.rain, published.status)
     days, rain, status = published.day[held], published.rain[held], published.status[held]
     levels = published.level[published.day == published.day.astype("datetime64[M]")]
 
-    summed = status == ACCUMULATED
+    summed = (status == ACCUMULATED) & (what == "rain")  # Of a river, that status is a dry staff.
     counts = {"checked": int(np.sum(levels == CHECKED)), "raw": int(np.sum(levels == RAW))}
     remarks = [Notice("hidroweb_levels", dict(counts))] if counts["raw"] else []
     if (unsure := rain[np.isin(status, (ESTIMATED, DOUBTFUL))]).size:
-        remarks.append(Notice("hidroweb_unsure", {"n": unsure.size, "value": float(unsure.max())}))
+        code_of_unsure = "hidroweb_unsure" if what == "rain" else "hidroweb_unsure_river"
+        remarks.append(Notice(code_of_unsure, {"n": unsure.size, "value": float(unsure.max())}))
     if summed.all():
-        raise PipelineError("it holds no daily rain")
+        raise PipelineError(f"it holds no daily {what}")
     return DatedColumn(
-        name=" ".join(["Chuva", *codes]),
+        name=" ".join([word, *codes]),
         time=days[~summed].astype("datetime64[s]"),
         values=rain[~summed],
         reading=Reading("hidroweb", remarks=tuple(remarks)),
-        unit="mm",
+        unit=unit,
         accumulated=tuple(zip(map(str, days[summed]), rain[summed].tolist(), strict=True)),
     )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pipeline.tabular.cells import LineError
 from pipeline.tabular.dates import MONTHS, SERIAL, Times, looks_like_date, parse_clock, read_dates
 from pipeline.tabular.grid import Grid
 from pipeline.tabular.own.years import year_in
@@ -93,7 +94,7 @@ def find_time_columns(grid: Grid, taken: Collection[int]) -> tuple[TimeColumns, 
     return TimeColumns(year, day_of_year=day_of_year, hour=None if day_of_year is None else hour), candidates
 
 
-def _whole(cell: str, most: int) -> int | None:
+def whole_number(cell: str, most: int) -> int | None:
     match = re.fullmatch(r"(\d{1,3})([.,]0+)?", cell)
     return int(match[1]) if match and 1 <= int(match[1]) <= most else None
 
@@ -103,11 +104,13 @@ def _days_from_parts(grid: Grid, columns: TimeColumns) -> Times:
     years = grid.parsed(columns.year, lambda x: year if 999 < (year := year_in(x) or 0) < 10_000 else None, "a year")
     starts, day_column = (12 * (years - 1970)).astype("datetime64[M]"), columns.day_of_year
     if columns.month is not None:
-        starts += grid.parsed(columns.month, lambda cell: MONTHS.get(fold(cell)) or _whole(cell, 12), "a month") - 1
+        starts += (
+            grid.parsed(columns.month, lambda cell: MONTHS.get(fold(cell)) or whole_number(cell, 12), "a month") - 1
+        )
         day_column = columns.day
     if day_column is None:
         return starts
-    time = starts.astype("datetime64[D]") + grid.parsed(day_column, lambda cell: _whole(cell, 366), "a day") - 1
+    time = starts.astype("datetime64[D]") + grid.parsed(day_column, lambda cell: whole_number(cell, 366), "a day") - 1
     unit = "datetime64[Y]" if columns.month is None else "datetime64[M]"
     overrun = time.astype(unit) != starts.astype(unit)
     # A table with a column for each day or month has cells for 30 February, whatever it puts in them.
@@ -116,13 +119,22 @@ def _days_from_parts(grid: Grid, columns: TimeColumns) -> Times:
     return np.where(overrun, np.datetime64("NaT"), time)
 
 
+def _without_clock(grid: Grid, columns: TimeColumns, *, hourly: bool = False) -> Times:
+    if columns.date is None:
+        return _days_from_parts(grid, columns).astype("datetime64[s]")
+    return grid.read(columns.date, read_dates, hourly=hourly)
+
+
 def read_times(grid: Grid, columns: TimeColumns) -> Times:
     """Each row's time on the file's own clock, or NaT for a day that does not exist, such as 30 February."""
-    clock = None
-    if columns.hour is not None and any(grid.cells(columns.hour)):
+    if columns.hour is None or not any(grid.cells(columns.hour)):
+        return _without_clock(grid, columns)
+    try:
         clock = grid.parsed(columns.hour, parse_clock, "a time of day").astype("timedelta64[s]")
-    if columns.date is None:
-        time = _days_from_parts(grid, columns).astype("datetime64[s]")
-    else:
-        time = grid.read(columns.date, read_dates, hourly=clock is not None and bool(np.ptp(clock)))
-    return time if clock is None else time.astype("datetime64[D]") + clock
+    except LineError:
+        # With one row a day, the hour only says when the gauge was read.
+        if np.unique(time := _without_clock(grid, columns)).size >= 0.98 * time.size:
+            return time
+        raise
+    time = _without_clock(grid, columns, hourly=bool(np.ptp(clock))).astype("datetime64[D]") + clock
+    return time

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from pipeline.errors import PipelineError
-from pipeline.tabular.dates import MONTHS
+from pipeline.tabular.dates import MONTHS, looks_like_date, read_dates
 from pipeline.tabular.grid import MAX_LINES, PLACE_TITLE, Grid, listing, position
-from pipeline.tabular.own.stamps import YEAR_TITLE
+from pipeline.tabular.own.stamps import YEAR_TITLE, find_time_columns
 from pipeline.tabular.own.summaries import names_a_summary
 from pipeline.tabular.own.years import year_in
 from pipeline.text import fold
@@ -15,6 +16,8 @@ from pipeline.text import fold
 # Fewer numbers than this in a line are more likely a row of data than a run of years.
 _MIN_YEARS = 5
 VALUE_TITLE = "value"
+# In FUNCEME's files: a day that the month lacks, and a day with no reading.
+FUNCEME_CODES = (888.0, 999.0)
 
 
 def year_titles(titles: Sequence[str]) -> dict[int, int]:
@@ -32,9 +35,32 @@ def day_titles(titles: Sequence[str]) -> dict[int, int]:
     return days if list(days.values()) == list(range(1, 32)) else {}
 
 
-def _month_titles(titles: Sequence[str]) -> dict[int, int]:
+def month_titles(titles: Sequence[str]) -> dict[int, int]:
+    """The month of each column, if the titles are the twelve months' names, or their numbers in order."""
     months = {i: month for i, title in enumerate(titles) if (month := MONTHS.get(fold(title)))}
+    if not months:
+        months = {i: int(title) for i, title in enumerate(titles) if re.fullmatch(r"[0-9]{1,4}", title)}
+        if any(later != earlier % 12 + 1 for earlier, later in pairwise(months.values())):
+            return {}
     return months if sorted(months.values()) == list(range(1, 13)) else {}
+
+
+def is_funceme(titles: Sequence[str]) -> bool:
+    return {"postos", "anos", "meses", "dia1"} <= set(map(fold, titles))
+
+
+def _with_year_and_month(grid: Grid) -> Grid:
+    """The grid with a column such as Mês/Ano, which dates each row of days, split in two at the end."""
+    found = find_time_columns(grid, day_titles(grid.titles))[1]
+    column = next((i for i in found if any(map(looks_like_date, grid.cells(i)))), None)
+    if column is None:
+        return grid
+    dated = grid.keeping([looks_like_date(cell) for cell in grid.cells(column)])
+    months = dated.read(column, read_dates).astype("datetime64[M]")
+    parts = {cell: str(month).split("-") for cell, month in zip(dated.cells(column), months, strict=True)}
+    titles = ["" if i in found else title for i, title in enumerate(grid.titles)]
+    rows = [[*row, *parts.get(row[column], [row[column]] * 2)] for row in grid.rows]
+    return replace(grid, titles=[*titles, "year", "month"], rows=rows)
 
 
 def _years_across(grid: Grid, years: dict[int, int], name: str | None, covariates: Sequence[str]) -> Grid:
@@ -62,7 +88,7 @@ def _years_across(grid: Grid, years: dict[int, int], name: str | None, covariate
     return Grid(["year", *titles], rows, [grid.lines[row]] * len(rows), grid.separator, "years")
 
 
-def _melted(grid: Grid, across: dict[int, int], title: str) -> Grid:
+def _melted(grid: Grid, across: dict[int, int], title: str, name: str) -> Grid:
     if (count := len(grid.rows) * len(across)) > MAX_LINES:
         raise PipelineError(f"it has {count:,} values, over the limit of {MAX_LINES:,}; choose a station with --where")
     # Other columns hold totals of the row, so only those that say when and where are kept.
@@ -78,15 +104,19 @@ def _melted(grid: Grid, across: dict[int, int], title: str) -> Grid:
                 cells[year_column] = str(year + 1)
             rows.append([*cells.values(), str(number), row[i]])
             lines.append(line)
-    return Grid([*(grid.titles[i] for i in kept), title, VALUE_TITLE], rows, lines, grid.separator, f"{title}s")
+    return Grid([*(grid.titles[i] for i in kept), title, name], rows, lines, grid.separator, f"{title}s")
 
 
 def to_long(grid: Grid, name: str | None, covariates: Sequence[str]) -> Grid:
-    """The grid with one value in each row. It is left wide if `name` asks for one month's or one day's column."""
+    """The grid with one value in each row. It is left wide if `name` asks for one month's or one day's column.
+
+    Any other `name` becomes the values' title.
+    """
     if years := year_titles(grid.titles):
         return _years_across(grid, years, name, covariates)
     if name and position(grid.titles, name) is not None:
         return grid
     if days := day_titles(grid.titles):
-        return _melted(grid, days, "day")
-    return _melted(grid, months, "month") if (months := _month_titles(grid.titles)) else grid
+        name = "chuva" if is_funceme(grid.titles) else name
+        return _melted(_with_year_and_month(grid), days, "day", name or VALUE_TITLE)
+    return _melted(grid, months, "month", name or VALUE_TITLE) if (months := month_titles(grid.titles)) else grid
