@@ -81,8 +81,9 @@ def missing_codes(values: NDArray[np.float64]) -> NDArray[np.bool_]:
     """
     codes, suspects = np.isin(values, MISSING_CODES), np.isin(values, (*_PERHAPS_CODES, *_SELDOM_CODES))
     others = values[~codes & ~suspects & np.isfinite(values)]
-    if others.size < 5:
-        return codes
+    if others.size < 5:  # Too few to judge by, unless the record is little but codes.
+        piled = suspects.sum() >= 10 and np.all(2 * np.abs(others) < np.abs(values[suspects]).min())
+        return codes | (suspects & piled)
     low, high = others.min(), others.max()
     for value, count in zip(*np.unique(values[suspects], return_counts=True), strict=True):
         halfway = np.count_nonzero(others >= (low + value) / 2)

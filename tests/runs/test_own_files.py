@@ -95,6 +95,10 @@ def test_measurements_that_look_like_codes_stay(values):
     assert not missing_codes(np.array(values, float)).any()
 
 
+def test_a_record_of_little_but_codes_keeps_none():
+    assert missing_codes(np.array([0, *[999.0] * 27, 888, 888, 888])).tolist() == [False] + [True] * 30
+
+
 def quickening():
     """Hourly at 20 past, and every ten minutes through the storms of 12 days in 20."""
     series = pd.Series(0.0, pd.date_range("2025-01-01 00:20", periods=480, freq="h"))

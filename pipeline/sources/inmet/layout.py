@@ -21,7 +21,7 @@ HOURLY_TITLES = {
     "pressure": "press(.*veldaesta|est|.{0,2}o(ins|hpa$|atm(hora|estacao|osf.{0,2}rica(hpa|mb)?$)))|preins",
     "pressure_max": "press.*max|premax",
     "pressure_min": "press.*min|premin",
-    "rh": "umidaderel(ativadoar|hora|ativa$)|um[id]ins|umidhora|umi$",
+    "rh": "umidaderel(ativadoar|hora|ativa$)|um[id]ins|umidinst|umidhora|umi$",
     "rh_max": "um[id].*max",
     "rh_min": "um[id].*min",
     "dewpoint": "temperatura(dopontodeorvalho|orvalhohora)|pto(orvalho)?ins",
@@ -111,6 +111,8 @@ def find_layout(header: tuple[str, ...], period: str) -> Layout:
     if not (hours or daily_api or any(map(is_daily_title, (period, *header)))):
         raise PipelineError("the columns are not INMET's daily ones, and there is no column of hours (Hora UTC)")
     values = variable_columns(header, HOURLY_TITLES if hours else DAILY_TITLES)
+    if "ventovel" in titles:  # The old hourly query, whose titles of the wind's speed and direction may be swapped.
+        values.pop("wind_direction", None)
     if hours:
         means = variable_columns(header, {name: DAILY_TITLES[name] for name in DAILY_MEANS})
         values |= {name: index for name, index in means.items() if index not in values.values()}

@@ -80,6 +80,14 @@ def test_a_column_that_is_not_read_is_named(old, new, unread):
     assert (contents.unread, list(contents.observations[0].columns)) == ([unread], ["tmax"])
 
 
+def test_the_old_hourly_querys_slashes_are_gaps_and_its_wind_is_not_read():
+    rows = (f"Z001,13/03/2015,{hour:02},80,1.5,200,{'////' if hour == 5 else 0.4}\n" for hour in range(24))
+    contents = read("codigo_estacao,data,hora,umid_inst,vento_direcao,vento_vel,precipitacao\n" + "".join(rows))
+    found = contents.observations[0].columns
+    assert (contents.rows, contents.unread) == ({"Z001": 24}, ["vento_direcao", "vento_vel"])
+    assert [hour for hour, value in enumerate(found["rain"]) if value != 0.4] == [5] and set(found["rh"]) == {80}
+
+
 def test_remarks_and_other_sheets_are_accounted_for():
     rows = [line.split(";") for line in layouts.portal("Z001", RAIN, TMAX).splitlines()]
     data = xlsx(cells_of([["chart"]]), cells_of([*rows, ["Fonte: INMET"]]) | {(5000, 900): 12})
