@@ -82,7 +82,7 @@ def test_for_minima_the_chance_is_of_falling_below_and_it_grows_with_altitude(at
     value = column(ask("tmin", "--months=6-7"))[2]
     low, high = (ask("tmin", "--months=6-7", f"--value={value}", f"--altitude={m}")["rarity"] for m in (300, 700))
     assert low["annual_chance"] < 0.1 < high["annual_chance"]
-    assert "A year falls below 2.5" in at(*POINT, "--variable=tmin", "--value=2,5").out
+    assert "chance of falling below 2.5" in at(*POINT, "--variable=tmin", "--value=2,5").out
 
 
 def test_a_value_goes_to_the_variables_that_can_have_it_and_infinity_is_null(at, ask):
@@ -119,6 +119,12 @@ def test_months_that_are_often_wholly_dry_get_no_level_there(command, workspace,
         pd.DataFrame([HERE, (-21.5, -56)], columns=["lat", "lon"]), months=7, periods=[10]
     )
     assert table.level.isna().tolist() == [False, True] and "dry" in table.note[1]
+
+
+def test_a_place_knows_the_months_of_its_extremes(ask):
+    # The synthetic summer peaks in January.
+    heat, cold = (np.array(ask(name)["month_shares"]) for name in ("tmax", "tmin"))
+    assert heat[[11, 0, 1]].sum() > 0.8 and cold[5:8].sum() > 0.8
 
 
 def test_a_new_fit_shows_its_progress_once(at):
@@ -302,5 +308,6 @@ def test_a_kept_fit_loads_no_heavy_library_and_its_page_fits_a_phone(root, at, t
     assert result.code == 0
     assert not {line.rpartition("|")[2].strip() for line in result.err.splitlines()} & {"pandas", "numba", "scipy"}
     with opened(browser, tmp_path / "page.html", width=375) as page:
+        assert page.locator("#months figure").count() == 2
         assert "10% chance of being passed in 50 years" in page.inner_text("#levels")
         assert page.evaluate("document.documentElement.scrollWidth") == 375

@@ -47,10 +47,10 @@ def contributor_name(result: PlaceAnalysis, one: Contributor) -> str:
 
 def missing_words(t: "Language", missing: Mapping[str, Notice]) -> list[str]:
     """Why these series have no estimate."""
-    far = [name for name, why in missing.items() if why.code == "too_far"]
-    few = [name for name, why in missing.items() if why.code in _NO_NETWORK]
-    words = [t(key, names=named(t, names)) for key, names in (("place.too_far", far), ("place.too_few", few)) if names]
-    others = ((name, why) for name, why in missing.items() if name not in far + few)
+    kinds = {name: "too_few" if why.code in _NO_NETWORK else why.code for name, why in missing.items()}
+    groups = {kind: [name for name in missing if kinds[name] == kind] for kind in ("too_far", "too_few", "often_dry")}
+    words = [t(f"place.{kind}", names=named(t, names)) for kind, names in groups.items() if names]
+    others = ((name, why) for name, why in missing.items() if kinds[name] not in groups)
     return words + [f"{t(f'variable.{name}')}: {t.notice(why, SERIES[name].unit)}" for name, why in others]
 
 
@@ -106,6 +106,7 @@ def _variable_json(result: PlaceAnalysis, one: PlaceVariable) -> dict[str, Any]:
         "trusted_years": one.trusted_years,
         "little_known": one.little_known,
         "stations": [asdict(contributor) for contributor in one.contributors],
+        "month_shares": list(one.month_shares) or None,
     } | outlook_json(result, one)
 
 

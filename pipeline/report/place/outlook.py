@@ -55,10 +55,10 @@ def scenario_note(t: Language, scenario: str | None, year: int | None) -> str:
 def _rarity_words(t: Language, one: PlaceVariable, rarity: Rarity) -> str:
     series = SERIES[one.variable]
     words = t(
-        "outlook.below" if series.minima else "outlook.above",
+        "rare.below" if series.minima else "rare.above",
         value=rarity.value,
         unit=series.unit,
-        chance=percent(t, rarity.annual_chance),
+        chance=percent(t, rarity.annual_chance).removesuffix("%"),
         **{name: t.period(getattr(rarity, name)) for name in ("period_years", "lower", "upper")},
     )
     return f"{words} {t('outlook.rough')}" if min(rarity.period_years, LONGEST_PERIOD) > one.trusted_years else words
