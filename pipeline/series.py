@@ -53,6 +53,8 @@ class SeriesSpec:
     days: int = 1
     # The season whose extremes are taken. None for the whole year.
     months: Months | None = None
+    # The code of a notice that goes wherever its levels show.
+    caveat: str | None = None
 
     @property
     def unit(self) -> str:
@@ -175,7 +177,11 @@ _TRAITS: dict[str, dict[str, Any]] = {
         "screens": (Screen(2000, 10, 1.0), Screen(2009, 10, piles_up=True), Screen(2020, 7, piles_up=True)),
         "trend": TrendPrior(0.0, network_sd=0.15, regional_sd=0.05, by_warming=True),
     },
-    "gust": {"screens": (Screen(2000, 25), Screen(2008, 25, 0.35), Screen(2020, 25, 0.75)), "site_bound": True},
+    "gust": {
+        "screens": (Screen(2000, 25), Screen(2008, 25, 0.35), Screen(2020, 25, 0.75)),
+        "site_bound": True,
+        "caveat": "not_design_wind",
+    },
 }
 
 _WINDOWED = re.compile(r"(rain|tmax|tmin)_([1-9]\d?)d")

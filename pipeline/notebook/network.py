@@ -114,6 +114,7 @@ class NetworkFit:
             raise ValueError(f"the nearest station is {km:.0f} km away: south and west take a minus sign")
         influence, unit = self._network.influence(*place), getattr(SERIES.get(self._network.variable), "unit", "")
         notes = [_CAUTIONS[code].format(**parts) for code, parts in self._network.cautions(estimates).items()]
+        notes += filter(None, [language("en").caveat(self._network.variable)])
         nearby = local_cautions(self._network, estimates, influence, *place[:2], None)
         return PlaceFit(
             latitude=place[0],

@@ -94,6 +94,10 @@ class Language(string.Formatter):
     def notice(self, notice: "Notice", unit: str = "", group: str = "notice") -> str:
         return self(f"{group}.{notice.code}", unit=unit, **notice.values)
 
+    def caveat(self, series: str, group: str = "notice") -> str:
+        """What must be said wherever this series' levels show, or ""."""
+        return self(f"{group}.{code}") if (code := SERIES[series].caveat if series in SERIES else None) else ""
+
     def number(self, value: float | None, spec: str | int = 1) -> str:
         """With no thousands separator, which a reader of the other language would take for a decimal mark."""
         if value is None or math.isnan(value):

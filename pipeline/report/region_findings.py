@@ -58,6 +58,8 @@ def _levels(t: Language, levels: LevelRange, variable: SeriesSpec) -> Iterator[s
     if len(ranked) > 1:
         severest = t.listing(map(named, ranked[: min(_NAMED_STATIONS, len(ranked) // 2)]))
         yield t(f"finding.range_{tail}", severest=severest, mildest=named(ranked[-1]))
+    if variable.caveat:
+        yield t.caveat(variable.name)
     if variable.quantity == PRESSURE:
         yield t("finding.altitude")
     elif levels.severest_state:

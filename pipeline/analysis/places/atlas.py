@@ -144,4 +144,6 @@ def little_known(estimates: Estimates) -> NDArray[np.bool_]:
 
 def cautions(network: Network, estimates: Estimates) -> tuple[Notice, ...]:
     """What a station's page would say of the first place's levels, `little_known` apart."""
-    return tuple(Notice(code, values) for code, values in network.cautions(estimates).items() if code != "little_known")
+    caveat = SERIES[network.variable].caveat
+    found = (Notice(code, values) for code, values in network.cautions(estimates).items() if code != "little_known")
+    return (Notice(caveat), *found) if caveat else tuple(found)

@@ -152,7 +152,9 @@ def _moved(outlook: Outlook, periods: Sequence[float], levels: Array) -> list[No
     if len(outlook.stated) == 1:
         return []
     change = outlook.series.sign * (levels[0, :, 0] - outlook.stated[outlook.series].level(periods)[0])
-    return [Notice(code) for code, moved in (("raised_to_shorter", change > 0), ("held_to_year", change < 0)) if any(moved)]
+    return [
+        Notice(code) for code, moved in (("raised_to_shorter", change > 0), ("held_to_year", change < 0)) if any(moved)
+    ]
 
 
 def _variable(atlas: Atlas, series: SeriesSpec, ground: Ground, question: Question) -> PlaceVariable | Notice:

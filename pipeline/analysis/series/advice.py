@@ -144,6 +144,8 @@ def _warnings(
 ) -> Iterator[Notice]:
     advised, spatial = analysis.models[advice.model], analysis.spatial
     variable = series.spec if series and series.spec.variable else None
+    if variable and variable.caveat:
+        yield Notice(variable.caveat)
     if spatial:
         yield from spatial.notices
         if spatial.fit_p is not None and spatial.fit_p <= significance:

@@ -176,6 +176,7 @@ def caution_words(t: Language, result: EventAnalysis) -> list[str]:
     if result.unreadable:
         found.append(t("event.unreadable", codes=", ".join(result.unreadable)))
     found += [text for hazard in result.hazards for text in _hazard_cautions(t, result, hazard)]
+    found += filter(None, (t.caveat(hazard.name) for hazard in result.hazards))
     return list(dict.fromkeys(found))
 
 

@@ -61,6 +61,7 @@ def grid_dataset(surface: Surface, basis: AtlasBasis, *, fine: bool = False) -> 
     for name, layer in surface.layers.items():
         title = language("en")(f"variable.{name}")
         shared = {"units": cf_unit(SERIES[name].unit)} | ({"climate_year": y} if (y := layer.climate_year) else {})
+        shared |= {"comment": caveat} if (caveat := language("en").caveat(name)) else {}
         for notice in basis.unusual(name):
             shared["settings"] = str(notice.values["settings"])
         for index, (end, meaning) in enumerate(_ENDS.items()):

@@ -48,7 +48,7 @@ def contributor_name(result: PlaceAnalysis, one: Contributor) -> str:
 def missing_words(t: "Language", missing: Mapping[str, Notice]) -> list[str]:
     """Why these series have no estimate."""
     kinds = {name: "too_few" if why.code in _NO_NETWORK else why.code for name, why in missing.items()}
-    groups = {kind: [name for name in missing if kinds[name] == kind] for kind in ("too_far", "too_few", "often_dry")}
+    groups = {kind: [name for name in missing if kinds[name] == kind] for kind in ("too_far", "too_few")}
     words = [t(f"place.{kind}", names=named(t, names)) for kind, names in groups.items() if names]
     others = ((name, why) for name, why in missing.items() if kinds[name] not in groups)
     return words + [f"{t(f'variable.{name}')}: {t.notice(why, SERIES[name].unit)}" for name, why in others]

@@ -47,7 +47,9 @@ def _variable(t: Language, result: PlaceAnalysis, one: PlaceVariable) -> Iterato
         yield _row(f"  {t(f'place.{end}')}", (t.number(getattr(x, end)) for x in one.levels), _LEVELS)
     if result.life:
         chances = (percent(t, chance) for chance in one.lifetime_chances)
-        yield _row(f"  {t('outlook.life_row', n=result.life.years)}", chances, _LEVELS)
+        yield _row(
+            f"  {t('outlook.life_row', first=result.life.first_year, last=result.life.last_year)}", chances, _LEVELS
+        )
     if one.scenario:
         yield f"  ({climate_words(t, one.climate_year, one.scenario)})"
     yield from (_wrapped(words, "  > ") for words in answer_words(t, result, one))

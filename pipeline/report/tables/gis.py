@@ -86,9 +86,10 @@ def _variable(
         for model, rows in estimates.levels.items() if estimates else ():
             cube[:, index, models.index(model), np.searchsorted(periods, rows[:, 0])] = rows[:, 1:].T
     title, unit = language("en")(f"variable.{name}"), cf_unit(SERIES[name].unit)
+    comment = {"comment": caveat} if (caveat := language("en").caveat(name)) else {}
     dims = ("station", "model", "period_years")
     arrays: dict[str, Any] = {
-        f"{name}_{end}": (dims, values, {"long_name": f"{title}: {meaning}", "units": unit})
+        f"{name}_{end}": (dims, values, {"long_name": f"{title}: {meaning}", "units": unit, **comment})
         for (end, meaning), values in zip(_ENDS.items(), cube[:-1], strict=True)
     }
     blocks = np.array([estimates.blocks if estimates else 0 for estimates in found], np.int32)
@@ -137,6 +138,7 @@ def levels_feature(result: StationLevels) -> dict[str, Any]:
     for name, found in result.by_variable.items():
         properties |= {f"{name}_unit": SERIES[name].unit, f"{name}_model": found.advised}
         properties |= {f"{name}_blocks": found.blocks, f"{name}_trusted_years": round(found.trusted_years)}
+        properties |= {f"{name}_note": caveat} if (caveat := language("en").caveat(name)) else {}
         levels = found.levels[found.advised]
         properties |= {f"{name}_climate_year": found.climate_year, f"{name}_truncated": bool(levels[:, -1].any())}
         for period, *values in levels[:, :-1].tolist():

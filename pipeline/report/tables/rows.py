@@ -5,6 +5,7 @@ from dataclasses import astuple, dataclass
 from typing import Any
 
 from pipeline.analysis.results import Spatial, StationAnalysis
+from pipeline.report.language import language
 from pipeline.report.rainfall import convention_rows, observed_rows
 from pipeline.stats.results import ModelResult
 from pipeline.variables import cf_unit
@@ -30,12 +31,12 @@ class Table:
 
 def _levels(result: StationAnalysis) -> Iterator[Row]:
     for series, analysis in result.pairs:
-        unit = cf_unit(series.spec.unit)
+        unit, note = cf_unit(series.spec.unit), language("en").caveat(series.variable, "brief") or None
         for name, model in analysis.models.items():
             advised = analysis.advice is not None and name == analysis.advice.model
             for x in model.levels:
                 estimate = x.period_years, x.level, x.lower, x.upper, unit, x.interval
-                yield series.variable, name, *estimate, advised, model.climate_year, x.truncated
+                yield series.variable, name, *estimate, advised, model.climate_year, x.truncated, note
 
 
 def _other_parameters(model: ModelResult) -> str | None:
@@ -119,7 +120,7 @@ def _table(name: str, columns: str, rows: Callable[[StationAnalysis], Iterator[R
 TABLES = (
     _table(
         "return_levels",
-        "variable model period_years level lower upper unit interval advised climate_year truncated outdated",
+        "variable model period_years level lower upper unit interval advised climate_year truncated outdated note",
         _levels,
     ),
     _table(
