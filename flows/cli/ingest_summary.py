@@ -66,7 +66,7 @@ def summary_lines(read: list[Ingested], station: str | None, stored: Mapping[str
 def _place_lines(read: list[Ingested], stored: Mapping[str, Station]) -> Iterator[str]:
     codes = {code for file in read for code in (file.code, *file.listed)}
     stations = [station for code, station in stored.items() if code in codes]
-    yield from (f"Warning: {warning}." for warning in position_warnings(stations))
+    yield from position_warnings(stations)
     if unplaced := [s.code for s in stations if s.kind == "gauge" and s.latitude is None]:
         advice = "Ingest ANA's inventory for its gauges, or a gauge's file again with --lat and --lon"
         yield f"Warning: no position, and so no place in the network, for {', '.join(unplaced)}. {advice}."

@@ -1,6 +1,7 @@
 """Latitudes, longitudes and altitudes as people type them."""
 
 import re
+from dataclasses import dataclass
 from typing import Literal
 
 from pipeline.errors import PipelineError
@@ -58,18 +59,35 @@ def parse_altitude(text: str) -> float:
     return float(plain)
 
 
-def likely_slip(latitude: float, longitude: float) -> str | None:
-    """The slip that would explain a point outside Brazil, with its correction."""
+_SLIPS = {
+    "south": "a latitude south of the equator needs its minus sign",
+    "west": "a longitude west of Greenwich needs its minus sign",
+    "both": "south and west both need a minus sign",
+    "swapped": "the latitude and the longitude seem to be swapped",
+}
+
+
+@dataclass(frozen=True)
+class Slip:
+    """A kind of mistake in typing a position, and the position that was meant."""
+
+    kind: str
+    latitude: float
+    longitude: float
+
+    def __str__(self) -> str:
+        return f"{_SLIPS[self.kind]}; try --lat={self.latitude:.9g} --lon={self.longitude:.9g}"
+
+
+def likely_slip(latitude: float, longitude: float) -> Slip | None:
+    """The slip that would explain a point outside Brazil."""
     slips = (
-        (-latitude, longitude, latitude > 0, "a latitude south of the equator needs its minus sign"),
-        (latitude, -longitude, longitude > 0, "a longitude west of Greenwich needs its minus sign"),
-        (-latitude, -longitude, latitude > 0 and longitude > 0, "south and west both need a minus sign"),
-        (longitude, latitude, abs(longitude) <= 90, "the latitude and the longitude seem to be swapped"),
+        (Slip("south", -latitude, longitude), latitude > 0),
+        (Slip("west", latitude, -longitude), longitude > 0),
+        (Slip("both", -latitude, -longitude), latitude > 0 and longitude > 0),
+        (Slip("swapped", longitude, latitude), abs(longitude) <= 90),
     )
-    for meant_latitude, meant_longitude, possible, cause in slips:
-        if possible and in_brazil(meant_latitude, meant_longitude):
-            return f"{cause}; try --lat={meant_latitude:.9g} --lon={meant_longitude:.9g}"
-    return None
+    return next((slip for slip, possible in slips if possible and in_brazil(slip.latitude, slip.longitude)), None)
 
 
 def outside_brazil(latitude: float, longitude: float) -> PipelineError:

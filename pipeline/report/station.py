@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 
 from pipeline.analysis.results import REVIEW_PERIOD, Analysis, StationAnalysis
 from pipeline.analysis.samples import Series
+from pipeline.geography.doubts import position_doubt
 from pipeline.report.charts import Chart, model_charts, series_chart
 from pipeline.report.language import Language, language
 from pipeline.report.pages import settings_used, write_page
@@ -55,6 +56,7 @@ def write_station(path: Path, result: StationAnalysis, settings: Settings, provi
         settings.report,
         "../",
         station=station,
+        doubt=position_doubt(station.latitude, station.longitude, station.state),
         providers=[station.provider, *providers],
         result=result,
         sections=[section(t, series, analysis) for series, analysis in result.pairs],

@@ -19,6 +19,7 @@ from pipeline.runs.stations import summary_keys
 from pipeline.runs.step import made_by
 from pipeline.series import SERIES
 from pipeline.settings import STATION_CONFIDENCE, Settings
+from pipeline.sources.placing import position_warnings
 from pipeline.sources.registry import choose_stored
 from pipeline.store.catalogue import stored_stations
 from pipeline.store.descriptions import Station
@@ -110,5 +111,5 @@ def analyse(settings: Settings, workspace: Workspace, runner: Runner = IN_ORDER)
     record_failures(workspace, failures, {*codes, *failed, *tried, *gathered})
     done = set(fitted) - failed
     unchanged = tuple(code for code in chosen.codes if code not in done and code not in failed)
-    notes = _rain_notes(graph, origins, needed)
+    notes = (*_rain_notes(graph, origins, needed), *position_warnings(stations[code] for code in chosen.codes))
     return Outcome(analysed=tuple(sorted(done)), unchanged=unchanged, notes=notes, failures=tuple(failures))

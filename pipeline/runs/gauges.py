@@ -64,7 +64,7 @@ def misplaced_sites(sites: list[NetworkSite]) -> dict[str, str]:
     points = [(site.latitude or 0.0, site.longitude or 0.0) for site in sites]
     inside = near_states(STATES, *zip(*points, strict=True)).tolist() if sites else []
     outside = ((s.code, p) for s, p, near in zip(sites, points, inside, strict=True) if not (near or in_brazil(*p)))
-    return {code: slip for code, point in outside if (slip := likely_slip(*point))}
+    return {code: str(slip) for code, point in outside if (slip := likely_slip(*point))}
 
 
 def _notes(read: int, sites: int, misplaced: Mapping[str, str], faulty: _FaultyYears) -> Iterator[str]:

@@ -66,7 +66,7 @@ def _notes(fetched: Sequence[Fetched], near: Sequence[str]) -> tuple[str, ...]:
 
 def _position_notes(workspace: Workspace, codes: Sequence[str]) -> tuple[str, ...]:
     stored = stored_stations(workspace) if codes else {}
-    return tuple(f"Warning: {text}." for text in position_warnings(stored[code] for code in codes if code in stored))
+    return tuple(position_warnings(stored[code] for code in codes if code in stored))
 
 
 def _warnings(

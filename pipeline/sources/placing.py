@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable, Iterator
 
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace
-from pipeline.geography.borders import in_brazil, may_be_an_islet, near_states
-from pipeline.geography.coordinates import likely_slip, parse_altitude, parse_angle
+from pipeline.geography.coordinates import parse_altitude, parse_angle
+from pipeline.geography.doubts import position_doubt
 from pipeline.sources.sites import ana_code
 from pipeline.store.descriptions import Station
 from pipeline.store.positions import Position, give_position
@@ -35,21 +35,9 @@ def place_one(workspace: Workspace, position: Position, codes: Collection[str], 
     return code
 
 
-def _doubt(latitude: float, longitude: float, state: str | None) -> str | None:
-    if not in_brazil(latitude, longitude):
-        if slip := likely_slip(latitude, longitude):
-            return f"is outside Brazil: {slip}"
-        return None if may_be_an_islet(latitude, longitude) else "is outside Brazil"
-    if state and latitude > 0:  # The far north is in Brazil with either sign.
-        here, mirrored = near_states([state], [latitude, -latitude], [longitude, longitude])
-        if mirrored and not here:
-            advice = f"try --lat={-latitude:.9g} --lon={longitude:.9g}"
-            return f"is outside {state}: a latitude south of the equator needs its minus sign; {advice}"
-    return None
-
-
 def position_warnings(stations: Iterable[Station]) -> Iterator[str]:
-    """A sentence for each station whose position is outside Brazil or seems to lack its sign."""
+    """A warning for each station whose position is outside Brazil or seems to lack its sign."""
     for s in stations:
-        if s.latitude is not None and s.longitude is not None and (doubt := _doubt(s.latitude, s.longitude, s.state)):
-            yield f"{s.code}'s position (latitude {s.latitude:g}, longitude {s.longitude:g}) {doubt}"
+        if doubt := position_doubt(s.latitude, s.longitude, s.state):
+            where = f"(latitude {s.latitude:g}, longitude {s.longitude:g}) is outside {doubt.state or 'Brazil'}"
+            yield f"Warning: {s.code}'s position {where}{f': {doubt.slip}' if doubt.slip else ''}."
