@@ -45,7 +45,11 @@ def _movers(network: Network, estimates: Estimates, influence: Influence, others
     site, move = _largest_move(estimates, influence.site_shifts * others)
     if abs(move) > _NOTABLE:
         size = {"km": round(influence.distances[site]), "percent": round(100 * move), "period": _PERIOD}
-        yield Notice("moved_by_station", _who(network, site) | size)
+        if network.model.has_wild_value[site]:  # That value is then the thing to check, and not the station's site.
+            year, value = network.peaks[site]
+            yield Notice("moved_by_wild_station", _who(network, site) | size | {"value": value, "year": str(year)})
+        else:
+            yield Notice("moved_by_station", _who(network, site) | size)
     site, move = _largest_move(estimates, influence.value_shifts)
     if abs(move) > (_NOTABLE_IF_WILD if network.model.has_wild_value[site] else _NOTABLE):
         year, value = network.peaks[site]
