@@ -10,7 +10,6 @@ from pipeline.tabular.limits import MAX_FILE_BYTES, check_size
 # The text of each filled cell, by row and then by column, both counted from 0.
 Sheet = dict[int, dict[int, str]]
 
-_MIME = b"application/vnd.oasis.opendocument.spreadsheet"
 # A few bytes can say that a cell is repeated a billion times.
 MAX_CELLS = 5_000_000
 _LAST_ROW = 16_777_216  # LibreOffice has no more.
@@ -18,10 +17,8 @@ _CELLS = ("table-cell", "covered-table-cell")
 
 
 def is_spreadsheet(archive: zipfile.ZipFile) -> bool:
-    if "mimetype" not in archive.namelist():
-        return False
-    with archive.open("mimetype") as member:
-        return member.read(len(_MIME)) == _MIME
+    """By its members' names alone, so that a damaged one is left for the reader to refuse."""
+    return {"mimetype", "content.xml"} <= set(archive.namelist())
 
 
 def number_text(value: float) -> str:

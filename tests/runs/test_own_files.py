@@ -229,6 +229,13 @@ def test_months_may_be_titled_by_number(read):
     assert same(read(table(["Ano", *(f"{month:02}" for month in range(1, 13))], rows)), totals)
 
 
+def test_months_in_reverse_stay_in_their_rows_year(read):
+    totals = SHORT.resample("MS").sum()
+    assert same(
+        read(table(["Ano", *MONTHS[::-1]], [[year, *totals[str(year)][::-1]] for year in (2001, 2002)])), totals
+    )
+
+
 def test_columns_may_be_set_apart_by_spaces(read):
     text = "ano mes dia chuva\n" + "".join(f"{day:%Y %m %d} {value}\n" for day, value in SHORT.items())
     assert same(read(text), SHORT)

@@ -8,7 +8,7 @@ from itertools import pairwise
 from pipeline.errors import PipelineError
 from pipeline.tabular.dates import MONTHS, looks_like_date, read_dates
 from pipeline.tabular.grid import MAX_LINES, PLACE_TITLE, Grid, listing, position
-from pipeline.tabular.own.stamps import YEAR_TITLE, find_time_columns
+from pipeline.tabular.own.stamps import YEAR_TITLE, find_time_columns, whole_number
 from pipeline.tabular.own.summaries import names_a_summary
 from pipeline.tabular.own.years import year_in
 from pipeline.text import fold
@@ -35,12 +35,16 @@ def day_titles(titles: Sequence[str]) -> dict[int, int]:
     return days if list(days.values()) == list(range(1, 32)) else {}
 
 
+def _in_order(months: dict[int, int]) -> bool:
+    return all(later == earlier % 12 + 1 for earlier, later in pairwise(months.values()))
+
+
 def month_titles(titles: Sequence[str]) -> dict[int, int]:
     """The month of each column, if the titles are the twelve months' names, or their numbers in order."""
     months = {i: month for i, title in enumerate(titles) if (month := MONTHS.get(fold(title)))}
     if not months:
-        months = {i: int(title) for i, title in enumerate(titles) if re.fullmatch(r"[0-9]{1,4}", title)}
-        if any(later != earlier % 12 + 1 for earlier, later in pairwise(months.values())):
+        months = {i: number for i, title in enumerate(titles) if (number := whole_number(title, 999))}
+        if not _in_order(months):
             return {}
     return months if sorted(months.values()) == list(range(1, 13)) else {}
 
@@ -94,7 +98,7 @@ def _melted(grid: Grid, across: dict[int, int], title: str, name: str) -> Grid:
     # Other columns hold totals of the row, so only those that say when and where are kept.
     keys = re.compile(f"{YEAR_TITLE.pattern}|mes(es)?|month|dia|day")
     kept = grid.titled(keys) + grid.titled(PLACE_TITLE) or [i for i in (0,) if i not in across]
-    rows, lines, first = [], [], next(iter(across.values()))
+    rows, lines, first = [], [], next(iter(across.values())) if _in_order(across) else 1
     year_column = next(iter(grid.titled(YEAR_TITLE)), None)
     for row, line in zip(grid.rows, grid.lines, strict=True):
         for i, number in across.items():
