@@ -1,27 +1,19 @@
 """The docs' examples, run on a few days of synthetic data in place of the portal."""
 
 import re
-import shlex
 import shutil
-from pathlib import Path
 
 import matplotlib
 import pytest
-import typer
 
-from flows.cli import app
 from pipeline.settings import load_settings
 from pipeline.synthetic.portal_files import portal_zip
 from tests.support.data import hours
+from tests.support.markdown import ROOT, blocks, commands, parsed
 from tests.support.own_data import daily_table, rain
 
-ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 NAMES = {"A001": "BRASILIA", "A807": "CURITIBA", "A724": "CORUMBA"}
-
-
-def blocks(page, kind):
-    return re.findall(rf"^```{kind}\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
 
 
 @pytest.fixture
@@ -49,11 +41,10 @@ def files(tmp_path, monkeypatch):
 )
 @pytest.mark.slow
 def test_the_commands(page, files, command, prefect_url):
-    lines = re.findall(r"inmet-extremes (.*)", "".join(blocks(page, "sh")))
-    for name, *arguments in map(shlex.split, lines):
+    for name, *arguments in commands(page):
         if name in ("demo", "serve", "storm", "event", "at") or {"--scheduler", "--gauges", "--notify"} & {*arguments}:
-            # These take long, or need many stations or a service, and have their own tests. A wrong option raises.
-            assert typer.main.get_command(app).commands[name].make_context(name, arguments).params
+            # These take long, or need many stations or a service, and have their own tests.
+            assert parsed(name, *arguments)
         else:
             result = command(name, *arguments, *["--source", "zips"] * (name in ("run", "refresh", "reproduce")))
             assert result.code == 0, (name, arguments, result.text)
@@ -69,7 +60,7 @@ def test_the_python_examples(files, prefect_url):
 
 
 def test_the_config_examples(tmp_path):
-    examples = [block for page in PAGES for block in blocks(page, "toml")]
+    examples = [block for page in ROOT.glob("docs/**/*.md") for block in blocks(page, "toml")]
     assert examples
     for block in examples:
         (tmp_path / "example.toml").write_text(block, encoding="utf-8")

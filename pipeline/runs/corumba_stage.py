@@ -36,7 +36,7 @@ def _notes(study: Study) -> tuple[str, ...]:
     if search := study.search:
         miss = f"misses its descriptive figures by {search.readings[0].miss:.3f} hPa"
         notes.append(
-            f"The nearest of {search.tried} readings of the paper {miss}, and {search.agreeing} figures agree."
+            f"The nearest of {search.tried} readings of the paper {miss}, and matches {search.agreeing} in all."
         )
     return tuple(notes)
 
