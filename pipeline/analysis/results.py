@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from pipeline.analysis.network.model import Change, Contributor
 from pipeline.analysis.rainfall.curves import Curves
-from pipeline.analysis.samples import Series, StationExtremes
+from pipeline.analysis.samples import Block, Series, StationExtremes
 from pipeline.errors import Notice
 from pipeline.stats.inference.comparison import Comparison
 from pipeline.stats.inference.diagnostics import Observed
@@ -108,6 +108,10 @@ class Analysis:
     @property
     def advised(self) -> ModelResult | None:
         return self.models[self.advice.model] if self.advice else None
+
+    def part_years(self, series: Series) -> list[Block]:
+        """The blocks that only the spatial estimate, or the one with a trend, counts."""
+        return [block for block in series.blocks if block.is_part] if self.spatial else []
 
 
 @dataclass(frozen=True)

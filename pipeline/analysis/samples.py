@@ -6,6 +6,9 @@ from pipeline.errors import Notice
 from pipeline.series import SeriesSpec
 from pipeline.store.descriptions import Source, Station
 
+# A year that saw less of its season says next to nothing.
+LEAST_SHARE = 0.25
+
 
 @dataclass(frozen=True)
 class Event:
@@ -33,7 +36,7 @@ class Block:
     extreme: Event | None
     coverage: float
     season_coverage: float | None
-    # Why the block does not count: "empty", "coverage", "season", "partial", or a rule of `gauges.screening`.
+    # Why no own fit takes it: "empty", "coverage", "season", "partial", or a rule of `gauges.screening`.
     dropped: str | None
     # The extreme's day was only partly observed, so the true value may be more extreme.
     lower_bound: bool
@@ -49,6 +52,11 @@ class Block:
     def limited(self) -> bool:
         """Whether its extreme is suspect, and so far beyond the undoubted values that `estimate` counts instead."""
         return self.estimate is not None and not self.censored
+
+    @property
+    def is_part(self) -> bool:
+        """Whether it is too short for a fit of the station's own, yet counts by its share in the spatial model."""
+        return bool(self.dropped and self.extreme) and round(self.seen_share, 3) >= LEAST_SHARE
 
 
 @dataclass(frozen=True)
@@ -77,6 +85,7 @@ class Finding:
     first: str
     last: str
     # The most telling day, what the station published for it, and what the neighbours imply.
+    # For a censored block, `expected` is that day's likely value: see `censoring.likely_value`.
     # For a dry gauge the two are totals from `first` to `last`, and the lines below are running totals.
     day: str
     value: float | None

@@ -12,7 +12,7 @@ import numpy as np
 
 if TYPE_CHECKING:  # The page of a place has no time to load the models.
     from pipeline.analysis.results import Analysis
-    from pipeline.analysis.samples import Event, Series
+    from pipeline.analysis.samples import Block, Event, Series
     from pipeline.report.language import Language
     from pipeline.stats.inference.diagnostics import Observed
     from pipeline.stats.results import ModelResult, ReturnLevel
@@ -160,16 +160,17 @@ def model_charts(
     return _with_estimates(t, charts, estimates) if estimates else charts
 
 
-def series_chart(t: Language, series: Series, axis: str) -> Chart:
+def series_chart(t: Language, series: Series, axis: str, parts: Sequence[Block] = ()) -> Chart:
     def points(key: str, style: str, events: list[Event]) -> Trace:
         return Trace(t(key), "points", style, [event.day for event in events], [event.value for event in events])
 
-    dropped = [block.extreme for block in series.blocks if block.extreme and block.dropped]
+    dropped = [block.extreme for block in series.blocks if block.extreme and block.dropped and block not in parts]
     bounds = {block.start for block in series.blocks if block.censored}
     traces = [
         Trace(t("chart.weekly"), "weekly", "guide", [series.first_day], series.weekly),
         points("chart.used", "observed", [event for start, event in series.used.items() if start not in bounds]),
         points("chart.censored", "gev", [event for start, event in series.used.items() if start in bounds]),
+        points("chart.part", "regional", [block.extreme for block in parts if block.extreme]),
         points("chart.dropped", "dropped", dropped),
     ]
     return Chart(t("chart.series"), t("chart.date"), axis, [trace for trace in traces if trace.y])

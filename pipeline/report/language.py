@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _LOCALES = {"en": "en_GB", "pt": "pt_BR"}
 _NO_VALUE = "–"
+_TWINS: dict[Any, str] = {0: "_none", 1: "_one"}
 
 
 def _flattened(table: dict[str, Any], prefix: str = "") -> dict[str, str]:
@@ -32,8 +33,9 @@ def _flattened(table: dict[str, Any], prefix: str = "") -> dict[str, str]:
 class Language(string.Formatter):
     """Call it with a catalogue key and the values for its fields.
 
-    Besides Python's own, a field's format can be `p` ("= 0.012" or "< 0.001"), `date`, `months` ("6-7"), or `model`
-    or `variable` (a name). A key with an `_one` twin uses the twin when `n` is 1.
+    Besides Python's own, a field's format can be `p` ("= 0.012" or "< 0.001"), `date`, `months` ("6-7"), `model`
+    or `variable` (a name), or a key of the `unit` table, as in `{n:years}` ("1 year", "2 years"). A key with an `_one`
+    or a `_none` twin uses the twin when `n` is 1 or 0.
     """
 
     def __init__(self, code: str) -> None:
@@ -52,7 +54,7 @@ class Language(string.Formatter):
             return key.removeprefix("model.").replace("_", " ").capitalize()
         if key not in self.messages and (spec := SERIES.get(key.partition(".")[2])):  # Nor does a derived series.
             return {"variable": self.series_title, "definition": self._definition}[key.partition(".")[0]](spec)
-        message = (values.get("n") == 1 and self.messages.get(f"{key}_one")) or self.messages[key]
+        message = self.messages.get(key + _TWINS.get(values.get("n"), "")) or self.messages[key]
         if not values:
             return message
         text = self.vformat(message, (), values)
@@ -85,6 +87,8 @@ class Language(string.Formatter):
         if format_spec == "months":
             first, last = map(int, value.split("-"))
             return self.season((first, last))
+        if f"unit.{format_spec}" in self.messages:
+            return self(f"unit.{format_spec}", n=value)
         if format_spec == "date":
             return self.date(value)
         if format_spec == "p":
@@ -104,8 +108,13 @@ class Language(string.Formatter):
             return _NO_VALUE
         if math.isinf(value):
             return "∞" if value > 0 else "-∞"
-        text = format(value, f"z.{spec}f" if isinstance(spec, int) else spec)
+        text = format(value, f".{spec}f" if isinstance(spec, int) else spec)
+        text = text if text.strip("+-0.") else text.lstrip("+-")  # What rounds to zero has no sign.
         return text.replace(".", self.decimal)
+
+    def rate_unit(self, unit: str) -> str:
+        """The unit of a change. One of "2%" in humidity would be read as a share of the humidity."""
+        return self("finding.points") if unit == "%" else unit
 
     def p_value(self, value: float) -> str:
         return f"< {self.number(0.001, 3)}" if value < 0.001 else self.number(value, 3)
@@ -135,7 +144,7 @@ class Language(string.Formatter):
 
     def block(self, length: str) -> str:
         kind = length.lstrip(string.digits)
-        return self(f"block.{kind}", n=length.removesuffix(kind))
+        return self(f"block.{kind}", n=int(length.removesuffix(kind) or 1))
 
     def month(self, month: int) -> str:
         return self._months[month]

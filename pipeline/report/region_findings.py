@@ -1,9 +1,10 @@
 """A region's results in plain sentences, and its extremes year by year as a chart."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import asdict
 
 from pipeline.analysis.region.history import BAND, History, RegionTrend
-from pipeline.analysis.region.levels import LevelRange, StationLevel
+from pipeline.analysis.region.levels import LEAST_IN_STATE, LevelRange, StationLevel
 from pipeline.analysis.region.overview import RegionVariable
 from pipeline.geography import STATES
 from pipeline.report.charts import Chart, Trace
@@ -17,7 +18,7 @@ from pipeline.variables import HUMIDITY, PRESSURE, RAIN, WIND
 _CLEAR = 0.2
 _NAMED_STATIONS = 3
 _VERDICTS = (
-    *(f"{strength}_{way}" for strength in ("clearly", "probably", "modelled") for way in ("rising", "falling")),
+    *(f"{strength}_{way}" for strength in ("clearly", "probably", "modelled") for way in ("severer", "milder")),
     "steady",
     "untested",
 )
@@ -42,13 +43,10 @@ def _amount(t: Language, value: float, variable: SeriesSpec) -> str:
     return f"{number}%" if variable.quantity == HUMIDITY else f"{number}\N{NO-BREAK SPACE}{variable.unit}"
 
 
-def _rate_unit(t: Language, variable: SeriesSpec) -> str:
-    return t("finding.points") if variable.quantity == HUMIDITY else variable.unit
-
-
 def _levels(t: Language, levels: LevelRange, variable: SeriesSpec) -> Iterator[str]:
     def named(one: StationLevel) -> str:
-        return f"{station_name(one.station)} ({_amount(t, one.level, variable)})"
+        remark = f", {t('brief.short_record')}" * one.short
+        return f"{station_name(one.station)} ({_amount(t, one.level, variable)}{remark})"
 
     tail, ranked = variable.tail, levels.ranked
     typical, margin = (_amount(t, value, variable) for value in (levels.typical, levels.typical_margin))
@@ -64,14 +62,15 @@ def _levels(t: Language, levels: LevelRange, variable: SeriesSpec) -> Iterator[s
         yield t("finding.altitude")
     elif levels.severest_state:
         state, level = levels.severest_state
-        yield t(f"finding.state_{tail}", state=STATES.get(state, state), level=_amount(t, level, variable))
+        name = STATES.get(state, state)
+        yield t(f"finding.state_{tail}", least=LEAST_IN_STATE, state=name, level=_amount(t, level, variable))
     if variable.screened_at is not None:
         yield t("finding.screened", limit=_amount(t, variable.screened_at, variable))
 
 
 def _change(t: Language, found: RegionVariable, significance: float) -> Iterator[str]:
     variable, trend, levels = SERIES[found.variable], _trend_of(found), found.levels
-    verdict, unit = _verdict(trend, significance), _rate_unit(t, variable)
+    verdict, unit = _verdict(trend, significance), t.rate_unit(variable.unit)
     if trend and found.history:
         yield t(
             f"change.{verdict}",
@@ -90,9 +89,9 @@ def _change(t: Language, found: RegionVariable, significance: float) -> Iterator
     else:
         yield t("change.untested", needed=LEAST_YEARS)
     seen = verdict not in ("steady", "untested")
-    if levels and levels.change_per_decade is not None:
+    if levels and levels.change:
         key = "change.modelled" if seen else "change.modelled_unseen"
-        yield t(key, year=str(levels.climate_year), rate=levels.change_per_decade, unit=unit)
+        yield t(key, year=str(levels.climate_year), unit=unit, **asdict(levels.change))
     elif seen and variable.quantity == PRESSURE:
         yield t("change.barometers")
     elif levels and trend and seen:
@@ -105,18 +104,26 @@ def paragraphs(t: Language, found: RegionVariable, significance: float) -> list[
     return [" ".join(levels), " ".join(_change(t, found, significance))]
 
 
-def _headline_verdict(found: RegionVariable, significance: float) -> str:
-    verdict, modelled = _verdict(_trend_of(found), significance), found.levels and found.levels.change_per_decade
-    if modelled and verdict in ("steady", "untested"):
-        return "modelled_rising" if modelled > 0 else "modelled_falling"
-    return verdict
+def _headline_verdict(t: Language, found: RegionVariable, significance: float) -> tuple[str, str]:
+    """The verdict, and the variable in its words. It goes by severity: lows that rise are growing milder."""
+    variable, trend, name = SERIES[found.variable], _trend_of(found), t(f"variable.{found.variable}").lower()
+    verdict, modelled = _verdict(trend, significance), found.levels.change if found.levels else None
+    if trend and verdict != "steady":
+        strength, rate = verdict.partition("_")[0], trend.per_decade
+    elif modelled and modelled.lower * modelled.upper > 0:
+        strength, rate = "modelled", modelled.per_decade
+    else:
+        return verdict, name
+    way = "severer" if variable.sign * rate > 0 else "milder"
+    sense = t.messages.get(f"sense.{variable.daily_name}_{way}") or t("sense.higher" if rate > 0 else "sense.lower")
+    return f"{strength}_{way}", f"{name} ({sense})"
 
 
 def headline(t: Language, variables: Sequence[RegionVariable], significance: float) -> list[str]:
     """One sentence for each verdict that some variable has, the changes first. Pressure harms nobody, and yields."""
     hazards = [found for found in variables if SERIES[found.variable].quantity != PRESSURE] or variables
-    verdicts = {found.variable: _headline_verdict(found, significance) for found in hazards}
-    named = {key: [t(f"variable.{name}").lower() for name in verdicts if verdicts[name] == key] for key in _VERDICTS}
+    verdicts = [_headline_verdict(t, found, significance) for found in hazards]
+    named = {key: [name for verdict, name in verdicts if verdict == key] for key in _VERDICTS}
     return [t(f"headline.{key}", variables=t.listing(names)) for key, names in named.items() if names]
 
 

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 
 from pipeline.analysis.results import REVIEW_PERIOD, Analysis, StationAnalysis
 from pipeline.analysis.samples import Series
+from pipeline.errors import Notice
 from pipeline.geography.doubts import position_doubt
 from pipeline.report.charts import Chart, model_charts, series_chart
 from pipeline.report.language import Language, language
@@ -30,11 +31,18 @@ class Section:
     analysis: Analysis
     charts: dict[str, Chart]
 
+    @property
+    def notices(self) -> list[Notice]:
+        """The warnings under the answer. Why the pool is missing matters only while the spatial estimate is too."""
+        a = self.analysis
+        reasons = (a.not_spatial, None if a.advice else a.at_site.reason, None if a.spatial else a.not_pooled)
+        return [*filter(None, reasons), *a.warnings]
+
 
 def section(t: Language, series: Series, analysis: Analysis) -> Section:
     variable, title = series.spec, t(f"variable.{series.variable}")
     charts = model_charts(t, analysis, variable.unit, series=series)
-    charts |= {"series": series_chart(t, series, variable.unit)} if series.weekly else {}
+    charts |= {"series": series_chart(t, series, variable.unit, analysis.part_years(series))} if series.weekly else {}
     minima = variable.tail == "min"
     return Section(variable.name, title, variable.unit, 1, minima, variable.limits, series, analysis, charts)
 

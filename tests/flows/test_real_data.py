@@ -5,6 +5,7 @@ import pytest
 
 from pipeline.files import Workspace
 from pipeline.sources.ingest import ingest
+from tests.support.agreement import check_state
 from tests.support.data import QUICK_TOML
 from tests.support.pages import charts_are_drawn, opened
 from tests.support.portal import Portal
@@ -65,9 +66,10 @@ def test_a_regional_report_finds_the_warming_and_the_known_events(open_browser, 
         "advised and variable == 'tmax' and period_years == 100"
     )
     assert all((country.reports / f"stations/{code}.html").exists() for code in levels.station)
+    check_state(country.reports, "GO")
 
     with open_browser() as browser, opened(browser, country.reports / "regions/GO.html", 375) as page:
-        assert "temperatura máxima" in page.inner_text(".headline").partition("subindo")[0]
+        assert "temperatura máxima (mais calor)" in page.inner_text(".headline").partition("mais severos.")[0]
         for name, day in (("tmax", "2020-10-05"), ("tmin", "2022-05-19")):
             spans = page.eval_on_selector_all(f"#events-{name} li", "all => all.map(one => ({...one.dataset}))")
             assert any(span["first"] <= day <= span["last"] for span in spans)

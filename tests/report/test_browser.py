@@ -57,6 +57,7 @@ def test_a_station_page_is_short_with_its_answers_and_the_comparison_in_view(vis
         for name in ("rain", "tmax", "tmin", "gust", "rh_min", "pressure_max"):
             assert page.is_visible(f"#{name} .answer")
             assert page.locator(f"#{name} .comparison thead th:visible").all_inner_texts()[1:] == ["Gumbel", "BG"]
+            assert "Ljung-Box" in page.inner_text(f"#{name} .comparison")
             assert not page.is_visible(f"#{name}-qq")
 
 
@@ -91,7 +92,7 @@ def test_a_charts_numbers_can_be_downloaded(visit, workspace):
         rows = pd.read_csv(download.value.path())
     levels = pd.read_csv(workspace.reports / "tables/return_levels.csv")
     expected = levels.query("station == 'Z002' and variable == 'rain' and model == 'bg'").iloc[-1]
-    assert rows[rows.iloc[:, 0] == "BG"].iloc[-1, 1:].tolist() == pytest.approx(
+    assert rows[rows.iloc[:, 0] == "BG"].iloc[-1, 1:5].tolist() == pytest.approx(
         [100, expected.level, expected.lower, expected.upper]
     )
 
@@ -127,6 +128,25 @@ def test_printing_includes_what_is_folded_away_and_then_folds_it_again(visit, na
         assert [float(points) * 25.4 / 72 for points in paper.groups()] == pytest.approx([210, 297], abs=1)
         assert page.evaluate("unseen") == 0
         assert page.locator("details:not([open])").count() == folded > 0
+
+
+@pytest.mark.parametrize("name", ["stations/Z001.html", "regions/MS.html"])
+def test_on_paper_no_table_is_cut_and_headings_are_plain_text(visit, name):
+    with visit(name) as page:
+        page.click("[data-unfold]")
+        page.emulate_media(media="print")
+        widths = page.eval_on_selector_all(".scroll", "all => all.map(one => one.scrollWidth - one.clientWidth)")
+        assert max(widths) <= 1
+        # Chromium repeats a table's headings on each sheet, but without their buttons.
+        assert page.eval_on_selector_all("th button", "all => all.every(one => !one.getClientRects().length)")
+
+
+def test_on_a_phone_the_evidence_shows_its_outcome_without_scrolling_sideways(visit):
+    with visit("stations/Z001.html", width=375) as page:
+        page.click("[data-unfold]")
+        edges = page.eval_on_selector_all(".stacked td", "all => all.map(one => one.getBoundingClientRect().right)")
+        assert 100 < max(edges) <= 375
+        assert page.locator("#tmin .reviews td.text").first.is_visible()
 
 
 def test_tables_read_without_javascript(visit):

@@ -106,6 +106,16 @@ def test_the_catalogues_match_and_cover_every_name():
     assert set(names) <= language("en").messages.keys()
 
 
+def test_one_is_singular_and_zero_has_no_sign():
+    en, pt = language("en"), language("pt")
+    assert en("notice.short_record", n=1.0).startswith("Short record: 1 full year.")
+    assert pt("finding.basis", n=2, years=1) == "2 estações, em geral com 1 ano completo"
+    assert en("answer.trust", n=8, years=1).endswith("about 1 year.")
+    assert en.block("1d") == "one day"
+    assert [en.number(-0.004, spec) for spec in (1, "+.1f", "+.2f", ".0f")] == ["0.0", "0.0", "0.00", "0"]
+    assert [pt.number(-0.0, "g"), pt.number(-0.04, "+.2f"), pt.number(10, "+.0f")] == ["0", "-0,04", "+10"]
+
+
 def test_portuguese_has_decimal_commas_and_its_own_dates():
     text = language("pt")(
         "answer.record", value=1004.25, unit="hPa", day="2020-03-04", period=language("pt").period(47.2)

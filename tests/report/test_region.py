@@ -11,6 +11,7 @@ from pipeline.analysis.region.events import Reading, remarkable_events
 from pipeline.analysis.region.overview import analyse_region
 from pipeline.files import Workspace
 from pipeline.report.language import language
+from pipeline.report.region_findings import headline
 from pipeline.runs.stations import summaries
 from pipeline.series import SERIES
 from pipeline.store.descriptions import Station
@@ -19,7 +20,7 @@ from tests.support.data import daily_export, publish, quick_settings, site, stor
 pytestmark = pytest.mark.slow
 
 STATION = Station("Z1", "SYNTHETIC", "MS", -20.0, -55.0, 400.0, "", "", (), "", "synthetic")
-NUMBERS, WARMING, COLD_WAVE = range(1, 7), 0.15, ("2016-07-10", "2016-07-11", "2016-07-12")
+NUMBERS, WARMING, COLD_WAVE = range(1, 7), 0.25, ("2016-07-10", "2016-07-11", "2016-07-12")
 
 
 def place(number):
@@ -55,14 +56,30 @@ def test_the_warming_is_found_and_leads_the_report(workspace, found):
     trend = found["tmax"].history.trend
     assert trend.lower < 10 * WARMING < trend.upper
     findings = text_of(workspace, "findings")
-    assert findings.startswith("Findings Extremes are rising for maximum temperature.")
+    assert findings.startswith("Findings Extremes are growing more severe for maximum temperature (hotter).")
     assert re.search("No change stands out for [a-z ]*minimum temperature", findings)
     assert f"rising by about {trend.per_decade:.1f} °C a decade" in findings
 
 
+@pytest.mark.parametrize(
+    ("variable", "rate", "words"),
+    [
+        ("tmin", 1, "milder for minimum temperature (less cold)"),
+        ("tmin", -1, "more severe for minimum temperature (colder)"),
+        ("rh_min", -1, "more severe for minimum humidity (drier)"),
+        ("gust", -1, "milder for wind gust (lower values)"),
+    ],
+)
+def test_the_headline_goes_by_severity_and_not_by_sign(found, variable, rate, words):
+    history = found["tmax"].history
+    history = replace(history, trend=replace(history.trend, per_decade=rate, p_value=0.001))
+    one = replace(found["tmax"], variable=variable, history=history)
+    assert headline(language("en"), [one], 0.05) == [f"Extremes are growing {words}."]
+
+
 def test_the_findings_say_where_the_levels_are_highest(workspace, found):
     assert [one.station.code for one in found["tmax"].levels.ranked] == [f"Z00{n}" for n in reversed(NUMBERS)]
-    assert re.search(r"highest at SYNTHETIC 6 \([\d.]+ °C\).*?lowest at SYNTHETIC 1 ", text_of(workspace, "findings"))
+    assert re.search(r"highest at SYNTHETIC 6 \([\d.]+ °C.*?lowest at SYNTHETIC 1 ", text_of(workspace, "findings"))
 
 
 def test_a_cold_wave_is_one_event_with_its_days_and_stations(workspace, found):

@@ -38,6 +38,11 @@ def _severity(values: Values, variable: Variable) -> Values:
     return variable.sign * (np.log(np.maximum(values, variable.limits[0])) if variable.quantity == HUMIDITY else values)
 
 
+def _from_severity(severity: float, variable: Variable) -> float:
+    value = variable.sign * severity
+    return float(np.clip(np.exp(value) if variable.quantity == HUMIDITY else value, *variable.limits))
+
+
 def _from_neighbours(days: Dates, column: DayColumn, implied: Implied, variable: Variable) -> tuple[Values, float]:
     """Estimate the days that the station missed from its neighbours, with the estimate's error.
 
@@ -96,6 +101,11 @@ def missed_day(block: Block, unseen: Unseen) -> int:
     return int(rows.start + np.nanargmax(unseen.likely[rows]))
 
 
+def likely_value(unseen: Unseen, index: int, variable: Variable) -> float:
+    """What a missed day probably reached. On a severe day this can be well beyond what the neighbours imply."""
+    return _from_severity(unseen.likely[index], variable)
+
+
 def _censored(block: Block, likely: Values, error: Values, variable: Variable) -> Block:
     if block.extreme is None:
         return block
@@ -104,10 +114,9 @@ def _censored(block: Block, likely: Values, error: Values, variable: Variable) -
     # Milder days add nothing but the tails of a normal curve, which does not describe them.
     candidates = likely > np.nanmax(likely) - 2 * error
     mean, deviation = _truncated_maximum(bound, likely[candidates], error[candidates])
-    estimate = variable.sign * mean
+    estimate = _from_severity(mean, variable)
     if variable.quantity == HUMIDITY:
-        estimate, deviation = float(np.exp(estimate)), float(np.exp(estimate)) * deviation
-    estimate = float(np.clip(estimate, *variable.limits))
+        deviation *= float(np.exp(variable.sign * mean))
     return replace(block, censored=True, estimate=round(estimate, 2), estimate_error=round(deviation, 2))
 
 

@@ -1,8 +1,10 @@
 """The evidence behind the neighbours' decisions and behind censored blocks, for a page to show."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from pipeline.analysis.cutting.censoring import Unseen, missed_day
+from pipeline.analysis.cutting.censoring import Unseen, likely_value, missed_day
 from pipeline.analysis.cutting.reviews import hours_around, listed
 from pipeline.analysis.samples import Block, Finding, Neighbour, NeighbourCheck, Review
 from pipeline.cleaning.days import CUT_SHORT, Implied, StationDays
@@ -54,14 +56,14 @@ def _censored(record: StationDays, variable: Variable, block: Block, unseen: Uns
     column, implied = record.columns[variable.name], (record.implied or {}).get(variable.name)
     index = missed_day(block, unseen)
     by_neighbours = implied and variable.sign * (implied.expected[index] - column.reached[index]) > 0
-    hours = hours_around(record, variable, record.days[index])
+    hours, likely = hours_around(record, variable, record.days[index]), _rounded(likely_value(unseen, index, variable))
     if by_neighbours or column.gap[index] != CUT_SHORT or np.isnan(column.reached[index]) or not hours:
-        return _compared(record, variable, "missed", "censored", (index, index), index)
+        return replace(_compared(record, variable, "missed", "censored", (index, index), index), expected=likely)
     day, times = str(record.days[index]), tuple(np.datetime_as_string(hours.time, "m").tolist())
     marked = tuple((hours.published == column.reached[index]).tolist())
     value = _rounded(column.reached[index])
     return Finding(
-        "cut_short", "censored", day, day, day, value, None, times, listed(hours.published), marked, (), (), ()
+        "cut_short", "censored", day, day, day, value, likely, times, listed(hours.published), marked, (), (), ()
     )
 
 

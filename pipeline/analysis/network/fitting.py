@@ -10,7 +10,7 @@ import numpy as np
 from pipeline.analysis.network.model import Network, Peak, checked_climate_year, trend_clock
 from pipeline.analysis.network.screening import faulty_gauges
 from pipeline.analysis.network.seasonality import can_be_dry, dry_years, is_often_dry
-from pipeline.analysis.samples import Block, Series, StationExtremes
+from pipeline.analysis.samples import LEAST_SHARE, Block, Series, StationExtremes
 from pipeline.errors import Notice, PipelineError
 from pipeline.geography.terrain import on_map, terrain
 from pipeline.series import SERIES, SPELL, SeriesSpec
@@ -29,8 +29,6 @@ LEAST_STATIONS, LEAST_YEARS = 8, 3
 MOST_SITES = 30_000
 # Brazil's oceanic islands lie within this of the mainland. What lies farther, as Antarctica does, is another climate.
 REACH_KM = 1500.0
-# A year that saw less of its season says next to nothing.
-_LEAST_SHARE = 0.25
 
 # The share of the physical range, at each end, in which the transform bends.
 _BEND = 0.01
@@ -135,7 +133,7 @@ def network_site(extremes: StationExtremes) -> NetworkSite:
 
 
 def usable(extremes: Iterable[YearlyExtreme]) -> list[YearlyExtreme]:
-    return [extreme for extreme in extremes if extreme.share >= _LEAST_SHARE]
+    return [extreme for extreme in extremes if extreme.share >= LEAST_SHARE]
 
 
 def _places(sites: Sequence[NetworkSite]) -> Places:

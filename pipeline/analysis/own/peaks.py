@@ -48,7 +48,7 @@ def _alone(analysis: Analysis, fitted: PeaksFit, model: ModelResult) -> Analysis
     """A record with too few blocks may still hold enough peaks."""
     advice = Advice(model.name, Notice("use_peaks"), REACH * fitted.years)
     beyond = [level.period_years for level in model.levels if level.period_years > advice.trusted_years]
-    warnings = [Notice("short_record", {"years": round(fitted.years, 1)})] if fitted.years < 20 else []
+    warnings = [Notice("short_record", {"n": round(fitted.years, 1)})] if fitted.years < 20 else []
     warnings += [Notice("far_beyond", {"period": period}) for period in beyond[:1]]
     return replace(analysis, advice=advice, observed=fitted.observed, warnings=(*analysis.warnings, *warnings))
 

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from statistics import median
 
+from pipeline.analysis.network.model import Change
 from pipeline.analysis.results import Analysis
 from pipeline.analysis.samples import Series
 from pipeline.series import SeriesSpec
@@ -13,10 +14,8 @@ from pipeline.store.descriptions import Station
 
 # The findings quote the configured period nearest to this: rare enough to plan for, yet within reach of the data.
 _QUOTED_YEARS = 25
-# One storm can put a new station at the top, so it is left out where enough others have this many years.
-_SETTLED_YEARS, _LEAST_SETTLED = 5, 5
 # A state is compared with others only if it has this many stations.
-_LEAST_IN_STATE = 3
+LEAST_IN_STATE = 3
 
 
 @dataclass(frozen=True)
@@ -24,14 +23,17 @@ class StationAdvice:
     station: Station
     levels: tuple[ReturnLevel, ...]
     years: float
+    short: bool
     # Where the advised model has a trend: the year that it describes, and its change in a decade.
-    moving: tuple[int, float] | None
+    moving: tuple[int, Change] | None
 
 
 @dataclass(frozen=True)
 class StationLevel:
     station: Station
     level: float
+    # Whether its page warns of a short record. One storm can put such a station at the top.
+    short: bool
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ class LevelRange:
     severest_state: tuple[str, float] | None
     # Where the advised models have a trend: the year that they describe, and their typical change in a decade.
     climate_year: int | None
-    change_per_decade: float | None
+    change: Change | None
 
 
 def _severest_state(ranked: Sequence[StationLevel], sign: float) -> tuple[str, float] | None:
@@ -56,17 +58,18 @@ def _severest_state(ranked: Sequence[StationLevel], sign: float) -> tuple[str, f
     for one in ranked:
         if one.station.state:
             by_state.setdefault(one.station.state, []).append(one.level)
-    typical = [(state, median(levels)) for state, levels in by_state.items() if len(levels) >= _LEAST_IN_STATE]
+    typical = [(state, median(levels)) for state, levels in by_state.items() if len(levels) >= LEAST_IN_STATE]
     return max(typical, key=lambda pair: sign * pair[1]) if len(typical) > 1 else None
 
 
 def station_advice(station: Station, series: Series, analysis: Analysis) -> StationAdvice | None:
-    """A station's advised levels, or None if it has none or never observed the variable."""
-    if not ((model := analysis.advised) and series.record):
+    """A station's advised levels, or None if it has none."""
+    if not (model := analysis.advised):
         return None
     warming = analysis.spatial.warming if analysis.spatial else None
-    moving = (model.climate_year, warming.change.per_decade) if model.climate_year and warming else None
-    return StationAdvice(station, model.levels, len(series.used) / series.blocks_per_year, moving)
+    moving = (model.climate_year, warming.change) if model.climate_year and warming else None
+    short = any(warning.code == "short_record" for warning in analysis.warnings)
+    return StationAdvice(station, model.levels, len(series.used) / series.blocks_per_year, short, moving)
 
 
 def level_range(variable: SeriesSpec, advised: Sequence[StationAdvice]) -> LevelRange | None:
@@ -75,15 +78,14 @@ def level_range(variable: SeriesSpec, advised: Sequence[StationAdvice]) -> Level
     period = min(periods, key=lambda years: abs(math.log(years / _QUOTED_YEARS)), default=0.0)
     low, high = variable.limits
     found = [
-        (StationLevel(one.station, x.level), (x.upper - x.lower) / 2, one.years)
+        (StationLevel(one.station, x.level, one.short), (x.upper - x.lower) / 2, one.years)
         for one in advised
         for x in one.levels
         if x.period_years == period and low <= x.level <= high
     ]
     if not found:
         return None
-    settled = [one for one in found if one[2] >= _SETTLED_YEARS]
-    levels, margins, years = zip(*(settled if len(settled) >= _LEAST_SETTLED else found), strict=True)
+    levels, margins, years = zip(*found, strict=True)
     ranked = tuple(sorted(levels, key=lambda one: -variable.sign * one.level))
     moving = [one.moving for one in advised if one.moving]
     return LevelRange(
@@ -94,5 +96,5 @@ def level_range(variable: SeriesSpec, advised: Sequence[StationAdvice]) -> Level
         typical_years=median(years),
         severest_state=_severest_state(ranked, variable.sign),
         climate_year=max(year for year, _ in moving) if moving else None,
-        change_per_decade=median(change for _, change in moving) if moving else None,
+        change=Change(*map(median, zip(*(astuple(change) for _, change in moving), strict=True))) if moving else None,
     )

@@ -25,6 +25,7 @@ class Entry:
 
     station: Station
     blocks: int
+    part_years: int
     model: str | None
     levels: tuple[ReturnLevel, ...]
     trusted_years: float
@@ -94,6 +95,7 @@ def _entry(station: Station, series: Series, analysis: Analysis) -> Entry:
     return Entry(
         station=station,
         blocks=len(series.used),
+        part_years=len(analysis.part_years(series)),
         model=advice.model if advice else None,
         levels=model.levels if (model := analysis.advised) else (),
         trusted_years=advice.trusted_years if advice else 0.0,

@@ -37,7 +37,7 @@ def _pool_fault(pooled: Pooled) -> Notice | None:
 
 
 def _from_spatial(spatial: Spatial) -> Advice:
-    values: dict[str, int | float | str] = {"n": spatial.model.n, "stations": spatial.stations}
+    values: dict[str, int | float | str] = {"stations": spatial.stations}
     code = f"use_{spatial.model.name}" if spatial.model.n else "use_spatial_alone"
     return Advice(spatial.model.name, Notice(code, values), spatial.trusted_years)
 
@@ -124,8 +124,9 @@ def _screening_warnings(series: Series, variable: SeriesSpec, advised: ModelResu
 def _record_warnings(series: Series, sign: float, spatial: Spatial | None) -> Iterator[Notice]:
     used = [x.value for x in usable(yearly_extremes(series.blocks))] if spatial else series.sample.values()
     limited = {block.extreme: block.estimate for block in series.blocks if block.extreme and block.limited}
-    for event, estimate in limited.items():
-        yield Notice("suspect_limited", {"value": event.value, "day": event.day, "counted": estimate or 0.0})
+    if worst := max(limited, key=lambda event: sign * event.value, default=None):
+        counted = {"n": len(limited), "counted": limited[worst] or 0.0}
+        yield Notice("suspect_limited", {"value": worst.value, "day": worst.day, **counted})
     if (
         series.record
         and series.record not in limited
@@ -146,12 +147,12 @@ def _warnings(
     variable = series.spec if series and series.spec.variable else None
     if variable and variable.caveat:
         yield Notice(variable.caveat)
+    if years < (_SHORT_IN_NETWORK if spatial else _SHORT_RECORD_YEARS):
+        yield Notice("short_record", {"n": round(years, 1)})
     if spatial:
         yield from spatial.notices
         if spatial.fit_p is not None and spatial.fit_p <= significance:
             yield Notice("contradicts_spatial", {"p": spatial.fit_p})
-    if 0 < years < (_SHORT_IN_NETWORK if spatial else _SHORT_RECORD_YEARS):
-        yield Notice("short_record", {"years": round(years, 1)})
     yield from _model_warnings(advised, advice, years, significance)
     # On a station's page the other models are marked in their table. A user's own data may get no page.
     for model in [advised] if variable else analysis.models.values():

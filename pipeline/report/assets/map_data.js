@@ -111,7 +111,7 @@
   });
 
   const local = (text) => text.replace(".", document.documentElement.dataset.decimal);
-  const number = (value, digits = 1) => (value === null ? "–" : local(value.toFixed(digits)));
+  const number = (value, digits = 1) => (value === null ? "–" : local(value.toFixed(digits).replace(/^-(?=[0.]+$)/, "")));
   const say = (key, values = {}) => words[key].replace(/\{(\w+)[^}]*\}/g, (_, name) => values[name]);
   const span = (lower, upper) => say("interval", { lower: number(lower), upper: number(upper) });
 

@@ -84,7 +84,7 @@ def _rarity(t: Language, one: Measure, warned: bool = False) -> Iterator[str]:
         return
     yield t("event.periods", within=_period(t, one.rarity), without=_period(t, one.without_event))
     if one.rarity.period_years > one.trusted_years and not warned:
-        yield t("event.beyond_record", years=round(one.trusted_years, -1))
+        yield t("event.beyond_record", years=int(one.trusted_years))
     if one.lower_bound:
         yield t("event.may_be_rarer")
 

@@ -50,7 +50,8 @@ def _values_chart(t: Language, result: OwnAnalysis) -> Chart:
 def own_charts(t: Language, result: OwnAnalysis, confidence: float) -> dict[str, Chart]:
     axis = result.unit or result.name
     charts = model_charts(t, result.analysis, axis, confidence, result.series)
-    charts["series"] = series_chart(t, result.series, axis) if result.series else _values_chart(t, result)
+    parts = result.analysis.part_years(result.series) if result.series else []
+    charts["series"] = series_chart(t, result.series, axis, parts) if result.series else _values_chart(t, result)
     charts |= threshold_charts(t, result.peaks.scan, result.peaks.threshold) if result.peaks else {}
     # A plot travels without the page's note, so its own title says what it rests on.
     curves = rain_charts(t, result.curves, confidence) if result.curves else {}

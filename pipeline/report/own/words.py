@@ -46,9 +46,7 @@ def advice(t: Language, result: OwnAnalysis) -> str:
         assert result.analysis.at_site.reason
         return t.notice(result.analysis.at_site.reason)
     reach = "peaks.trust" if given.model == "peaks" else "answer.trust"
-    return (
-        f"{t.notice(given.why)} {t(reach, n=result.analysis.models[given.model].n, years=round(given.trusted_years))}"
-    )
+    return f"{t.notice(given.why)} {t(reach, n=result.analysis.models[given.model].n, years=int(given.trusted_years))}"
 
 
 def rarity(t: Language, result: OwnAnalysis) -> str:

@@ -34,7 +34,7 @@ def headline(t: Language, storm: Storm) -> str:
 def warnings(t: Language, storm: Storm) -> list[str]:
     trusted = storm.place.variables[0].trusted_years
     found = [*filter(None, [scenario_label(t, storm.place)]), *outlook_words(t, storm.place)]
-    found += [t("storm.beyond", years=trusted)] * (storm.design.period_years > trusted)
+    found += [t("storm.beyond", years=int(trusted))] * (storm.design.period_years > trusted)
     found += [t("storm.constant")] * (storm.design.step < SHORTEST_MINUTES)
     return found + warning_words(t, storm.place)
 

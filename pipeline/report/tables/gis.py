@@ -137,7 +137,7 @@ def levels_feature(result: StationLevels) -> dict[str, Any]:
     properties |= {"synthetic": s.synthetic, "block": result.block}
     for name, found in result.by_variable.items():
         properties |= {f"{name}_unit": SERIES[name].unit, f"{name}_model": found.advised}
-        properties |= {f"{name}_blocks": found.blocks, f"{name}_trusted_years": round(found.trusted_years)}
+        properties |= {f"{name}_blocks": found.blocks, f"{name}_trusted_years": int(found.trusted_years)}
         properties |= {f"{name}_note": caveat} if (caveat := language("en").caveat(name)) else {}
         levels = found.levels[found.advised]
         properties |= {f"{name}_climate_year": found.climate_year, f"{name}_truncated": bool(levels[:, -1].any())}

@@ -65,13 +65,14 @@ def _fits(result: StationAnalysis) -> Iterator[Row]:
 
 
 def _maxima(result: StationAnalysis) -> Iterator[Row]:
-    for series in result.extremes.series:
-        fitted = series.sample
+    for series, analysis in result.pairs:
+        fitted, parts = series.sample, analysis.part_years(series)
         for b in series.blocks:
             day, value = (b.extreme.day, b.extreme.value) if b.extreme else (None, None)
             counted = round(b.coverage, 4), not b.dropped, b.dropped
             given = (fitted[b.start], b.estimate_error) if b.start in fitted else (None, None)
-            yield series.variable, b.start, b.end, day, value, *counted, b.lower_bound, b.censored, *given
+            share = round(b.seen_share, 3) if b in parts else None
+            yield series.variable, b.start, b.end, day, value, *counted, b.lower_bound, b.censored, *given, share
 
 
 def _spatial_cells(spatial: Spatial | None) -> Row:
@@ -91,13 +92,14 @@ def _series(result: StationAnalysis) -> Iterator[Row]:
             result.extremes.block,
             series.start_month,
             len(series.used),
-            *((advice.model, round(advice.trusted_years)) if advice else (None, None)),
+            *((advice.model, int(advice.trusted_years)) if advice else (None, None)),
             reason.code if reason else None,
             analysis.not_pooled.code if analysis.not_pooled else None,
             *tests,
             " ".join(dict.fromkeys(warning.code for warning in analysis.warnings)),
             analysis.not_spatial.code if analysis.not_spatial else None,
             *_spatial_cells(analysis.spatial),
+            len(analysis.part_years(series)),
         )
 
 
@@ -132,14 +134,14 @@ TABLES = (
     _table(
         "maxima",
         "variable block_start block_end time value coverage used reason partial_day censored"
-        " outdated fitted_value fitted_error",
+        " outdated fitted_value fitted_error part_share",
         _maxima,
     ),
     _table(
         "series",
         "variable block start_month n advised_model trusted_years not_fitted not_pooled"
         " ljung_box_lag ljung_box_p trend_p trend_per_decade warnings"
-        " not_spatial spatial_fit_p warming_per_decade warming_lower warming_upper outdated",
+        " not_spatial spatial_fit_p warming_per_decade warming_lower warming_upper outdated part_years",
         _series,
     ),
     _table(

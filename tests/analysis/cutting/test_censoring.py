@@ -46,6 +46,16 @@ def test_a_station_down_on_the_coldest_nights_gives_a_bound_and_an_estimate():
     assert (finding.rule, finding.value, lost[np.datetime64(finding.day) == DAYS].all()) == ("missed", None, True)
 
 
+def test_the_reason_quotes_a_value_beyond_the_blocks_own_in_a_frost_hollow():
+    hollow = TRUE - 0.35 * np.clip(np.quantile(TRUE, 0.3) - TRUE, 0, None)
+    lost = YEAR & (hollow <= np.sort(hollow[YEAR])[1])
+    record = checked(weather(1) | {"tmin": np.where(lost, np.nan, hollow.round(1))})
+    series, block = tmin(record)
+    (finding,) = [one for one in series.neighbour_check.findings if one.status == "censored"]
+    assert finding.expected < block.extreme.value < record.implied["tmin"].expected[lost].min()
+    assert finding.expected == pytest.approx(hollow[lost].min(), abs=1)
+
+
 def test_a_gap_in_mild_weather_censors_nothing():
     series, _ = tmin(checked(without(on("2014-01-05", "2014-02-05"))))
     assert series.sample == {start: event.value for start, event in series.used.items()}
