@@ -32,6 +32,7 @@ plugins:
           options:
             docstring_style: numpy
             docstring_section_style: list
+            extensions: [scripts/manual_docstrings.py]
             filters: ["!^_"]
             heading_level: 3
             inherited_members: true
