@@ -25,7 +25,7 @@ def _seconds(*arguments: object) -> float:
 
 
 def _commands(workspace: Path) -> None:
-    heading("Command", "Seconds (target: 2)", "Times a bare `import numpy`")
+    heading("Command", "Seconds", "Times a bare `import numpy`")
     bare = _seconds("-c", "import numpy")
     with tempfile.TemporaryDirectory() as scratch:
         for label, arguments in {
@@ -38,7 +38,7 @@ def _commands(workspace: Path) -> None:
 
 
 def _pages(workspace: Path) -> None:
-    heading("Page", "MB (target: 6)", "Seconds until the map is drawn (target: 2)", "From a search to its table")
+    heading("Page", "MB", "Seconds until the map is drawn", "From a search to its table")
     with chromium() as browser:
         for name in ("index.html", "regions/BR.html"):
             path, drawing, searching = workspace.resolve() / "reports" / name, [], []

@@ -35,9 +35,8 @@ def _notes(study: Study) -> tuple[str, ...]:
     notes.append(f"{study.agreeing} of the paper's {len(figures)} figures agree to their last printed digit.")
     if search := study.search:
         miss = f"misses its descriptive figures by {search.readings[0].miss:.3f} hPa"
-        notes.append(
-            f"The nearest of {search.tried} readings of the paper {miss}, and matches {search.agreeing} in all."
-        )
+        agreeing = f"agrees with {search.agreeing} of the figures"
+        notes.append(f"The nearest of {search.tried} readings of the paper {miss}, and {agreeing}.")
     return tuple(notes)
 
 
