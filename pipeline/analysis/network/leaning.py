@@ -44,7 +44,7 @@ def _largest_move(estimates: Estimates, shifts: Array) -> tuple[int, float]:
 def _movers(network: Network, estimates: Estimates, influence: Influence, others: Array) -> Iterator[Notice]:
     site, move = _largest_move(estimates, influence.site_shifts * others)
     if abs(move) > _NOTABLE:
-        size = {"km": round(influence.distances[site]), "percent": round(100 * move), "period": _PERIOD}
+        size = {"km": round(float(influence.distances[site]), 1), "percent": round(100 * move), "period": _PERIOD}
         if network.model.has_wild_value[site]:  # That value is then the thing to check, and not the station's site.
             year, value = network.peaks[site]
             yield Notice("moved_by_wild_station", _who(network, site) | size | {"value": value, "year": str(year)})

@@ -23,8 +23,8 @@ FARTHEST_KM = 300.0
 _NEAR_KM = 150.0
 # A station's altitude gives way to the relief map's over this distance.
 _BESIDE_KM = 1.5
-# A town's own altitude is that of one point in it, and about half as far from its official one as the map's.
-_TOWN_SHARE_OF_ERROR = 0.5
+# A town's own altitude is that of one point in it. With this share of the map's error, it covers 95% of IBGE's.
+_TOWN_SHARE_OF_ERROR = 0.4
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,12 @@
     const steps = [0.1, 1, 10, 100, 1000].flatMap((power) => [1, 2, 3, 5].map((factor) => factor * power));
     const step = steps.find((size) => Math.floor(high / size) - Math.floor(low / size) < CLASSES) ?? Infinity;
     const first = Math.floor(low / step) + 1;
-    return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => +((first + i) * step).toFixed(1));
+    const edges = Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => (first + i) * step);
+    // Classes to spare go to the peaks, in wider steps: the wettest slopes are few, and matter most.
+    for (let wide = 3 * step; edges.length < CLASSES - 1 && edges.at(-1) + 2 * wide < values.at(-1); wide += 2 * step) {
+      edges.push(edges.at(-1) + wide);
+    }
+    return edges.map((edge) => +edge.toFixed(1));
   }
 
   // One path for each kind of cell, with a rectangle for each run of that kind along a row.

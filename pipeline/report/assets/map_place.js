@@ -19,10 +19,10 @@
     const values = { latitude: local(String(place.latitude)), longitude: local(String(place.longitude)), altitude };
     const parts = [say(place.name ? "town" : "cell", values)], { asked } = place;
     if (asked && km(asked, place) >= NOTABLE_KM) {
-      parts.push(" ", say("off_centre", { km: number(km(asked, place), 0) }), " ", element("code", {}, commandFor(asked)));
+      parts.push(" ", say("off_centre", { km: number(km(asked, place), 0) }), " ", element("code", {}, commandFor(asked)), ".");
       const town = nearest(towns, asked), button = element("button", { type: "button", id: "place-town" }, town?.label);
       button.onclick = () => atlas.choosePlace(town);
-      if (town && km(town, asked) < km(place, asked)) parts.push(" ", say("nearer_town"), " ", button);
+      if (town && km(town, asked) < km(place, asked)) parts.push(" ", say("nearer_town"), " ", button, ".");
     }
     return [...parts, " ", ...atlas.nearestStation(place)];
   }
