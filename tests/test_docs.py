@@ -1,7 +1,9 @@
 """The docs' examples, run on a few days of synthetic data in place of the portal."""
 
+import gzip
 import re
 import shutil
+import zipfile
 
 import matplotlib
 import pytest
@@ -10,10 +12,23 @@ from pipeline.settings import load_settings
 from pipeline.synthetic.portal_files import portal_zip
 from tests.support.data import hours
 from tests.support.markdown import ROOT, blocks, commands, parsed
-from tests.support.own_data import daily_table, rain
+from tests.support.own_data import daily_table, funceme, hidroweb, rain
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 NAMES = {"A001": "BRASILIA", "A807": "CURITIBA", "A724": "CORUMBA"}
+
+
+def write_gauges(folder):
+    for name in ("hidroweb.zip", "02042027.zip"):
+        with zipfile.ZipFile(folder / name, "w") as archive:
+            archive.writestr("chuvas.csv", hidroweb([(1, "01/01/2020", {3: ("12,5", 1)})], code="2042027"))
+    titles = "station_code,station_name,state_code,latitude,longitude,altitude_m,rainfall_start_date"
+    inventory = f"{titles}\n02042027,SYNTHETIC,RJ,-20.97,-42.05,190,1950-01-01\n"
+    (folder / "inventory.csv.gz").write_bytes(gzip.compress(inventory.encode()))
+    (folder / "funceme").mkdir()
+    (folder / "funceme/363.txt").write_text(funceme([(2020, 1, {3: 12.5})]), encoding="utf-8")
+    for name in ("farm.xlsx", "fazenda.xlsx"):
+        rain("2020-01-01", "2020-03-31").to_excel(folder / name, index_label="date")
 
 
 @pytest.fixture
@@ -32,6 +47,7 @@ def files(tmp_path, monkeypatch):
     texts |= {"daily.csv": daily_table(rain())}
     for name, text in (texts | {"mine.toml": blocks(ROOT / "docs/usage.md", "toml")[0]}).items():
         (tmp_path / name).write_text(text, encoding="utf-8")
+    write_gauges(tmp_path)
     shutil.copytree(ROOT / "config", tmp_path / "config")
     monkeypatch.chdir(tmp_path)
 
