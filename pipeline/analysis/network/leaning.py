@@ -53,8 +53,13 @@ def _movers(network: Network, estimates: Estimates, influence: Influence, others
     site, move = _largest_move(estimates, influence.value_shifts)
     if abs(move) > (_NOTABLE_IF_WILD if network.model.has_wild_value[site] else _NOTABLE):
         year, value = network.peaks[site]
-        size = {"value": value, "year": str(year), "percent": round(100 * move), "period": _PERIOD}
-        yield Notice("moved_by_value", _who(network, site) | size)
+        peak: dict[str, float | str] = {
+            "value": value,
+            "year": str(year),
+            "percent": round(100 * move),
+            "period": _PERIOD,
+        }
+        yield Notice("moved_by_value", {**_who(network, site), **peak})
 
 
 def _inherited(network: Network, influence: Influence, others: Array) -> Iterator[Notice]:
