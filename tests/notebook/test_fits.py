@@ -31,7 +31,7 @@ RESULTS = FITS | {
     "bg": lambda: fit(MAXIMA, "bg"),
     "monthly minima": lambda: fit(MAXIMA, minima=True, blocks_per_year=12),
     "place": lambda: fit_network(NETWORK).at(-21.3, -43.6),
-    "series, by gumbel": lambda: analyse_series(rain()),
+    "series, by gumbel": lambda: analyse_series(rain(seed=1)),
     "series, by peaks": lambda: analyse_series(rain("2009-01-01"), threshold=20),
     "series, by trend": lambda: analyse_series(WARMING),
 }

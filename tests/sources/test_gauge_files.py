@@ -231,5 +231,6 @@ def test_every_real_gauge_holds_what_pandas_reads(workspace, shared):
                 assert np.array_equal(stored, days) and np.array_equal(stored.index, days.index), name
     table = pd.read_csv(files[0], dtype={"station": str})
     assert stored_stations(workspace).keys() == with_days | set(table["station"])
+    table = table[table["rain"] != 999.9]  # A code for a missing value, which two years hold.
     expected = table[~table["station"].isin(with_days)].groupby("station")["rain"].agg(list).to_dict()
     assert {code: gauge.rain.tolist() for code, gauge in yearly_maxima(workspace).items()} == expected
