@@ -49,7 +49,7 @@ MIDDLE_SCENARIO, LAST_SCENARIO_YEAR = "ssp245", 2100
 _ASSESSED_MIDDLES = (2031, 2051, 2091)
 
 # What each further degree adds: to the logarithm of extreme rain, and to the hottest days in °C. AR6 gives about 7%,
-# and 1.5 to 2 °C in the South American monsoon region. The standard deviations are ours: see docs/atlas.md.
+# and 1.5 to 2 °C in the South American monsoon region. The standard deviations are ours: see docs/future.md.
 RATES = {"rain": Uncertain(math.log(1.07), 0.04), "tmax": Uncertain(1.75, 0.35)}
 
 

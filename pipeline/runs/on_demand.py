@@ -90,13 +90,6 @@ def networks_of(
     return {name: found[name] for name in wanted}
 
 
-def network_of(
-    workspace: Workspace, atlas: Atlas, series: SeriesSpec, progress: Progress | None = None
-) -> Network | Notice:
-    """As `networks_of`, for one series."""
-    return networks_of(workspace, atlas, [series], progress)[series.name]
-
-
 def with_series(
     workspace: Workspace, atlas: Atlas, series: Iterable[SeriesSpec], progress: Progress | None = None
 ) -> Atlas:

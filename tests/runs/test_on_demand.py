@@ -9,7 +9,7 @@ from pipeline.files import Workspace, locked
 from pipeline.runs import step
 from pipeline.runs.atlas import load_atlas
 from pipeline.runs.networks import decoded
-from pipeline.runs.on_demand import network_of, networks_of
+from pipeline.runs.on_demand import networks_of
 from pipeline.series import series_named
 from tests.support.data import daily_export, store
 from tests.support.network import network_sites, run_network, store_network
@@ -40,7 +40,8 @@ def levels(network):
 def asked(workspace, series=ASKED[0]):
     """The levels, and whether they took a fit."""
     steps = []
-    return levels(network_of(workspace, load_atlas(workspace), series, lambda *step: steps.append(step))), bool(steps)
+    found = networks_of(workspace, load_atlas(workspace), [series], lambda *step: steps.append(step))
+    return levels(found[series.name]), bool(steps)
 
 
 def test_they_equal_those_of_a_run_with_the_same_settings(copy):
