@@ -1,5 +1,6 @@
 """The spatial model place by place: large networks, terrain, smoothness, warming and bad stations."""
 
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -42,6 +43,14 @@ def test_tiles_give_what_one_dense_fit_gives_and_join_without_a_seam(monkeypatch
     across = network.at(np.linspace(-24, -6, 4000), np.linspace(-54, -36, 4000), 500).level([50])[:, 0]
     steps = np.diff(across)
     assert np.abs(steps[1:-1] - (steps[:-2] + steps[2:]) / 2).max() < 0.01
+
+
+def test_a_model_that_has_answered_is_freed_without_the_garbage_collector():
+    network = fit_network(gauges())
+    network.at(*BETWEEN)
+    model = weakref.ref(network._network.model)
+    del network
+    assert model() is None
 
 
 def test_too_many_stations_are_refused_at_once(monkeypatch):

@@ -1,8 +1,7 @@
 """The fitted spatial model, and its predictions at any place."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
@@ -107,15 +106,19 @@ class SpatialModel:
         return [self.mean, self.dispersion, self.skewness, *filter(None, [self.trend])]
 
     @cached_property
-    def _krigings(self) -> Callable[[int], list[Kriging]]:
+    def _solved(self) -> dict[int, list[Kriging]]:
+        """By tile, the latest used last. A cached method would tie the model in a cycle, and keep it in memory."""
+        return {}
+
+    def _krigings(self, number: int) -> list[Kriging]:
         """A tile's fields are solved when first asked for. Stored solutions would be far larger."""
-
-        @lru_cache(_TILES_KEPT)
-        def solved(number: int) -> list[Kriging]:
+        if not (krigings := self._solved.pop(number, None)):
             tile = Tile(self.sites, self.members[number], self.assumptions)
-            return [Kriging(field, tile, self.sites, self.site_covariates) for field in self._fields]
-
-        return solved
+            krigings = [Kriging(field, tile, self.sites, self.site_covariates) for field in self._fields]
+        self._solved[number] = krigings
+        for oldest in list(self._solved)[:-_TILES_KEPT]:
+            self._solved.pop(oldest, None)
+        return krigings
 
     def _surroundings(self, places: Places, site: Rows | None) -> Array:
         """Rows of what needs the whole network, in the order in which `at` unpacks them."""
