@@ -18,7 +18,7 @@ from pipeline.geography.coordinates import likely_slip
 from pipeline.serialise import digest, from_json, to_json
 from pipeline.store.descriptions import Move, Source, Station
 from pipeline.store.observations import Site, YearlyMaxima
-from pipeline.store.pieces import FORMAT_VERSION, check_version, piece_paths, read_piece, read_source, with_provider
+from pipeline.store.pieces import FORMAT_VERSION, piece_paths, read_piece, read_record, read_source, with_provider
 from pipeline.store.positions import Position, given_positions
 from pipeline.store.yearly import table_folder, tabled_maxima
 from pipeline.variables import DAILY
@@ -48,8 +48,7 @@ def listed_sites(workspace: Workspace) -> dict[str, Site]:
     if not path.exists():
         return {}
     try:
-        check_version(record := path.read_bytes(), path)
-        return {code: with_provider(site) for code, site in from_json(_Listed, record).sites.items()}
+        return {code: with_provider(site) for code, site in read_record(_Listed, path).sites.items()}
     except (ValueError, KeyError, TypeError):
         raise PipelineError(f"{path} cannot be read; delete it, then ingest the station catalogue again") from None
 

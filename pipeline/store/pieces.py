@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -30,9 +31,18 @@ class NewerFormatError(PipelineError):
     """A later release wrote the file, so it must be neither read nor overwritten."""
 
 
+_Record = TypeVar("_Record")
+
+
 def check_version(record: bytes, path: Path) -> None:
     if json.loads(record)["format_version"] > FORMAT_VERSION:
         raise NewerFormatError(f"{path} was written by a newer inmet-extremes; upgrade to read it")
+
+
+def read_record(kind: type[_Record], path: Path) -> _Record:
+    """A JSON file of the store, refused if a newer release wrote it."""
+    check_version(record := path.read_bytes(), path)
+    return from_json(kind, record)
 
 
 def with_provider(site: Site) -> Site:

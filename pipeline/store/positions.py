@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace, write_file
-from pipeline.serialise import from_json, to_json
-from pipeline.store.pieces import FORMAT_VERSION, check_version
+from pipeline.serialise import to_json
+from pipeline.store.pieces import FORMAT_VERSION, read_record
 
 _FILE = "given-positions.json"
 
@@ -28,8 +28,7 @@ def given_positions(workspace: Workspace) -> dict[str, Position]:
     if not path.exists():
         return {}
     try:
-        check_version(record := path.read_bytes(), path)
-        return from_json(_Given, record).positions
+        return read_record(_Given, path).positions
     except (ValueError, KeyError, TypeError):
         raise PipelineError(f"{path} cannot be read; delete it, then `ingest` with --lat and --lon again") from None
 

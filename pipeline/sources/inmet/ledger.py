@@ -13,7 +13,7 @@ from pipeline.serialise import from_json, to_json
 from pipeline.sources.http import Version
 from pipeline.sources.inmet.portal import Member
 from pipeline.store.observations import Site
-from pipeline.store.pieces import check_version, station_folder
+from pipeline.store.pieces import read_record, station_folder
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,7 @@ def portal_piece(workspace: Workspace, code: str, year: int) -> Path:
 
 def read_ledger(workspace: Workspace, year: int) -> Ledger | None:
     try:
-        check_version(record := _path(workspace, year).read_bytes(), _path(workspace, year))
-        return from_json(Ledger, record)
+        return read_record(Ledger, _path(workspace, year))
     except (OSError, ValueError, KeyError, TypeError):
         return None
 
