@@ -1,15 +1,16 @@
 """A stand-in for ANA's open service on loopback, built to one real reply, with faults on demand."""
 
 import io
-import threading
 from dataclasses import dataclass, field
 from datetime import datetime
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from http.server import BaseHTTPRequestHandler
 from urllib.parse import parse_qsl, urlsplit
 from xml.sax.saxutils import escape
 
 import numpy as np
 import pandas as pd
+
+from tests.support.loopback import LoopbackService
 
 INVENTORY_KEYS = {
     *("codEstDE", "codEstATE", "tpEst", "nmEst", "nmRio", "codSubBacia"),
@@ -79,7 +80,7 @@ def rain_of(rows):
 
 
 @dataclass
-class Ana:
+class Ana(LoopbackService):
     gauges: list = field(default_factory=list)
     # Each gauge's rows, by its code as a number.
     series: dict = field(default_factory=dict)
@@ -110,16 +111,7 @@ class Ana:
         return reply("SerieHistorica", [row for row in rows if level in ("", str(row["NivelConsistencia"]))])
 
     def __enter__(self):
-        self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
-        self._server.ana = self
-        self._server.handle_error = lambda *_: None  # A client may hang up whenever it likes.
-        self.url = f"http://127.0.0.1:{self._server.server_port}/ServiceANA.asmx"
-        threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()
-        return self
-
-    def __exit__(self, *_):
-        self._server.shutdown()
-        self._server.server_close()
+        return self.serve(_Handler, "ServiceANA.asmx")
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -127,7 +119,7 @@ class _Handler(BaseHTTPRequestHandler):
         pass
 
     def do_GET(self):
-        ana, url = self.server.ana, urlsplit(self.path)
+        ana, url = self.server.service, urlsplit(self.path)
         ana.queries.append(query := dict(parse_qsl(url.query, keep_blank_values=True)))
         right = ana.answer(url.path.rpartition("/")[2], query)
         given = ana.fault(query, right) if ana.fault else None

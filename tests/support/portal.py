@@ -3,11 +3,12 @@
 import hashlib
 import re
 import socket
-import threading
 import time
 from dataclasses import dataclass, field
 from email.utils import formatdate
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from http.server import BaseHTTPRequestHandler
+
+from tests.support.loopback import LoopbackService
 
 
 @dataclass
@@ -22,7 +23,7 @@ class Request:
 
 
 @dataclass
-class Portal:
+class Portal(LoopbackService):
     files: dict = field(default_factory=dict)
     ranges: bool = True
     head: bool = True
@@ -39,16 +40,7 @@ class Portal:
         return sum(request.sent for request in self.requests)
 
     def __enter__(self):
-        self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
-        self._server.portal = self
-        self._server.handle_error = lambda *_: None  # A client may hang up whenever it likes.
-        self.url = f"http://127.0.0.1:{self._server.server_port}/dados"
-        threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()
-        return self
-
-    def __exit__(self, *_):
-        self._server.shutdown()
-        self._server.server_close()
+        return self.serve(_Handler, "dados")
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -70,7 +62,7 @@ class _Handler(BaseHTTPRequestHandler):
         self.connection.shutdown(socket.SHUT_RDWR)
 
     def do_GET(self):
-        portal = self.server.portal
+        portal = self.server.service
         agent = self.headers.get("User-Agent", "")
         name, proxied = self.path.rpartition("/")[2], self.path.startswith("http")
         request = Request(self.command, name, self.headers.get("Range"), agent, proxied)
