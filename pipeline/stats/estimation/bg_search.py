@@ -20,17 +20,26 @@ from pipeline.stats.kernel import (
     tilted_moments,
 )
 
-_ANGLE_COUNT, _OFFSET_COUNT = 48, 21
+# The mean log-likelihood, and the angle, b and u at which it is reached.
+_Peak = tuple[float, float, float, float]
+
+_ANGLE_COUNT, _RATE_COUNT, _OFFSET_COUNT = 48, 17, 21
 _ANGLES = (np.arange(_ANGLE_COUNT) + 0.5) * math.pi / _ANGLE_COUNT - math.pi / 2
 _COS, _SIN = np.cos(_ANGLES), np.sin(_ANGLES)
-_COS2, _CROSS, _SIN2 = 2 * _COS**2, -2 * _COS * _SIN, _SIN**2
+# Single precision is twice as fast, and the table only says where to climb.
+_COS2, _CROSS, _SIN2 = np.array([2 * _COS**2, -2 * _COS * _SIN, _SIN**2], np.float32)
 # b, counted from the Gumbel's estimate.
-_LOG_RATES = np.linspace(-0.5, 1.1, 17)
+_LOG_RATES = np.linspace(-0.5, 1.1, _RATE_COUNT)
+_RATES = np.exp(_LOG_RATES)
 # u, counted from the Gumbel's estimate at the same b. The score equation confines it to (−1.52, 0.58).
 _OFFSETS = np.linspace(-1.45, 0.55, _OFFSET_COUNT)
 _OFFSET_COSTS = np.exp(np.exp(_OFFSETS) - _OFFSETS)
 # A peak is climbed if it is this close to the best, in log-likelihood for each value: the table's error.
 _MARGIN = 0.03
+# A climb that comes this near to the best peak so far would end on it.
+_SAME_PEAK = 0.01
+# The product of this many weights can neither overflow nor underflow.
+_FACTORS_AT_A_TIME = 32
 
 
 @compiled
@@ -93,8 +102,9 @@ def _evaluate(y: Array, shift: float, angle: float, b: float, u: float, out: Arr
 
 
 @compiled
-def _climb(y: Array, shift: float, angle: float, b: float, u: float, d: Array) -> tuple[float, float, float, float]:
-    """Newton's method with backtracking. Returns the mean log-likelihood and the point reached."""
+def _climb(y: Array, shift: float, start: tuple[float, float, float], best: _Peak, d: Array) -> _Peak:
+    """Newton's method with backtracking. It gives back the `best` peak so far once it is heading there."""
+    angle, b, u = start
     value = _evaluate(y, shift, angle, b, u, d)
     for _ in range(100):
         # Eliminate u, then b. Taking each pivot's size keeps the step uphill where the surface is not concave.
@@ -108,8 +118,11 @@ def _climb(y: Array, shift: float, angle: float, b: float, u: float, d: Array) -
         step_b = (pull_b - ab * step_a) / pivot_b
         step_u = (d[2] - d[5] * step_a - d[7] * step_b) / pivot_u
         gain = d[0] * step_a + d[1] * step_b + d[2] * step_u
-        if gain < 1e-13:
-            return value, angle + step_a, b + step_b, u + step_u
+        if value < best[0] and max(abs(angle + step_a - best[1]), abs(b + step_b - best[2])) < _SAME_PEAK:
+            return best
+        # So near a true peak, the step lands on it to nine digits and needs no check.
+        if gain < 1e-13 or (curvature > 0 and max(abs(step_a), abs(step_b), abs(step_u)) < 1e-5):
+            return value + gain / 2, angle + step_a, b + step_b, u + step_u
         length = min(1.0, 0.5 / max(abs(step_b), abs(step_u)))
         while True:
             trial = _evaluate(y, shift, angle + length * step_a, b + length * step_b, u + length * step_u, d)
@@ -123,31 +136,66 @@ def _climb(y: Array, shift: float, angle: float, b: float, u: float, d: Array) -
 
 
 @compiled
-def _tabulate(y: Array, shift: float, b0: float, cost: Array, log_s: Array) -> float:
-    """Fill cost[b, angle] with exp(−mean log-likelihood) at the best u. Returns the lowest cost."""
-    p0, p1, p2 = np.empty(_OFFSET_COUNT), np.empty(_OFFSET_COUNT), np.empty(_OFFSET_COUNT)
-    for k in range(_LOG_RATES.size):
-        rate = math.exp(b0 + _LOG_RATES[k])
-        log_s[k] = own = tilted_moments(y, rate)[0]
-        base = math.exp(own) / rate
+def _rough_exp(x: float) -> float:
+    """exp(x) for x ≤ 0, to within 1e-7. Unlike the library's, the compiler can take it for several values at once."""
+    t = max(x, -64.0) / 128
+    power = 1 + t * (1 + t * (1 / 2 + t * (1 / 6 + t * (1 / 24))))
+    for _ in range(7):
+        power *= power
+    return power
+
+
+@compiled
+def _tabulate_rates(y: Array, shift: float, b0: float, cost: Array, log_s: Array) -> None:
+    """The part of the cost that the data enter by the rate, at the best u. In each loop the inner one is vectorised."""
+    rate0, lowest, unit = math.exp(b0), y.min(), 1 / math.sqrt(1 + shift * shift)
+    log_s[:] = 0
+    for value in y:
+        for k in range(_RATE_COUNT):
+            log_s[k] += _rough_exp(_RATES[k] * (rate0 * (lowest - value)))
+    p0, p1, p2 = np.empty((3, _OFFSET_COUNT), np.float32)
+    for k in range(_RATE_COUNT):
+        rate = rate0 * _RATES[k]
+        log_s[k] = math.log(log_s[k] / y.size) - rate * lowest
+        base, step = math.exp(log_s[k]) / rate, unit / rate
+        centre, variance = (EULER - log_s[k]) * step + shift * unit, GUMBEL_VARIANCE * step * step
         for i in range(_OFFSET_COUNT):
-            m, variance = weight_moments(rate, _OFFSETS[i] - own, shift)
-            p0[i] = base * _OFFSET_COSTS[i]
-            p1[i], p2[i] = p0[i] * m, p0[i] * (m * m + variance)
-        # Most of a bootstrap's time goes here. In this order the compiler takes several angles at once.
+            m, own = centre + _OFFSETS[i] * step, _OFFSET_COSTS[i]
+            p0[i], p1[i], p2[i] = own, own * m, own * (m * m + variance)
         for j in range(_ANGLE_COUNT):
-            least = math.inf
+            least = np.float32(math.inf)
             for i in range(_OFFSET_COUNT):
                 candidate = _COS2[j] * p0[i] + _CROSS[j] * p1[i] + _SIN2[j] * p2[i]
                 least = candidate if candidate < least else least
-            cost[k, j] = least
-    lowest = math.inf
-    for j in range(_ANGLES.size):
-        factor = math.exp(-mean_log_weight(y, _COS[j], _SIN[j], shift))
-        for k in range(_LOG_RATES.size):
-            cost[k, j] *= factor
-            lowest = min(lowest, cost[k, j])
-    return lowest
+            cost[k, j] = base * least
+
+
+@compiled
+def _angle_factors(y: Array, shift: float) -> Array:
+    """exp(−`mean_log_weight`) at every angle of the table."""
+    unit, total, product = 1 / math.sqrt(1 + shift * shift), np.zeros(_ANGLE_COUNT), np.ones(_ANGLE_COUNT)
+    for index, value in enumerate(y):
+        t = (value + shift) * unit
+        for j in range(_ANGLE_COUNT):
+            product[j] *= _COS[j] * _COS[j] + (_COS[j] - t * _SIN[j]) ** 2
+        if index % _FACTORS_AT_A_TIME == _FACTORS_AT_A_TIME - 1 or index == y.size - 1:
+            for j in range(_ANGLE_COUNT):
+                total[j], product[j] = total[j] + math.log(product[j]), 1.0
+    for j in range(_ANGLE_COUNT):
+        total[j] = math.exp(-total[j] / y.size)
+    return total
+
+
+@compiled
+def _tabulate(y: Array, shift: float, b0: float, cost: Array, log_s: Array) -> float:
+    """Fill cost[b, angle] with exp(−mean log-likelihood) at the best u. Returns the lowest cost."""
+    _tabulate_rates(y, shift, b0, cost, log_s)
+    factors, least = _angle_factors(y, shift), np.full(_ANGLE_COUNT, math.inf)
+    for k in range(_RATE_COUNT):
+        for j in range(_ANGLE_COUNT):
+            cost[k, j] *= factors[j]
+            least[j] = cost[k, j] if cost[k, j] < least[j] else least[j]
+    return least.min()
 
 
 @compiled
@@ -181,14 +229,14 @@ def fit_rows(samples: Array, origin: float) -> Array:
         shift = (mean - zero) / deviation
         b0 = math.log(gumbel_rate(y))
         # Climbing from the Gumbel's own maximum guarantees that the result is never below it.
-        best = _climb(y, shift, 0.0, b0, -tilted_moments(y, math.exp(b0))[0], work)
+        best = _climb(y, shift, (0.0, b0, -tilted_moments(y, math.exp(b0))[0]), (-math.inf, 0.0, math.inf, 0.0), work)
         limit = _tabulate(y, shift, b0, cost, log_s) * math.exp(_MARGIN)
         for k in range(_LOG_RATES.size):
             for j in range(_ANGLES.size):
                 if cost[k, j] < limit and _is_peak(cost, k, j):
                     b = b0 + _LOG_RATES[k]
                     u = _best_offset(math.exp(b), log_s[k], shift, j) - log_s[k]
-                    found = _climb(y, shift, _ANGLES[j], b, u, work)
+                    found = _climb(y, shift, (_ANGLES[j], b, u), best, work)
                     if found[0] > best[0] + 1e-12:
                         best = found
         value, angle, b, u = best

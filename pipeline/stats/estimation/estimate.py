@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Literal
 
 import numpy as np
@@ -16,6 +16,8 @@ Method = Literal["mle", "lmoments"]
 # No simulated sample is longer than this. By then estimates and test statistics are near their limiting
 # distributions, so a longer sample's follow by scaling, and simulations cost no more as it grows.
 MAX_SIMULATED = 1000
+# Every sample of one size has the same draws. They are kept if they are no more than this many.
+_KEPT_DRAWS = 100_000
 
 
 def information_criteria(loglik: Any, k: int, n: Any) -> dict[str, Any]:
@@ -43,6 +45,9 @@ def _sorted_draws(replicates: int, n: int, seed: int) -> tuple[Array, NDArray[np
     order, places = np.argsort(draws), np.empty(draws.size, np.intp)
     places[order] = np.arange(draws.size)
     return draws[order], places.reshape(replicates, n)
+
+
+_kept_draws = lru_cache(maxsize=32)(_sorted_draws)
 
 
 @dataclass(frozen=True)
@@ -121,7 +126,8 @@ class Estimate:
     def bootstrap(self, replicates: int, seed: int) -> tuple[Array, Params]:
         """The parametric bootstrap: sorted samples from this distribution, and columns of the parameters of each."""
         if (replicates, seed) not in self._replicates:
-            draws, places = _sorted_draws(replicates, self.simulated_size, seed)
-            samples = self.distribution.quantile(draws)[places]
+            n = self.simulated_size
+            draws, places = (_kept_draws if replicates * n <= _KEPT_DRAWS else _sorted_draws)(replicates, n, seed)
+            samples = self.model.simulated_quantile(draws, self.distribution.values)[places]
             self._replicates[replicates, seed] = samples, self.estimator(samples).columns
         return self._replicates[replicates, seed]

@@ -68,7 +68,8 @@ def _bootstrap(estimate: Estimate, reduced: Array, options: Options) -> Bounds:
         on_bound |= held[:, 0]
 
     def levels(params: Params) -> Array:
-        return rescaled(model.quantile(reduced, params), estimate.distribution.quantile(reduced), estimate.sample.size)
+        replicated = model.simulated_quantile(reduced, params)
+        return rescaled(replicated, estimate.distribution.quantile(reduced), estimate.sample.size)
 
     def refit(constraints: Constraints) -> Array:
         return levels(replace(estimator, constraints=constraints)(samples[on_bound]).columns)

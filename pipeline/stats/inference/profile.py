@@ -79,7 +79,7 @@ def _reach(kind: int, task: Array, angle: float, b: float, u: float) -> float:
     shift, side, reduced, sigma = task[0], task[2], task[3], math.exp(-b)
     if kind == BG:
         wa, wb, wc = weight(u * sigma + shift, sigma, math.tan(angle) / math.sqrt(1 + shift * shift))
-        return side * sigma * (u + invert(reduced, reduced, wa, wb, wc)[0])
+        return side * sigma * (u + invert(reduced, wa, wb, wc))
     shape = _shape(task, angle)
     return side * sigma * (math.expm1(shape * (u + reduced)) / shape if shape else u + reduced)
 

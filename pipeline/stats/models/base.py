@@ -75,6 +75,10 @@ class Model(ABC):
         law, log_cdf = self.freeze(params), -np.exp(-reduced)
         return np.where(reduced > 0, law.isf(-np.expm1(log_cdf)), law.ppf(np.exp(log_cdf)))
 
+    def simulated_quantile(self, reduced: Array, params: Params) -> Array:
+        """`quantile` inside a bootstrap, for a family that can trade the last digits for speed."""
+        return self.quantile(reduced, params)
+
     def scale(self, sample: Array, params: Params) -> float:
         """A natural size for the data. Working in it keeps the linear algebra free of their unit."""
         return float(sample.std())

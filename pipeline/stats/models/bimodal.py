@@ -48,6 +48,9 @@ class _BimodalGumbel(Model):
     def quantile(self, reduced: Array, params: Params) -> Array:
         return _by_kernel(bg_tails.quantiles, reduced, params)
 
+    def simulated_quantile(self, reduced: Array, params: Params) -> Array:
+        return _by_kernel(bg_tails.simulated_quantiles, reduced, params)
+
     def log_density(self, values: Array, params: Params) -> Array:
         return bg_likelihood.log_density(values - params["origin"], params["mu"], params["sigma"], params["delta"])
 
