@@ -28,8 +28,12 @@ def l_moment_weights(n: int) -> Array:
 
 def l_moments(samples: Array) -> Array:
     """(λ₁, λ₂, τ₃, τ₄) along the last axis."""
+    return sorted_l_moments(np.sort(samples, axis=-1))
+
+
+def sorted_l_moments(ordered: Array) -> Array:
     # einsum, because BLAS may sum in an order that depends on its number of threads.
-    moments = np.einsum("...n,kn->...k", np.sort(samples, axis=-1), l_moment_weights(samples.shape[-1]))
+    moments = np.einsum("...n,kn->...k", ordered, l_moment_weights(ordered.shape[-1]))
     moments[..., 2:] /= moments[..., 1:2]
     return moments
 

@@ -5,8 +5,10 @@ variable has a true zero, the dispersion is the L-CV, λ₂/λ₁. Otherwise it 
 to the mean would change between °C and kelvin.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +16,7 @@ from scipy import special
 
 from pipeline.stats.distributions import kappa
 from pipeline.stats.estimation.correlated_samples import Normals, gev_sample_moments
-from pipeline.stats.estimation.lmoments import gev_parameters, gev_shape, l_moments
+from pipeline.stats.estimation.lmoments import gev_parameters, gev_shape, l_moments, sorted_l_moments
 from pipeline.stats.inference.intervals import percentile
 from pipeline.stats.kernel import Array
 from pipeline.stats.models.base import Distribution
@@ -23,6 +25,8 @@ from pipeline.stats.options import SHAPE_BOUND, Constraints
 from pipeline.stats.results import Bounds
 
 _HETEROGENEITY_DRAWS = 500
+# Those regions draw from a table of the kappa's quantiles at these probabilities, since its formula is slow.
+_PROBABILITIES = (np.arange(4096) + 0.5) / 4096
 # Sites always differ somewhat, even where a short record cannot show it.
 _LEAST_SITE_VARIATION = 0.1
 
@@ -111,28 +115,34 @@ def discordancy(points: Array) -> tuple[Array, float]:
 def _mean_ranks(values: Array) -> Array:
     """As scipy's rankdata, whose overhead would be a tenth of a national run."""
     ordered = np.sort(values)
-    return (np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right") + 1) / 2
+    return (ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right") + 1) / 2
 
 
 def _correlation(sites: Sequence[SiteSample]) -> float:
     """The mean correlation between sites, from the normal scores of all the pairs of values that share a year."""
     years = np.unique(np.concatenate([site.years for site in sites]), return_inverse=True)[1]
     scores = [special.ndtri(_mean_ranks(site.values) / (site.values.size + 1)) for site in sites]
-    score = np.concatenate([site / site.std() for site in scores])
+    score, lengths = np.concatenate(scores), np.array([site.size for site in scores])
+    mean, square = np.add.reduceat([score, score**2], np.cumsum(lengths) - lengths, axis=1) / lengths
+    score /= np.repeat(np.sqrt(square - mean**2), lengths)
     count, total, squares = (np.bincount(years, score**power) for power in (0, 1, 2))
     return float(np.clip(np.sum(total**2 - squares) / max(np.sum(count * (count - 1)), 1), 0, 0.99))
+
+
+@lru_cache(maxsize=256)
+def _sorted_ranks(seed: int, site: int, n: int) -> NDArray[np.int16]:
+    """A row for each simulated region: the places in `_PROBABILITIES` of this site's values. Every pool shares them."""
+    rng = np.random.default_rng([seed, 1, site])
+    return np.sort(rng.integers(_PROBABILITIES.size, size=(_HETEROGENEITY_DRAWS, n), dtype=np.int16))
 
 
 def fit_pool(sites: Sequence[SiteSample], by_scale: bool, seed: int, shape_bound: float = SHAPE_BOUND) -> Pool:
     samples = [site.values for site in sites]
     ratios, weights = _ratios(map(l_moments, samples), by_scale), _weights(samples)
     _, dispersion, skewness, kurtosis = _average(ratios, weights)
-    lengths = [sample.size for sample in samples]
-    uniform = np.random.default_rng([seed, 1]).uniform(1e-12, 1, (_HETEROGENEITY_DRAWS, sum(lengths)))
-    homogeneous = 1 + dispersion * kappa.standard_quantile(uniform, skewness, kurtosis)
-    simulated = _variance(
-        _ratios(map(l_moments, np.split(homogeneous, np.cumsum(lengths)[:-1], axis=1)), by_scale), weights
-    )
+    growth = 1 + dispersion * kappa.standard_quantile(_PROBABILITIES, skewness, kurtosis)
+    homogeneous = (growth.take(_sorted_ranks(seed, site, sample.size)) for site, sample in enumerate(samples))
+    simulated = _variance(_ratios(map(sorted_l_moments, homogeneous), by_scale), weights)
     observed, correlation = _variance(ratios, weights), _correlation(sites)
     # Shared weather makes the sites' ratios agree more than independent ones would, by about ρ².
     spreads = np.sqrt((1 - correlation**2) * simulated[:, 1])
@@ -141,7 +151,7 @@ def fit_pool(sites: Sequence[SiteSample], by_scale: bool, seed: int, shape_bound
     return Pool(
         sites=sites,
         by_scale=by_scale,
-        params={name: float(value) for name, value in pooled_parameters(samples, by_scale, shape_bound).items()},
+        params={name: float(value) for name, value in _first_site(ratios, weights, by_scale, shape_bound).items()},
         shape_bound=shape_bound,
         heterogeneity=float((np.sqrt(observed[1]) - spreads.mean()) / spreads.std(ddof=1)),
         discordancy=measure,
@@ -162,13 +172,14 @@ def pooled_interval(pool: Pool, reduced: Array, confidence: float, replicates: i
     _, dispersion, skewness, _ = _average(ratios, _weights(samples))
     all_years = np.unique(np.concatenate([site.years for site in pool.sites]))
     shared = np.sqrt(pool.correlation) * normals.draw(replicates, all_years.size)
-    truths, simulated = [], []
-    for site, mean in zip(pool.sites, ratios[:, 0], strict=True):
-        departure = normals.draw(2, replicates) * np.array(pool.site_variation)[:, None]
-        spread = dispersion * np.exp(departure[0]) * (mean if pool.by_scale else 1)
-        truths.append(gev_parameters(mean, spread, gev_shape(skewness + departure[1], pool.shape_bound)))
-        own = np.sqrt(1 - pool.correlation) * normals.draw(replicates, site.years.size)
-        simulated.append(gev_sample_moments(shared[:, np.searchsorted(all_years, site.years)] + own, truths[-1]))
+    draws = [(normals.draw(2, replicates), normals.draw(replicates, site.years.size)) for site in pool.sites]
+    departures = np.stack([pair[0] for pair in draws], axis=1) * np.reshape(pool.site_variation, (2, 1, 1))
+    spreads = dispersion * np.exp(departures[0]) * (ratios[:, :1] if pool.by_scale else 1)
+    by_site = gev_parameters(ratios[:, :1], spreads, gev_shape(skewness + departures[1], pool.shape_bound))
+    truths, simulated = [dict(zip(by_site, rows, strict=True)) for rows in zip(*by_site.values(), strict=True)], []
+    for site, (_, own), gev in zip(pool.sites, draws, truths, strict=True):
+        scores = shared[:, np.searchsorted(all_years, site.years)] + math.sqrt(1 - pool.correlation) * own
+        simulated.append(gev_sample_moments(scores, gev))
     fitted = _first_site(_ratios(simulated, pool.by_scale), _weights(samples), pool.by_scale, pool.shape_bound)
     truth, estimates = ({name: values[:, None] for name, values in gev.items()} for gev in (truths[0], fitted))
     errors = (GEV.quantile(reduced, truth) - GEV.quantile(reduced, estimates)) / estimates["sigma"]
