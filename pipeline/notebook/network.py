@@ -112,10 +112,10 @@ class NetworkFit:
         estimates = self._network.at(*place)
         if (km := estimates.nearest_km[0]) > REACH_KM:
             raise ValueError(f"the nearest station is {km:.0f} km away: south and west take a minus sign")
-        influence, unit = self._network.influence(*place), getattr(SERIES.get(self._network.variable), "unit", "")
+        unit = getattr(SERIES.get(self._network.variable), "unit", "")
         notes = [_CAUTIONS[code].format(**parts) for code, parts in self._network.cautions(estimates).items()]
         notes += filter(None, [language("en").caveat(self._network.variable)])
-        nearby = local_cautions(self._network, estimates, influence, *place[:2], None)
+        nearby = local_cautions(self._network, estimates, *place[:2], None)
         return PlaceFit(
             latitude=place[0],
             longitude=place[1],
@@ -124,7 +124,7 @@ class NetworkFit:
             climate_year=self.climate_year,
             trend=estimates.change(),
             trusted_years=float(estimates.trusted_years[0]),
-            stations=self._network.contributors(influence),
+            stations=self._network.contributors(estimates.influence),
             notes=(*notes, *(language("en").notice(notice, unit) for notice in nearby)),
             _estimates=estimates,
         )

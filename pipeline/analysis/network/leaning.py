@@ -88,10 +88,12 @@ def rugged_rain(network: Network, estimates: Estimates, latitudes: Array | float
 
 
 def local_cautions(
-    network: Network, estimates: Estimates, influence: Influence, latitude: float, longitude: float, code: str | None
+    network: Network, estimates: Estimates, latitude: float, longitude: float, code: str | None
 ) -> Iterator[Notice]:
     """The cautions of one place. `code` is that of the station whose own estimate this is, if any."""
-    others = np.array([one != code for one in network.codes])
+    influence, others = estimates.influence, np.ones(len(network.codes), bool)
+    if code in network.codes:
+        others[network.codes.index(code)] = False
     if network.model.assumptions.by_ratio:  # A share of a temperature means nothing.
         yield from _movers(network, estimates, influence, others & (influence.distances > SAME_SITE_KM))
     yield from _inherited(network, influence, others)

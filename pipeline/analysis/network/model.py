@@ -98,6 +98,12 @@ class Estimates:
         return self.local.nearest_km
 
     @property
+    def influence(self) -> Influence:
+        """What each station does to the estimate, if it is for a single place."""
+        assert self.local.influence
+        return self.local.influence
+
+    @property
     def little_known(self) -> NDArray[np.bool_]:
         """Whether the data nearby, discounted by their distance, come to no more than one year."""
         return self.local.support <= 1
@@ -240,12 +246,6 @@ class Network:
         if screening and np.max(sign * estimates.levels([_TRUSTED_YEARS[1]])[0]) > sign * screening.limit:
             found["screening_allowed"] = {"limit": screening.limit, "percent": 5 * round(20 * screening.share)}
         return found
-
-    def influence(
-        self, latitude: float, longitude: float, altitude: float | None = None, code: str | None = None
-    ) -> Influence:
-        """What each station does to the estimate at one place."""
-        return self.model.influence(self.places(latitude, longitude, altitude), self._site(code))
 
     def contributors(self, influence: Influence, count: int = 5) -> tuple[Contributor, ...]:
         """The stations that weigh most at a place, the weightiest first."""

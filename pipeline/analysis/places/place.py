@@ -167,7 +167,6 @@ def _variable(atlas: Atlas, series: SeriesSpec, ground: Ground, question: Questi
     if estimates.often_dry[0]:
         return Notice("often_dry")
     position = float(ground.latitude[0]), float(ground.longitude[0])
-    influence = network.influence(*position, ground.altitude[0], "" if np.any(ground.apart) else None)
     periods, found, life = question.periods_in(atlas), answer(atlas, outlook, question), question.life_in(atlas)
     chances = [] if found.lifetime_chances is None else found.lifetime_chances[0].tolist()
     rarity = risk_level = None
@@ -182,13 +181,13 @@ def _variable(atlas: Atlas, series: SeriesSpec, ground: Ground, question: Questi
         last_year=network.last_year,
         climate_year=network.climate_year,
         change=estimates.change(),
-        contributors=network.contributors(influence),
+        contributors=network.contributors(estimates.influence),
         little_known=bool(little_known(estimates)[0]),
         trusted_years=float(estimates.trusted_years[0]),
         cautions=(
             *shared_cautions(outlook, estimates),
             *_moved(outlook, periods, found.levels),
-            *local_cautions(network, estimates, influence, *position, None),
+            *local_cautions(network, estimates, *position, None),
         ),
         scenario=outlook.scenario,
         warms=rate_of(series) is not None,

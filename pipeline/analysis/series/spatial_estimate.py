@@ -110,17 +110,16 @@ def _result(name: str, network: Network, estimates: Estimates, series: Series, s
 def from_network(series: Series, station: Station, network: Network, settings: Settings) -> Spatial | Notice:
     if station.latitude is None or station.longitude is None:
         return Notice("no_position")
-    place = station.latitude, station.longitude, station.altitude, station.code
-    estimates = network.at(*place)
+    position = station.latitude, station.longitude
+    estimates = network.at(*position, station.altitude, station.code)
     if estimates.often_dry[0]:
         return Notice("often_dry")
     if estimates.nearest_km[0] > REACH_KM:
         return Notice("beyond_network", {"km": round(float(estimates.nearest_km[0]))})
     result = _result("spatial", network, estimates, series, settings)
-    influence = network.influence(*place)
-    notices = [*result.notices, *local_cautions(network, estimates, influence, *place[:2], station.code)]
+    notices = [*result.notices, *local_cautions(network, estimates, *position, station.code)]
     notices += [Notice("odd_site")] * network.is_outlier(station.code)
-    return replace(result, contributors=network.contributors(influence), notices=tuple(notices))
+    return replace(result, contributors=network.contributors(estimates.influence), notices=tuple(notices))
 
 
 def with_own_trend(series: Series, settings: Settings) -> Spatial | None:

@@ -28,6 +28,11 @@ _TABLES = _tables()
 _RISES = np.diff(_TABLES, append=_TABLES[:, -1:])
 
 
+def _between(values: Array, low: float, high: float) -> Array:
+    """As numpy.clip, whose checks take longer than one place's numbers do."""
+    return np.minimum(np.maximum(values, low), high)
+
+
 @dataclass(frozen=True, eq=False)
 class Gev:
     """Any number of GEVs. Probabilities travel as Gumbel reduced variates, −log(−log F)."""
@@ -40,7 +45,7 @@ class Gev:
     def of(cls, mean: Array | float, l_scale: Array | float, skewness: Array) -> "Gev":
         """The GEVs with the mean λ₁, the L-scale λ₂ and the L-skewness τ₃."""
         # As numpy.interp, without its search, which would be most of the cost of a map.
-        position = np.clip((skewness - _LEAST_SKEWNESS) / (_MOST_SKEWNESS - _LEAST_SKEWNESS), 0, 1) * _STEPS
+        position = _between((skewness - _LEAST_SKEWNESS) / (_MOST_SKEWNESS - _LEAST_SKEWNESS), 0, 1) * _STEPS
         below = position.astype(np.intp)
         beyond = position - below
         location, sigma, shape = (row[below] + beyond * rise[below] for row, rise in zip(_TABLES, _RISES, strict=True))
@@ -56,7 +61,7 @@ class Gev:
         return self.location + self.sigma * gev_quantile(reduced, self.shape)
 
     def reduced(self, values: Array) -> Array:
-        return np.clip(gev_reduced((values - self.location) / self.sigma, self.shape), _LEAST_REDUCED, _MOST_REDUCED)
+        return _between(gev_reduced((values - self.location) / self.sigma, self.shape), _LEAST_REDUCED, _MOST_REDUCED)
 
     def tail(self, values: Array) -> tuple[Array, Array]:
         """The probability of passing the values, and the density there."""
@@ -78,11 +83,10 @@ class _QuickGev(Gev):
     def tail(self, values: Array) -> tuple[Array, Array]:
         # The limits keep every power within single precision.
         inner = np.maximum(1 + self._shape / self.sigma * (values - self.location), 1e-30)
-        reduced = np.clip(np.log(inner) / self._shape, -3, 40)
-        rate = np.exp(-reduced)
+        rate = np.exp(log_rate := _between(np.log(inner) / -self._shape, -40, 3))
         below = np.exp(-rate)
         chance = np.where(rate < 0.005, rate * (1 - rate / 2), 1 - below)
-        return chance, below * np.exp(-(1 + self._shape) * reduced) / self.sigma
+        return chance, below * np.exp((1 + self._shape) * log_rate) / self.sigma
 
 
 def reduced_variate(probability: Array) -> Array:

@@ -32,6 +32,18 @@ def covariates(places: Places, altitude: Array, origin: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
+class Influence:
+    """What each site does to one place. The shifts have a row for each of `Posterior.means`."""
+
+    distances: Array
+    # The kriging weights in the mean.
+    weights: Array
+    # Against leaving the site out, and against its most extreme year being only as extreme as its next.
+    site_shifts: Array
+    value_shifts: Array
+
+
+@dataclass(frozen=True, eq=False)
 class LocalParameters:
     """The kriged parameters of some places with their variances, which give the posterior for any time."""
 
@@ -52,25 +64,27 @@ class LocalParameters:
     correlation: Array
     year_variance: float
     assumptions: Assumptions
+    # Only where there is a single place.
+    influence: Influence | None = None
+
+    @cached_property
+    def _latest(self) -> dict[tuple[float, bool], Posterior]:
+        return {}
 
     def posterior(self, time: float, *, with_altitude_error: bool = False) -> Posterior:
+        """A single place's are kept: its report asks for the same few again and again."""
+        if self.times.size > 1:
+            return self._posterior(time, with_altitude_error)
+        if (key := (time, with_altitude_error)) not in self._latest:
+            self._latest[key] = self._posterior(*key)
+        return self._latest[key]
+
+    def _posterior(self, time: float, with_altitude_error: bool) -> Posterior:
         means, variances = self.means.copy(), self.variances.copy()
         variances[0] += with_altitude_error * self.altitude_variance
         means[0] += self.trend * (time - self.times)
         variances[0] += self.trend_variance * (time - self.times) ** 2
         return Posterior(means, np.sqrt(variances), self.correlation, self.assumptions)
-
-
-@dataclass(frozen=True, eq=False)
-class Influence:
-    """What each site does to one place. The shifts have a row for each of `Posterior.means`."""
-
-    distances: Array
-    # The kriging weights in the mean.
-    weights: Array
-    # Against leaving the site out, and against its most extreme year being only as extreme as its next.
-    site_shifts: Array
-    value_shifts: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,7 +167,7 @@ class SpatialModel:
         found = np.hstack([self._surroundings(places[rows], None if site is None else site[rows]) for rows in chunks])
         (altitude, guessed, from_map, nearest, *support), shared, shares = np.split(found, [6, 6 + count])
         # For each field the mean and the variance, and then the middle of the years and the altitude's coefficient.
-        blended = np.zeros((2 * count + 2, len(places)))
+        blended, by_tile = np.zeros((2 * count + 2, len(places))), {}
         for number in np.flatnonzero(shares.any(axis=1)).tolist():
             for rows in _chunks(np.flatnonzero(shares[number])):
                 mean, variance, weights = zip(*self._kriged(number, places[rows], altitude[rows]), strict=True)
@@ -161,6 +175,7 @@ class SpatialModel:
                 middle = positive @ self.times[self.members[number]] / positive.sum(axis=1)
                 lapse = np.full(rows.size, self._krigings(number)[0].coefficients[1] / 1000)
                 blended[:, rows] += shares[number, rows] * np.array([*mean, *variance, middle, lapse])
+                by_tile[number] = shares[number, 0] * np.array([one[0] for one in weights[:3]])
         means, variances, (times, lapse) = blended[:count], blended[count:-2] + shared, blended[-2:]
         trend, trend_variance = (means[3], variances[3]) if self.trend else (0 * times, 0 * times)
         means[0] += trend * (times - self.reference_time)
@@ -172,20 +187,23 @@ class SpatialModel:
             correlation=self.correlation,
             year_variance=self.year_variance,
             assumptions=self.assumptions,
+            influence=self._influence(places, by_tile) if len(places) == 1 else None,
         )
 
-    def influence(self, place: Places, site: Rows | None = None) -> Influence:
-        """What each site does to the estimate at one place."""
-        found = self._surroundings(place, site)
-        shares, (weights, shifts) = found[-len(self.members) :, 0], np.zeros((2, 3, len(self.sites)))
-        for number in np.flatnonzero(shares).tolist():
-            part = shares[number] * np.array([one[2][0] for one in self._kriged(number, place, found[0])[:3]])
-            weights[:, self.members[number]] += part
-            shifts[:, self.members[number]] += part * [one.left_out_errors for one in self._krigings(number)[:3]]
+    @cached_property
+    def _value_shifts(self) -> Array:
+        """What each site's most extreme year adds to its three estimates."""
         unit = self.assumptions.sign * np.exp(np.median(self.dispersion.estimates))
         per_l_scale = np.r_[unit, 1 - self.assumptions.by_ratio * unit, 1 - np.median(self.skewness.estimates)]
-        by_value = weights * self.top_excess * per_l_scale[:, None]
-        return Influence(place.distances(self.sites)[0], weights[0], shifts, by_value)
+        return self.top_excess * per_l_scale[:, None]
+
+    def _influence(self, place: Places, by_tile: dict[int, Array]) -> Influence:
+        """From the place's kriging weights in each tile, times that tile's share."""
+        weights, shifts = np.zeros((2, 3, len(self.sites)))
+        for number, part in by_tile.items():
+            weights[:, self.members[number]] += part
+            shifts[:, self.members[number]] += part * [one.left_out_errors for one in self._krigings(number)[:3]]
+        return Influence(place.distances(self.sites)[0], weights[0], shifts, weights * self._value_shifts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -198,4 +216,4 @@ class Screening:
 
 
 def _chunks(rows: Rows) -> list[Rows]:
-    return np.split(rows, range(_PLACES_AT_A_TIME, rows.size, _PLACES_AT_A_TIME))
+    return [rows[start : start + _PLACES_AT_A_TIME] for start in range(0, max(rows.size, 1), _PLACES_AT_A_TIME)]

@@ -1,6 +1,7 @@
 """Positions on the globe, and altitudes where none is known."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -35,7 +36,7 @@ class Places:
     def relief(self) -> Array:
         return np.zeros(len(self)) if self.terrain is None else self.terrain[:, 1]
 
-    @property
+    @cached_property
     def vectors(self) -> Array:
         north, east = np.radians(self.latitude), np.radians(self.longitude)
         return np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from statistics import NormalDist
 
 import numpy as np
@@ -47,6 +47,16 @@ class Posterior:
             return Gev.of(self.assumptions.sign * np.exp(centre), np.exp(centre + dispersion), skewness)
         return Gev.of(self.assumptions.sign * centre, np.exp(dispersion), skewness)
 
+    @cached_property
+    def _first_mixture(self) -> Gev:
+        return self.gev(_normal_points(*_FOR_LEVELS), slice(1))
+
+    def _mixtures(self) -> Iterator[Gev]:
+        """The GEVs that levels average over, for each chunk of places."""
+        if self.means.shape[1] == 1:
+            return iter([self._first_mixture])
+        return (self.gev(_normal_points(*_FOR_LEVELS), rows) for rows in self._chunks())
+
     def _chunks(self) -> list[slice]:
         return [slice(start, start + _CHUNK) for start in range(0, max(self.means.shape[1], 1), _CHUNK)]
 
@@ -55,8 +65,7 @@ class Posterior:
 
     def levels(self, periods: Array) -> Array:
         """By place and period: what is passed with probability 1/period, the parameters' uncertainty included."""
-        points, chance = _normal_points(*_FOR_LEVELS), 1 / periods[:, None, None]
-        parts = [_mixture_quantile(self.gev(points, rows), chance) for rows in self._chunks()]
+        parts = [_mixture_quantile(gev, 1 / periods[:, None, None]) for gev in self._mixtures()]
         return self._on_data_scale(np.concatenate(parts, axis=1).T)
 
     def intervals(self, periods: Array, confidence: float) -> Array:
@@ -74,14 +83,14 @@ class Posterior:
     def tail(self, values: Array) -> tuple[Array, Array]:
         """At the first place: the chance that a year passes each value, and the density there."""
         sign, scale = self.assumptions.sign, self.assumptions.scale
-        parts = self.gev(_normal_points(*_FOR_LEVELS), slice(1)).tail(sign * scale.forward(values).reshape(-1, 1))
+        parts = self._first_mixture.tail(sign * scale.forward(values).reshape(-1, 1))
         chance, density = (part.mean(axis=-1).reshape(values.shape) for part in parts)
         return self._within_limits(values, chance), density * scale.slope(values)
 
     def _within_limits(self, values: Array, chances: Array) -> Array:
         sign = self.assumptions.sign
         mildest, severest = sorted(sign * limit for limit in self.assumptions.scale.limits)
-        return np.select([sign * values <= mildest, sign * values >= severest], [1.0, 0.0], chances)
+        return np.where(sign * values <= mildest, 1.0, np.where(sign * values >= severest, 0.0, chances))
 
     def _each_chance(self, values: Array, points: Array) -> Iterator[Array]:
         """For each chunk of places, the chance under each point's GEV, by [value, place, point]."""
@@ -103,15 +112,20 @@ class Posterior:
         return self._within_limits(values, np.concatenate(parts, axis=2).swapaxes(1, 2))
 
 
+def _row_means(values: Array) -> Array:
+    """As `mean` along the last axis, which is several times as slow on such short rows."""
+    return np.einsum("...i->...", values)[..., None] / values.shape[-1]
+
+
 def _mixture_quantile(gev: Gev, chance: Array) -> Array:
     """The level that a mixture of GEVs passes with this chance. A fixed count of steps keeps places independent."""
     gev, centre = gev.centred()
     each, chance = gev.quantile(reduced_variate(1 - chance).astype(np.float32)), chance.astype(np.float32)
-    low, high, level = (reduce(each, axis=-1, keepdims=True) for reduce in (np.min, np.max, np.mean))
-    for _ in range(_NEWTON_STEPS):
-        passed, density = (part.mean(axis=-1, keepdims=True) for part in gev.tail(level))
-        low, high = np.where(passed > chance, level, low), np.where(passed > chance, high, level)
-        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            step = level + np.log(passed / chance) * passed / density
-        level = np.where((step >= low) & (step <= high), step, (low + high) / 2)
+    low, high, level = each.min(axis=-1, keepdims=True), each.max(axis=-1, keepdims=True), _row_means(each)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        for _ in range(_NEWTON_STEPS):
+            passed, density = map(_row_means, gev.tail(level))
+            too_low, step = passed > chance, level + np.log(passed / chance) * passed / density
+            low, high = np.where(too_low, level, low), np.where(too_low, high, level)
+            level = np.where((step >= low) & (step <= high), step, (low + high) / 2)
     return (centre + level)[..., 0]
