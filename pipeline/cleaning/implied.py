@@ -30,7 +30,7 @@ def by_ratio(variable: Variable) -> bool:
 
 
 def _with_months_beside(by_season: Any) -> Any:
-    return by_season + (np.roll(by_season, 1, axis=-1) + np.roll(by_season, -1, axis=-1)) / 2
+    return by_season + (by_season[..., np.arange(-1, 11)] + by_season[..., np.arange(-11, 1)]) / 2
 
 
 def _seasonal_median_and_sd(panel: Panel, differences: Any) -> tuple[Any, Any]:
@@ -47,7 +47,7 @@ def _levels(panel: Panel, differences: Table) -> Table:
     (monthly,) = quantiles(panel.by_month(differences), 0.5, least=5)
     padded = np.pad(monthly, ((0, 0), (_LEVEL_MONTHS // 2,) * 2), constant_values=np.nan)
     (level,) = quantiles(sliding_window_view(padded, _LEVEL_MONTHS, axis=1), 0.5, least=3)
-    today = level[:, panel.month]
+    today = level.take(panel.month, axis=1)
     # In the month of a step, each day takes the side that it is nearer to.
     for side in (-1, 1):
         beside = level[:, np.clip(np.arange(level.shape[1]) + side, 0, level.shape[1] - 1)]
@@ -61,7 +61,7 @@ def scaled_rain(panel: Panel, own: Values, theirs: Table) -> Table:
     """Each neighbour's rain, times the ratio of the station's total to its own over the days of that season."""
     shared = ~np.isnan(theirs) & ~np.isnan(own)
     days, mine, others = (
-        _with_months_beside(np.nansum(panel.by_season(part), axis=-1))
+        _with_months_beside(panel.season_sums(part))
         for part in (
             shared.astype(np.float32),
             np.where(shared, own.astype(np.float32), 0),
@@ -69,14 +69,15 @@ def scaled_rain(panel: Panel, own: Values, theirs: Table) -> Table:
         )
     )
     ratio = np.where(days >= 2 * _MIN_SHARED_DAYS, (mine + _LITTLE_RAIN) / (others + _LITTLE_RAIN), np.nan)
-    return theirs * ratio[:, panel.season]
+    return theirs * ratio.take(panel.season, axis=1)
 
 
 def keep_first_neighbours(each: Table) -> Table:
     """Blank, in place, all but the first `_MOST_USED` neighbours that have a value on each day."""
     count = np.zeros(each.shape[1], np.uint8)
-    for row in each:
-        row[count >= _MOST_USED] = np.nan
+    for index, row in enumerate(each):
+        if index >= _MOST_USED:
+            np.copyto(row, np.nan, where=count >= _MOST_USED)
         count += row == row
     return each
 
@@ -106,14 +107,15 @@ def imply(panel: Panel, values: Values, theirs: Table, variable: Variable) -> Im
     offset, spread = _seasonal_median_and_sd(panel, own - theirs)
     # Those that follow the station most closely are used first, which need not be the nearest.
     order = np.argsort(quantiles(spread, 0.5)[0], kind="stable")
-    each = keep_first_neighbours(theirs[order] + offset[order][:, panel.season])
+    each = keep_first_neighbours(theirs[order] + offset[order].take(panel.season, axis=1))
     low, lower, median, upper, high = quantiles(
         np.ascontiguousarray(each.T), 0, 0.25, 0.5, 0.75, 1, least=LEAST_NEIGHBOURS
     )
     # A weighted mean, in which a neighbour loses weight as it strays from the median.
-    variance, stray = (spread[order] ** 2)[:, panel.season], each - median
+    variance, stray = (spread[order] ** 2).take(panel.season, axis=1), each - median
     silent = np.isnan(stray)
-    stray[silent], variance[silent] = 0, np.inf
+    np.copyto(stray, 0, where=silent)
+    np.copyto(variance, np.inf, where=silent)
     weight = 1 / (variance + stray**2 / 4) ** 2
     expected = median + np.sum(weight * stray, axis=0) / np.maximum(weight.sum(axis=0), _TINY)
     # The day's error: the station's usual one, that of the neighbours present, and their disagreement on the day.

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from pipeline.cleaning.days import DailyValues, Dates
 from pipeline.cleaning.flags import Mask
-from pipeline.cleaning.settled import settled
+from pipeline.cleaning.settled import month_index, settled
 from pipeline.store.descriptions import Station
 
 # A row for each neighbour and a column for each day. Single precision sorts twice as fast.
@@ -22,13 +22,14 @@ def quantiles(values: Any, *levels: float, least: int = 1) -> list[Any]:
     """Along the last axis, passing over NaN; NaN where under `least` values remain. Far faster than numpy's own."""
     width = values.shape[-1]
     ordered = np.sort(values, axis=-1).ravel()
-    count = width - np.count_nonzero(np.isnan(values), axis=-1)
-    starts, enough = np.arange(0, ordered.size, width).reshape(np.shape(count)), count >= least
-    places = (starts + level * np.maximum(count - 1, 0) for level in levels)
-    return [
-        np.where(enough, (ordered[place.astype(int)] + ordered[np.ceil(place).astype(int)]) / 2, np.nan)
-        for place in places
-    ]
+    count = np.einsum("...i->...", (values == values).view(np.uint8), dtype=np.uint8 if width < 256 else int)
+    starts, last = np.arange(0, ordered.size, width).reshape(np.shape(count)), np.maximum(count, 1) - 1
+    half, found = np.where(count >= least, 0.5, np.nan).astype(ordered.dtype), []
+    for level in levels:
+        places = level * np.arange(width)
+        below, above = places.astype(int), np.ceil(places).astype(int)
+        found.append((ordered.take(starts + below.take(last)) + ordered.take(starts + above.take(last))) * half)
+    return found
 
 
 def _members(group: NDArray[np.int64], groups: int = 1) -> NDArray[np.int64]:
@@ -39,9 +40,9 @@ def _members(group: NDArray[np.int64], groups: int = 1) -> NDArray[np.int64]:
     return rows
 
 
-def _grouped(values: Any, members: NDArray[np.int64]) -> Any:
+def _grouped(values: Any, members: NDArray[np.int64], fill: float = np.nan) -> Any:
     grouped = np.take(values, members, axis=-1)
-    grouped[..., members < 0] = np.nan
+    grouped[..., members < 0] = fill
     return grouped
 
 
@@ -52,16 +53,19 @@ class Panel:
         # By the neighbours' calendar, all the days of a station that closed long ago are settled.
         ends = (lead + values.size for lead, columns in self._shared for values in columns.values())
         self._last_day = days[0] + max([days.size, *ends]) - 1
-        months = days.astype("datetime64[M]").astype(np.int64)
+        months = month_index(days)
         # Each day's month of the year, and its month of the record.
         self.season, self.month = months % 12, months - months[0]
         self._days, self._seasons = days, _members(self.season, 12)
         self._months, self._years = _members(self.month), _members(self.month // 12)
+        self._groups = {days.size: (self._seasons, self._years)}
 
     def learning_from(self, held: Mask) -> "Panel":
         """The panel with only the settled days in `by_season` and `by_year`. `held` are those that can be compared."""
         panel, known = copy(self), settled(self._days, held, self._last_day)
-        panel._seasons, panel._years = _members(self.season[known], 12), _members(self.month[known] // 12)
+        if (size := int(known.sum())) not in self._groups:  # Most variables are settled on the same day.
+            self._groups[size] = _members(self.season[known], 12), _members(self.month[known] // 12)
+        panel._seasons, panel._years = self._groups[size]
         return panel
 
     def table(self, name: str) -> Table:
@@ -75,6 +79,10 @@ class Panel:
     def by_season(self, values: Any) -> Any:
         """The last axis split in two: the twelve months of the year, and their days, filled up with NaN."""
         return _grouped(values, self._seasons)
+
+    def season_sums(self, values: Any) -> Any:
+        """The sums of `by_season`, for values that hold no NaN."""
+        return _grouped(values, self._seasons, 0).sum(axis=-1)
 
     def by_month(self, values: Any) -> Any:
         """The same for each month of the whole record."""

@@ -38,7 +38,7 @@ def _anomalies(panel: Panel, rain: Any) -> Any:
     roots, held = np.sqrt(np.fmax(rain, 0), dtype=np.float32), ~np.isnan(rain)
     starts = np.flatnonzero(np.diff(panel.month, prepend=-1))
     days = np.maximum(np.add.reduceat(held, starts, axis=-1, dtype=np.float32), 1)
-    return (roots - (np.add.reduceat(roots, starts, axis=-1) / days)[..., panel.month]) * held
+    return (roots - (np.add.reduceat(roots, starts, axis=-1) / days).take(panel.month, axis=-1)) * held
 
 
 def in_step(panel: Panel, rain: Values) -> tuple[Table, Any]:
@@ -62,7 +62,7 @@ def in_step(panel: Panel, rain: Values) -> tuple[Table, Any]:
     enough = (yearly(shared) >= _DAYS_OF_A_YEAR) & (yearly(shared & (rain > 0)) >= _WET_DAYS) & (spread > 0)
     agreement = np.array([yearly(own * one) for one in moved(others, 0)]) / np.where(enough, spread, np.inf)
     lag = np.argmax([np.maximum(_BETTER_LAG * agreement[0], _UNRELATED), *agreement[1:]], axis=0)
-    daily_lag, (same, later, earlier) = lag.astype(np.int8)[:, year], moved(theirs, np.nan)
+    daily_lag, (same, later, earlier) = lag.astype(np.int8).take(year, axis=1), moved(theirs, np.nan)
     aligned = np.where(daily_lag == 0, same, np.where(daily_lag == 1, later, earlier))
     return aligned, np.where(enough, agreement.max(axis=0), np.nan)
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.cleaning.flags import Inspection, Mask, Values
-from pipeline.cleaning.settled import settled
+from pipeline.cleaning.settled import month_index, settled
 
 _MIN_CLIMATE_DAYS = 20
 
@@ -88,7 +88,7 @@ class Days:
         start = inspection.time[0] - np.timedelta64(first_hour if inspection.hourly else 0, "h")
         self._lead = int((start - start.astype("datetime64[D]")) / np.timedelta64(1, "h"))
         self._dates = start.astype("datetime64[D]") + np.arange(-(-(self._lead + self._size) // self._width))
-        self.year, self.month = np.divmod(self._dates.astype("datetime64[M]").astype(np.int64), 12)
+        self.year, self.month = np.divmod(month_index(self._dates), 12)
 
     def settled(self, held: Mask) -> Mask:
         """The `held` days that a rule may learn the station's climate from."""

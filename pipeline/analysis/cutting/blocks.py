@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from itertools import pairwise
 
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.analysis.samples import Block, Event
-from pipeline.cleaning.settled import settled
+from pipeline.cleaning.settled import month_index, settled
 from pipeline.errors import PipelineError
 from pipeline.settings import Blocks
 
@@ -36,7 +37,11 @@ class DailySeries:
 
     @cached_property
     def months(self) -> NDArray[np.int64]:
-        return _month_index(self.days)
+        return month_index(self.days)
+
+    @cached_property
+    def month_rates(self) -> NDArray[np.float64] | None:
+        return _month_rates(self)
 
     @property
     def counted(self) -> NDArray[np.bool_]:
@@ -49,8 +54,12 @@ class DailySeries:
         index = np.nanargmax(values)
         return Event(str(self.days[rows][index]), float(self.reached[rows][index]))
 
+    @cached_property
+    def _first_ordinal(self) -> int:
+        return date.fromisoformat(str(self.days[0])).toordinal()
+
     def between(self, start: str | np.datetime64, end: str | np.datetime64) -> slice:
-        first, last = (int((np.datetime64(str(day), "D") - self.days[0]).astype(int)) for day in (start, end))
+        first, last = (date.fromisoformat(str(day)).toordinal() - self._first_ordinal for day in (start, end))
         return slice(max(first, 0), max(last + 1, 0))
 
 
@@ -60,14 +69,6 @@ def _length(length: str) -> int:
 
 def blocks_per_year(length: str) -> float:
     return {"year": 1.0, "month": 12.0}.get(length) or DAYS_PER_YEAR / _length(length)
-
-
-def _month_index(days: _Days) -> NDArray[np.int64]:
-    """Months since 1970 of days in order. Converting only the months' edges is ten times faster than every day."""
-    if not days.size:
-        return np.zeros(0, np.int64)
-    months = np.arange(days[0].astype("datetime64[M]"), days[-1].astype("datetime64[M]") + 2)
-    return np.repeat(months[:-1].astype(np.int64), np.diff(np.searchsorted(days, months.astype(days.dtype))))
 
 
 def _month_rates(series: DailySeries) -> NDArray[np.float64] | None:
@@ -94,7 +95,7 @@ def _smooth_shares(rates: NDArray[np.float64]) -> NDArray[np.float64]:
 
 def _month_weights(series: DailySeries) -> NDArray[np.float64]:
     """Each month's chance of holding the extreme. No month is ruled out, least of all one that was never observed."""
-    rates = _month_rates(series)
+    rates = series.month_rates
     if rates is None:
         return np.ones(12)
     return _smooth_shares(np.nan_to_num(rates, nan=float(np.nanmean(rates)))) + _ANY_MONTH
@@ -102,7 +103,7 @@ def _month_weights(series: DailySeries) -> NDArray[np.float64]:
 
 def find_season(series: DailySeries, share: float) -> tuple[int, tuple[int, ...]]:
     """The month that starts farthest from the extremes, and the fewest months that hold `share` of them."""
-    rates = _month_rates(series)
+    rates = series.month_rates
     if rates is None:
         return 1, tuple(range(1, 13))
     shares = _smooth_shares(np.nan_to_num(rates))
@@ -119,20 +120,21 @@ def _calendar_blocks(series: DailySeries, edges: _Days, season: tuple[int, ...],
     starts, lead = np.searchsorted(days, edges), int(np.searchsorted(days, series.days[0]))
     observed, reached = np.zeros(days.size, bool), np.full(days.size, -np.inf)
     observed[lead : lead + series.days.size] = series.counted
-    reached[lead : lead + series.days.size] = np.nan_to_num(series.sign * series.reached, nan=-np.inf)
-    month = _month_index(days) % 12
-    in_season, weight = np.isin(np.arange(1, 13), season)[month], _month_weights(series)[month]
+    reached[lead : lead + series.days.size] = np.fmax(series.sign * series.reached, -np.inf)
+    month = month_index(days) % 12
+    in_season, weight = np.array([one + 1 in season for one in range(12)])[month], _month_weights(series)[month]
     seen = np.add.reduceat(weight * observed, starts[:-1]) / np.add.reduceat(weight, starts[:-1])
     counts = (
         np.add.reduceat(part, starts[:-1], dtype=int).tolist() for part in (observed, in_season, observed & in_season)
     )
     firsts, lasts = (np.datetime_as_string(ends).tolist() for ends in (edges[:-1], edges[1:] - 1))
-    for (first, stop), start, end, share, held, season_days, season_held in zip(
-        pairwise(starts.tolist()), firsts, lasts, seen.round(4).tolist(), *counts, strict=True
+    peaks = [first + int(reached[first:stop].argmax()) for first, stop in pairwise(starts.tolist())]
+    events = zip(peaks, np.datetime_as_string(days[peaks]).tolist(), reached[peaks].tolist(), strict=True)
+    for length, (peak, day, severity), start, end, share, held, season_days, season_held in zip(
+        np.diff(starts).tolist(), events, firsts, lasts, seen.round(4).tolist(), *counts, strict=True
     ):
-        coverage, season_coverage = held / (stop - first), season_held / season_days if season else None
-        peak = first + int(reached[first:stop].argmax())
-        extreme = Event(str(days[peak]), series.sign * float(reached[peak])) if reached[peak] > -np.inf else None
+        coverage, season_coverage = held / length, season_held / season_days if season else None
+        extreme = Event(day, series.sign * severity) if severity > -np.inf else None
         dropped = None
         if extreme is None:
             dropped = "empty"
@@ -167,7 +169,7 @@ def cut(series: DailySeries, rules: Blocks, start_month: int = 1, season: tuple[
         return _observation_blocks(series, _length(rules.length), rules.keep_partial)
     if rules.length in ("year", "month"):
         step = 12 if rules.length == "year" else 1
-        first, last = _month_index(series.days[[0, -1]])
+        first, last = month_index(series.days[[0, -1]])
         first -= (first - (start_month - 1)) % step
         edges = np.arange(first, last + step + 1, step).astype("datetime64[M]").astype("datetime64[D]")
     else:
@@ -182,7 +184,7 @@ def cut_seasons(series: DailySeries, rules: Blocks, months: tuple[int, ...]) -> 
         raise PipelineError(f"a season's blocks are of a year, a month or some observations, not {rules.length}")
     if rules.length != "year":
         return tuple(block for block in cut(series, rules) if int(block.start[5:7]) in months)
-    first, last = _month_index(series.days[[0, -1]])
+    first, last = month_index(series.days[[0, -1]])
     starts = np.arange(first - (first - (months[0] - 1)) % 12, last + 13, 12)
     edges = np.c_[starts, starts + len(months)].ravel()[:-1].astype("datetime64[M]").astype("datetime64[D]")
     strict = rules.model_copy(update={"min_coverage": max(rules.min_coverage, rules.min_season_coverage)})

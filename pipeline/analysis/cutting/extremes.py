@@ -84,7 +84,8 @@ def _weekly(series: DailySeries, spec: SeriesSpec) -> tuple[float | None, ...]:
 
 def _coverage_by_year(series: DailySeries, months: tuple[int, ...]) -> dict[int, float]:
     years, counts = np.unique(series.months[series.counted] // 12 + 1970, return_counts=True)
-    lengths = [sum(calendar.monthrange(year, month)[1] for month in months) for year in years.tolist()]
+    common = sum(calendar.monthrange(2001, month)[1] for month in months)
+    lengths = [common + (2 in months and calendar.isleap(year)) for year in years.tolist()]
     return dict(zip(years.tolist(), np.round(counts / lengths, 3).tolist(), strict=True))
 
 
@@ -93,13 +94,13 @@ def _level_shift(series: DailySeries) -> list[Notice]:
     years = series.months // 12 + 1970
     chosen = [(year, series.observed & (years == year)) for year in np.unique(years).tolist()]
     # The season is taken out by comparing only the days of the year that two years share.
-    day_of_year = (series.days - series.days.astype("datetime64[Y]")).astype(int)
+    day_of_year = (series.days - (years - 1970).astype("datetime64[Y]")).astype(int)
     shifts, earlier = [], None
     for year, rows in (pair for pair in chosen if pair[1].sum() >= 150):
         level = np.full(366, np.nan)
         level[day_of_year[rows]] = series.reached[rows]
-        if earlier is not None and np.sum(~np.isnan(level - earlier)) >= 60:
-            shifts.append((float(np.nanmedian(level - earlier)), year))
+        if earlier is not None and (changes := (level - earlier)[~np.isnan(level - earlier)]).size >= 60:
+            shifts.append((float(np.median(changes)), year))
         earlier = level
     shift, year = max(shifts, key=lambda pair: abs(pair[0]), default=(0.0, 0))
     return [Notice("level_shift", {"change": shift, "year": str(year)})] if abs(shift) >= _LEVEL_SHIFT_HPA else []

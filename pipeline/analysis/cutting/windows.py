@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from pipeline.analysis.cutting.blocks import DailySeries
 from pipeline.analysis.samples import Block, Event
@@ -16,7 +15,7 @@ _NEARLY_WHOLE = 0.75
 
 def trailing_sums(values: np.ndarray, length: int, before: float = 0.0) -> Values:
     """Each day's sum with the days before it, rounded so that equal sums compare equal."""
-    return sliding_window_view(np.r_[np.full(length - 1, before), values], length).sum(axis=1).round(9)
+    return np.convolve(np.concatenate([np.full(length - 1, before), values]), np.ones(length), "valid").round(9)
 
 
 def windows(days: DailySeries, length: int, total: bool) -> DailySeries:
@@ -57,6 +56,8 @@ def dry_spells(rain: DailySeries, months: Months | None = None) -> DailySeries:
 
 
 def in_months(series: DailySeries, months: Months | None) -> Mask:
+    if months is None:
+        return np.ones(series.days.size, bool)
     return np.isin(np.arange(1, 13), months_of(months))[series.months % 12]
 
 
@@ -76,8 +77,8 @@ def count_once(blocks: tuple[Block, ...], series: DailySeries) -> tuple[Block, .
     """
     if series.spans is None:
         return blocks
-    last = np.arange(series.days.size)
-    first, severity = last - series.spans + 1, np.nan_to_num(series.sign * series.reached, nan=-np.inf)
+    first, longest = np.arange(series.days.size) - series.spans + 1, series.spans.max(initial=1)
+    severity = np.fmax(series.sign * series.reached, -np.inf)
     extremes = {i: series.sign * block.extreme.value for i, block in enumerate(blocks) if block.extreme}
     found = list(blocks)
     # Blocks that count choose first, so that an event is not lost to one that does not.
@@ -89,5 +90,6 @@ def count_once(blocks: tuple[Block, ...], series: DailySeries) -> tuple[Block, .
             continue
         extreme = Event(str(series.days[peak]), float(series.reached[peak]))
         found[i] = replace(blocks[i], extreme=extreme, lower_bound=not series.observed[peak])
-        severity[(first <= peak) & (last >= first[peak])] = -np.inf
+        near = slice(max(first[peak], 0), peak + longest)
+        severity[near][first[near] <= peak] = -np.inf
     return tuple(found)
