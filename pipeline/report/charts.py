@@ -60,7 +60,8 @@ def _short(values: Sequence[Any]) -> Sequence[Any]:
     numbers = np.array(values, dtype=float)
     finite = np.isfinite(numbers)
     digits = 6 - math.floor(math.log10(np.abs(numbers[finite]).max(initial=1e-100)))
-    return np.where(finite, numbers.round(digits), np.array(None)).tolist()
+    rounded = numbers.round(digits)
+    return (rounded if finite.all() else np.where(finite, rounded, np.array(None))).tolist()
 
 
 def chart_data(chart: Chart) -> dict[str, Any]:

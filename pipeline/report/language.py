@@ -30,7 +30,13 @@ def _flattened(table: dict[str, Any], prefix: str = "") -> dict[str, str]:
     return flat
 
 
-class Language(string.Formatter):
+@cache
+def _parts(message: str) -> list[tuple[str, str | None, str]]:
+    """Each stretch of text, with the name and the format of the field after it."""
+    return [(text, name, spec or "") for text, name, spec, _ in string.Formatter().parse(message)]
+
+
+class Language:
     """Call it with a catalogue key and the values for its fields.
 
     Besides Python's own, a field's format can be `p` ("= 0.012" or "< 0.001"), `date`, `months` ("6-7"), `model`
@@ -57,7 +63,8 @@ class Language(string.Formatter):
         message = self.messages.get(key + _TWINS.get(values.get("n"), "")) or self.messages[key]
         if not values:
             return message
-        text = self.vformat(message, (), values)
+        parts = _parts(message)
+        text = "".join([text + self.format_field(values[name], spec) if name else text for text, name, spec in parts])
         # A user's own values have no unit, which would leave a stray space.
         return re.sub(" (?=[ .,])", "", text) if values.get("unit") == "" else text
 

@@ -20,6 +20,7 @@ from pipeline.report.language import language
 from pipeline.report.names import display_name, station_name
 from pipeline.report.rainfall import equation_words
 from pipeline.report.sparkline import sparkline
+from pipeline.serialise import to_json
 from pipeline.settings import Reporting, Settings
 
 _HERE = Path(__file__).parent
@@ -72,7 +73,8 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
+    # Several times as fast as the standard library, on a page's thousands of numbers.
+    environment.policies["json.dumps_function"] = lambda data, **_: to_json(data, Any).decode()
     environment.globals |= {
         "asset": _asset,
         "cells": cells,
