@@ -10,12 +10,12 @@ from importlib import import_module
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from requests.utils import should_bypass_proxies
+from requests.utils import DEFAULT_CA_BUNDLE_PATH, should_bypass_proxies
 
 from flows.environment import environment
 from flows.own_server import own_server
 from pipeline.errors import PipelineError
-from pipeline.files import Workspace, holding
+from pipeline.files import Workspace, holding, write_file
 from pipeline.sources.proxies import bypassing
 
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
@@ -120,6 +120,15 @@ def _users_server(url: str) -> Iterator[None]:
         yield
 
 
+def _few_certificates(folder: Path) -> dict[str, str]:
+    """Prefect loads every authority's certificate for each task, which takes 30 ms. Our own server needs none."""
+    with suppress(OSError, PipelineError):
+        first = Path(DEFAULT_CA_BUNDLE_PATH).read_bytes().partition(end := b"-----END CERTIFICATE-----")[0]
+        write_file(path := folder / "unused.pem", first + end)
+        return {"PREFECT_API_SSL_CERT_FILE": str(path)}
+    return {}
+
+
 @contextmanager
 def prefect_api(
     workspace: Path | str = ".",
@@ -159,7 +168,7 @@ def prefect_api(
     home = {} if _prefect_is_loaded() or _exists(_prefect_home()) else {"PREFECT_HOME": str(database.parent)}
     with (
         holding(database.with_suffix(".lock"), on_wait),
-        environment(home | bypassing("127.0.0.1")),
+        environment(home | bypassing("127.0.0.1") | _few_certificates(database.parent)),
         own_server(database, port, password, partial(_connected, password=password)) as url,
     ):
         yield url

@@ -4,10 +4,13 @@ import multiprocessing
 import os
 import signal
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import copy_context
 from functools import partial
+from itertools import chain
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
 from typing import Any, TypeVar
@@ -29,10 +32,12 @@ _Result = TypeVar("_Result")
 # Each worker holds about 500 MB.
 _MOST_WORKERS = 4
 # A pool takes several seconds to start, so less work than this is done sooner without one.
-_SECONDS_WORTH_A_POOL = 12
+_SECONDS_WORTH_A_POOL = 8
 _CLUSTER_WAIT_SECONDS = 120
 # A guess, which only decides how finely the work is cut.
 _CLUSTER_WORKERS = 8
+# The most calls that are with a cluster at once.
+_MOST_SENT = 64
 
 
 def _perform(work: Callable[[], Any]) -> Any:
@@ -45,6 +50,13 @@ def _perform(work: Callable[[], Any]) -> Any:
 
 def _task(name: str) -> Task[..., Any]:
     return task(name=name, cache_policy=NO_CACHE, persist_result=False)(_perform)
+
+
+def _taken(queue: deque[int]) -> Iterator[int]:
+    """Take from a queue that other threads take from too, until it is empty."""
+    with suppress(IndexError):
+        while True:
+            yield queue.popleft()
 
 
 def _cores() -> int:
@@ -112,35 +124,55 @@ class Workers(Runner):
             if self._execution.scheduler:
                 self._runner = _cluster(self._stack, self._execution.scheduler, self._workspace)
             elif self.workers > 1 and (self._execution.workers or seconds > _SECONDS_WORTH_A_POOL):
-                self._runner = self._stack.enter_context(_pool(self.workers))
+                self._runner = self._stack.enter_context(_pool(self.workers - 1))
         return self._runner
 
     def each(
         self, name: str, calls: Sequence[Callable[[], _Result]], seconds: float = 0, *, local: int = 0
     ) -> list[_Result]:
-        if not calls:
-            return []
-        step, results = _task(name), []
-        with stage(name, len(calls)) as advance:
-            runner = self._runner_for(seconds) if seconds else self._runner
-            # Beside a pool that fills the cores, a call made here would get only a share of one.
-            local = local if self._execution.scheduler or len(calls) == 1 else 0
-            futures = [runner.submit(step, {"work": c}) if runner and i >= local else None for i, c in enumerate(calls)]
-            for call, future in zip(calls, futures, strict=True):
+        runner = self._runner_for(seconds) if seconds and calls else self._runner
+        if runner is None:
+            return self.each_here(name, calls)
+        step, results = _task(name), dict[int, _Result]()
+        here, waiting = deque(range(len(calls))[:local]), deque(range(len(calls))[local:])
+
+        def send() -> None:
+            for index in _taken(waiting):
                 try:
-                    results.append(future.result() if future else step(call))
+                    results[index] = runner.submit(step, {"work": calls[index]}).result()
+                    advance(1)
                 except Exception as error:
-                    if not future:
-                        raise
                     # The work itself reports bad data, so this is a lost worker. Every call can safely run twice.
                     get_run_logger().warning("A worker failed (%s); doing its work here.", describe(error))
-                    results.append(step(call))
+                    here.append(index)
                     if isinstance(error, BrokenExecutor):
                         self._runner = None
+                        return
+
+        def work(*queues: deque[int]) -> None:
+            for index in chain(*map(_taken, queues)):
+                results[index] = step(calls[index])
                 advance(1)
-        return results
+
+        with stage(name, len(calls)) as advance:
+            count = min(len(waiting), _MOST_SENT if self._execution.scheduler else self.workers - 1)
+            senders = [threading.Thread(target=copy_context().run, args=[send], daemon=True) for _ in range(count)]
+            try:
+                for sender in senders:
+                    sender.start()
+                # This process is one of the local workers, which spares the memory and the start of another.
+                work(here) if self._execution.scheduler else work(here, waiting)
+                for sender in senders:
+                    while sender.is_alive():
+                        sender.join(0.5)  # Windows cannot interrupt a wait that has no end.
+                work(here, waiting)
+            finally:
+                waiting.clear()
+        return [results[index] for index in range(len(calls))]
 
     def each_here(self, name: str, calls: Sequence[Callable[[], _Result]]) -> list[_Result]:
+        if not calls:
+            return []
         step, results = _task(name), []
         with stage(name, len(calls)) as advance:
             for call in calls:

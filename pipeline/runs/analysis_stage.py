@@ -25,7 +25,7 @@ from pipeline.store.catalogue import stored_stations
 from pipeline.store.descriptions import Station
 
 # Guesses at one station's cost in each step, which decide the size of a task.
-_CLEANING_SECONDS, _CUTTING_SECONDS, _NETWORK_SECONDS, _FITTING_SECONDS = 0.1, 0.1, 0.004, 0.4
+_CLEANING_SECONDS, _CUTTING_SECONDS, _NETWORK_SECONDS, _FITTING_SECONDS = 0.06, 0.04, 0.002, 0.12
 
 
 def clean_stations(graph: Graph, runner: Runner, codes: Collection[str]) -> tuple[list[str], list[Failure]]:

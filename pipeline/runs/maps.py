@@ -17,7 +17,7 @@ from pipeline.stats.spatial.storage import pack, unpack
 
 SUBJECT = "maps"
 # For each place and series, as a guide to whether other processes are worth starting.
-_SECONDS_EACH = 1e-4
+_SECONDS_EACH = 6e-5
 
 
 def grid_files(workspace: Workspace, origin: Origin) -> tuple[Path, ...]:

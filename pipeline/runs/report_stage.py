@@ -29,7 +29,7 @@ from pipeline.store.catalogue import stored_stations
 
 _MOST_PAGES_NAMED = 4
 # A guess at one page's cost, which decides the size of a task.
-_PAGE_SECONDS = 0.06
+_PAGE_SECONDS = 0.03
 _STATIONS_WORTH_A_TASK = 100
 
 
