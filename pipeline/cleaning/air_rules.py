@@ -24,7 +24,7 @@ def check_temperature_climate(data: Inspection) -> None:
     days = Days(data)
     for name, sign in (("tmax", 1), ("tmin", -1)):
         values = np.fmax(sign * data[name], sign * data["temperature"])
-        usual, marked = days.seasonal(days.highest(values), 0.5, 0.9)
+        usual, marked = days.seasonal(f"usual {name}", days.highest(values), 0.5, 0.9)
         margin = 6 + 2.5 * (marked - usual)
         # Heat waves and polar air both reach further from the usual as the latitude grows.
         latitude = data.degrees_from_equator
@@ -42,7 +42,7 @@ def _saturation(celsius: Values) -> Values:
 def check_humidity_climate(data: Inspection) -> None:
     """Flag humidities far below the season's dry days, or at odds with the dew point."""
     days, values = Days(data), np.fmin(data["rh_min"], data["rh"])
-    (dry,) = days.seasonal(-days.highest(-values), 0.1)
+    (dry,) = days.seasonal("usual rh_min", -days.highest(-values), 0.1)
     # As a share of the way from a dry day of the season down to a quarter of it.
     severity = np.log(dry / values) / np.log(4)
     # A day's dew point and highest temperature give its lowest humidity to within a factor of two or so.

@@ -1,5 +1,6 @@
 """Daily values by INMET's own windows and hour counts."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,6 @@ from numpy.typing import NDArray
 from pipeline.cleaning.days import CUT_SHORT, HOLED, WHOLE, Codes, Dates, DayColumn, HourExcerpts, SlidingRain
 from pipeline.cleaning.flags import Inspection, Mask, Values
 from pipeline.cleaning.sequences import padded_to, row_counts, row_extremes
-from pipeline.cleaning.settled import settled
 from pipeline.variables import DAILY, HUMIDITY, PRESSURE, TEMPERATURE, Variable
 
 DURATIONS = (1, 2, 3, 6, 12, 24)
@@ -62,24 +62,23 @@ def _cut_short(hours: Values, rows: Values, extreme: Values, lead: int, variable
     return day[found], hour[found]
 
 
-def _usual_shortfall(rows: Values, extreme: Values, whole: Mask, sign: float) -> Values:
+def _usual_shortfall(rows: Values, extreme: Values, sign: float, whole: Mask) -> Values:
     """For each hour of the day, how far it lies from the day's extreme, on the severest tenth of the whole days."""
     days = np.flatnonzero(whole)
     severe = days[np.argsort(-sign * extreme[days], kind="stable")[: max(days.size // 10, 1)]]
     return np.mean(sign * (extreme[severe, None] - rows[severe]), axis=0) if days.size else np.zeros(24)
 
 
-def _gaps(
-    days: Dates, hours: Values, rows: Values, extreme: Values, lead: int, variable: Variable
-) -> tuple[Codes, Values]:
-    """Each day's kind of gap and its shortfall. `rows` are the `hours` a day to a row, after `lead` empty places."""
+def _gaps(days: Dates, hours: Inspection, rows: Values, extreme: Values, variable: Variable) -> tuple[Codes, Values]:
+    """Each day's kind of gap and its shortfall. `rows` are the variable's kept `hours`, a day to a row."""
     missing = row_counts(np.isnan(rows))
     gap, shortfall = np.where(missing >= _HOLE_HOURS, HOLED, WHOLE).astype(np.uint8), np.zeros(len(rows))
     if variable.rule in ("max", "min") and variable.quantity in _STILL_CHANGING:
-        day, hour = _cut_short(hours, rows, extreme, lead, variable)
+        day, hour = _cut_short(hours[variable.source], rows, extreme, _lead(hours.time[0], days, variable), variable)
         if day.size:
-            whole = (missing == 0) & settled(days, missing == 0)
-            gap[day], shortfall[day] = CUT_SHORT, _usual_shortfall(rows, extreme, whole, variable.sign)[hour]
+            study = partial(_usual_shortfall, rows, extreme, variable.sign)
+            usual, _ = hours.lessons.learn(f"shortfall of {variable.name}", days, missing == 0, study)
+            gap[day], shortfall[day] = CUT_SHORT, usual[hour]
     return gap, shortfall
 
 
@@ -90,9 +89,9 @@ def from_hours(hours: Inspection, days: Dates, variable: Variable) -> DayColumn:
         return windows(layer[variable.source], hours.time[0], days, variable, fill)
 
     kept, rule = by_day(hours.kept, np.nan), by_day(hours.rule, 0)
-    value, partial = _summarise(kept, variable)
-    raw = np.fmax(value, partial)
-    gaps = _gaps(days, hours.kept[variable.source], kept, raw, _lead(hours.time[0], days, variable), variable)
+    value, bound = _summarise(kept, variable)
+    raw = np.fmax(value, bound)
+    gaps = _gaps(days, hours, kept, raw, variable)
     day_status, day_rule = np.zeros((2, days.size), np.uint8)
     if (marked := np.flatnonzero(row_counts(rule > 0))).size:
         published, status, rule = by_day(hours.published, np.nan)[marked], by_day(hours.status, 0)[marked], rule[marked]
@@ -103,7 +102,7 @@ def from_hours(hours: Inspection, days: Dates, variable: Variable) -> DayColumn:
             decisive = (2 * status + (rule > 0)).argmax(axis=1)
         each = np.arange(marked.size)
         day_status[marked], day_rule[marked] = status[each, decisive], rule[each, decisive]
-    return DayColumn(value, partial, raw, day_status, day_rule, *gaps)
+    return DayColumn(value, bound, raw, day_status, day_rule, *gaps)
 
 
 def hours_of(chosen: Mask, days: Dates, time: Dates, variable: Variable) -> Mask:

@@ -8,6 +8,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from pipeline.cleaning.lessons import Lessons
+
 Values = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
@@ -59,8 +61,15 @@ class Inspection:
     evidence against its neighbours. A column that the station lacks reads as all missing.
     """
 
-    def __init__(self, data: xr.Dataset, per_day: int, latitude: float | None, altitude: float | None) -> None:
-        self.per_day, self.altitude = per_day, altitude
+    def __init__(
+        self,
+        data: xr.Dataset,
+        per_day: int,
+        latitude: float | None,
+        altitude: float | None,
+        lessons: Lessons | None = None,
+    ) -> None:
+        self.per_day, self.altitude, self.lessons = per_day, altitude, lessons or Lessons()
         # A station that no file places gets the widest margins in Brazil, those of its southern tip.
         self.degrees_from_equator = 34.0 if latitude is None else abs(latitude)
         self.time = data["time"].to_numpy()
@@ -75,6 +84,12 @@ class Inspection:
 
     def __getitem__(self, name: str) -> Values:
         return self.kept[name] if name in self.kept else np.full(self.time.size, np.nan)
+
+    def drop_before(self, day: np.datetime64) -> None:
+        rows = slice(np.searchsorted(self.time, day), None)
+        self.time = self.time[rows]
+        for layer in (self.published, self.kept, self.status, self.rule):
+            layer.update({name: values[rows] for name, values in layer.items()})
 
     def reject(self, names: Iterable[str], where: Mask, rule: str) -> None:
         self.mark(names, where, REJECTED, rule)

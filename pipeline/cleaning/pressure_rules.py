@@ -48,18 +48,29 @@ def _against_altitude(data: Inspection, values: Values) -> Mask:
         return np.zeros(values.size, dtype=bool)
     standard = 1013.25 * (1 - 2.25577e-5 * data.altitude) ** 5.25588
     wrong = _severity(data, values - standard, _ALTITUDE_SLACK) > 1
+    year, held = 365 * data.per_day, np.sum(~np.isnan(values))
+    # In a short record, even sound values move the limit below.
+    data.lessons.reach_far(data.time if wrong.any() and held < 4 * year else data.time[wrong])
     # Years of disagreement point to a move or a wrong altitude as much as to the barometer.
-    if wrong.sum() > min(365 * data.per_day, np.sum(~np.isnan(values)) / 2):
+    if wrong.sum() > min(year, held / 2):
         data.flag_suspect(_PRESSURES, wrong, "altitude")
         return np.zeros(values.size, dtype=bool)
     return wrong
 
 
-def _against_own_level(data: Inspection, values: Values) -> Values:
+def _drifting(data: Inspection, values: Values, wrong: Mask, severity: Values) -> Mask:
+    return episodes(wrong | (severity > 1), severity > 0.4, max_gap=2 * data.per_day, observed=~np.isnan(values))
+
+
+def _against_own_level(data: Inspection, values: Values, wrong: Mask) -> Values:
     days = Days(data)
     daily = (days.highest(values) - days.highest(-values)) / 2
     held = ~np.isnan(daily)
-    severity = _severity(data, values - (np.median(daily[days.settled(held)]) if held.sum() >= 20 else np.nan))
+    level, _ = days.learn(
+        "pressure level", held, lambda known: np.median(daily[known]) if known.sum() >= 20 else np.nan
+    )
+    severity = _severity(data, values - level)
+    data.lessons.reach_far(data.time[_drifting(data, values, wrong, severity)])
     if np.any(severity > 1):
         # A level that holds for half a year is a move, not a fault. It excuses that year and the two beside it.
         years = days.spread(days.year)
@@ -73,8 +84,8 @@ def _against_own_level(data: Inspection, values: Values) -> Values:
 def check_level(data: Inspection) -> None:
     """Reject pressures far from the standard atmosphere's at this altitude, or from the station's own median."""
     values = _reading(data)
-    wrong, severity = _against_altitude(data, values), _against_own_level(data, values)
-    drifting = episodes(wrong | (severity > 1), severity > 0.4, max_gap=2 * data.per_day, observed=~np.isnan(values))
+    wrong = _against_altitude(data, values)
+    drifting = _drifting(data, values, wrong, _against_own_level(data, values, wrong))
     data.reject(_PRESSURES, wrong, "altitude")
     data.reject(_PRESSURES, drifting, "pressure_level")
 

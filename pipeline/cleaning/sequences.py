@@ -1,12 +1,13 @@
 """Array tools for the rules: neighbours, runs, episodes and the seasonal climate."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from pipeline.cleaning.flags import Inspection, Mask, Values
-from pipeline.cleaning.settled import month_index, settled
+from pipeline.cleaning.settled import month_index
 
 _MIN_CLIMATE_DAYS = 20
 
@@ -84,15 +85,15 @@ class Days:
     """The same values a day to a row, so that one rule serves hourly and daily data."""
 
     def __init__(self, inspection: Inspection, first_hour: int = 0) -> None:
-        self._width, self._size = inspection.per_day, inspection.time.size
+        self._width, self._size, self._lessons = inspection.per_day, inspection.time.size, inspection.lessons
         start = inspection.time[0] - np.timedelta64(first_hour if inspection.hourly else 0, "h")
         self._lead = int((start - start.astype("datetime64[D]")) / np.timedelta64(1, "h"))
         self._dates = start.astype("datetime64[D]") + np.arange(-(-(self._lead + self._size) // self._width))
         self.year, self.month = np.divmod(month_index(self._dates), 12)
 
-    def settled(self, held: Mask) -> Mask:
-        """The `held` days that a rule may learn the station's climate from."""
-        return held & settled(self._dates, held)
+    def learn(self, name: str, held: Mask, study: Callable[[Mask], ArrayLike]) -> tuple[Values, Mask]:
+        """As `Lessons.learn`, from these days."""
+        return self._lessons.learn(name, self._dates, held, study)
 
     def rows(self, values: Values) -> Values:
         return padded_to(values, self._lead, self.month.size * self._width, np.nan).reshape(-1, self._width)
@@ -109,14 +110,17 @@ class Days:
         """A value for each day, repeated for each of its steps."""
         return np.repeat(daily, self._width)[self._lead : self._lead + self._size]
 
-    def seasonal(self, daily: Values, *levels: float) -> list[Values]:
+    def seasonal(self, name: str, daily: Values, *levels: float) -> list[Values]:
         """Quantiles over each month and its two neighbours, at every step. NaN where too few days show them."""
+        table, _ = self.learn(name, ~np.isnan(daily), lambda known: self._quantiles(daily, known, levels))
+        return [self.spread(row[self.month]) for row in table.reshape(-1, 12)]
+
+    def _quantiles(self, daily: Values, held: Mask, levels: tuple[float, ...]) -> Values:
         table = np.full((len(levels), 12), np.nan)
-        held = self.settled(~np.isnan(daily))
         by_month = [daily[held & (self.month == month)] for month in range(12)]
         for month in range(12):
             # Sorting first is faster than letting `quantile` partition.
             sample = np.sort(np.concatenate([by_month[(month + step) % 12] for step in (-1, 0, 1)]))
             if sample.size >= _MIN_CLIMATE_DAYS:
                 table[:, month] = np.quantile(sample, levels)
-        return [self.spread(row[self.month]) for row in table]
+        return table

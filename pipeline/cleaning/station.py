@@ -13,6 +13,7 @@ from pipeline.cleaning.daily import excerpts, from_hours, hours_of, sliding_rain
 from pipeline.cleaning.days import HOLED, WHOLE, Dates, DayColumn, StationDays
 from pipeline.cleaning.flags import GOOD, NEIGHBOUR_RULES, REJECTED, RULES, SUSPECT, Inspection, Mask
 from pipeline.cleaning.gauge_rules import check_gauge
+from pipeline.cleaning.lessons import Lessons
 from pipeline.cleaning.quality import inspect
 from pipeline.settings import Quality
 from pipeline.store.descriptions import Source, Station
@@ -92,7 +93,7 @@ def _column(hours: Inspection, exports: Inspection, days: Dates, variable: Varia
         values, partial, published = np.full((3, days.size), np.nan)
         status, rule, gap = (np.full(days.size, code, np.uint8) for code in (GOOD, 0, HOLED))
         column = DayColumn(values, partial, published, status, rule, gap, np.zeros(days.size))
-    if variable.name in exports.published:
+    if variable.name in exports.published and exports.time.size:
         free = np.ones(days.size, bool)
         if variable.source in hours.published:
             held = ~np.isnan(hours.published[variable.source])
@@ -101,16 +102,26 @@ def _column(hours: Inspection, exports: Inspection, days: Dates, variable: Varia
     return column
 
 
-def clean_station(pieces: list[tuple[Source, Observations]], station: Station, quality: Quality) -> CleanStation:
-    """By the station's own rules alone."""
+def clean_station(
+    pieces: list[tuple[Source, Observations]],
+    station: Station,
+    quality: Quality,
+    since: tuple[np.datetime64, Lessons] | None = None,
+) -> CleanStation:
+    """By the station's own rules alone. `since` is a day to start at, with the lessons of the hours before it."""
     sources = tuple(sorted((source for source, _ in pieces), key=lambda source: source.first))
-    readings = Inspection(assemble(pieces, "hourly"), 24, station.latitude, station.altitude)
+    readings = Inspection(
+        assemble(pieces, "hourly"), 24, station.latitude, station.altitude, since[1] if since else None
+    )
     exports = Inspection(assemble(pieces, "daily"), 1, station.latitude, station.altitude)
     overrides = [override for override in quality.overrides if override.station == station.code]
     if quality.enabled and station.kind == "gauge":
         check_gauge(exports, pieces)
-    for data in (readings, exports):
-        inspect(data, overrides, rules=quality.enabled)
+    inspect(exports, overrides, rules=quality.enabled)
+    if since:
+        readings.drop_before(since[0])
+        exports.drop_before(since[0])
+    inspect(readings, overrides, rules=quality.enabled)
     hours = readings if station.kind == "automatic" else Inspection(assemble([], "hourly"), 24, None, None)
     days = _all_days(hours, exports)
     columns = {

@@ -69,13 +69,15 @@ def check_dead_gauge(data: Inspection) -> None:
     wet = np.nansum(rows, axis=1) >= _WET_DAY_MM
     observed = wet | days.half_observed(rows)
     spell = np.cumsum(wet)
-    known = days.settled(observed)
+    counts, known = days.learn(
+        "wet days", observed, lambda ours: [np.bincount(days.month, part, 12) for part in (ours & wet, ours)]
+    )
     dry, known_dry = (
         np.bincount(12 * spell + days.month, part & ~wet, 12 * (spell[-1] + 1)).reshape(-1, 12)
         for part in (observed, known)
     )
     # Each spell is judged by the climate of all the other days, which it would otherwise make drier.
-    chance = np.bincount(days.month, wet & known, 12) / np.maximum(np.bincount(days.month, known, 12) - known_dry, 30)
+    chance = counts[:12] / np.maximum(counts[12:] - known_dry, 30)
     missed, length = np.sum(dry * chance, axis=1)[spell], dry.sum(axis=1)[spell]
     data.flag_suspect(["rain"], days.spread(~wet & (missed >= _MISSED_DAYS_SUSPECT)), "dead_gauge")
     data.reject(["rain"], days.spread(~wet & ((missed >= _MISSED_DAYS_REJECTED) | (length >= 365))), "dead_gauge")

@@ -9,8 +9,8 @@ import numpy as np
 
 from pipeline.analysis.cutting.blocks import DailySeries
 from pipeline.analysis.cutting.extremes import daily_series
-from pipeline.analysis.results import StationAnalysis
 from pipeline.analysis.samples import Event
+from pipeline.analysis.summary import StationSummary
 from pipeline.cleaning.days import StationDays
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace
@@ -28,7 +28,7 @@ from pipeline.variables import DAILY
 
 NOTABLE_PERIOD = 10
 # A guess at one station's cost, which decides the size of a task.
-_SECONDS_EACH = 0.05
+_SECONDS_EACH = 0.02
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class _Before:
 
 def _before(workspace: Workspace, code: str) -> dict[str, _Before]:
     found = {}
-    for series, analysis in earlier.pairs if (earlier := Stored(workspace, code).load(StationAnalysis)) else ():
+    for series, analysis in earlier.analysis.pairs if (earlier := Stored(workspace, code).load(StationSummary)) else ():
         curve = model.curve if (model := analysis.advised) else ()
         level = next((x.level for x in curve if x.period_years == NOTABLE_PERIOD), None)
         found[series.variable] = _Before(series.record, level)

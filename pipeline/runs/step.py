@@ -63,6 +63,12 @@ class Stored:
             return key if file.seek(0, 2) == len(header) + int(size) else None
         return None
 
+    def of_older_data(self, part: Part) -> "Stored | None":
+        """The output on disk, if the same code and settings made it from other inputs."""
+        held, own = self.held_key(part) or "", self.key or ""
+        alike = held != own and held.rpartition("-")[0] == own.rpartition("-")[0]
+        return Stored(self.workspace, self.folder, held) if held and alike else None
+
     def _packed(self, part: Part) -> bytes | None:
         with suppress(OSError, ValueError), self.path(part).open("rb") as file:
             key = (header := file.readline(_LONGEST_HEADER)).decode("ascii").partition(" ")[0]

@@ -1,12 +1,9 @@
 """Any series' extremes and network from the days that the runs stored. It writes no result, and needs no lock."""
 
-import io
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-
-import numpy as np
 
 from pipeline.analysis.cutting.extremes import extract_series
 from pipeline.analysis.cutting.gauge_faults import gauge_faults
@@ -20,7 +17,7 @@ from pipeline.cleaning.rain_check import check_station
 from pipeline.cleaning.station import clean_station
 from pipeline.errors import Notice, PipelineError
 from pipeline.files import Workspace
-from pipeline.runs.days import daily_values
+from pipeline.runs.days import daily_values, station_days
 from pipeline.runs.gauges import misplaced_sites
 from pipeline.runs.graph import Graph
 from pipeline.runs.runner import on_one_thread
@@ -52,7 +49,7 @@ class CheckedDays:
 
     def _own(self, code: str) -> StationDays:
         if body := self._stored(code).read(StationDays):
-            return StationDays.from_arrays(np.load(io.BytesIO(body)))
+            return station_days(body)
         return clean_station(read_pieces(self._workspace, code), self.stations[code], self.settings.quality).days
 
     def _daily_values(self, code: str, names: frozenset[str] | None) -> DailyValues:
