@@ -94,11 +94,6 @@ class SeriesSpec:
         """For a season, the same series all year round, whose levels are at least as severe."""
         return SERIES.get(self.whole_year_name) if self.months else None
 
-    @property
-    def shorter(self) -> "SeriesSpec | None":
-        """For a total of several days' rain, one day's in the same months, whose levels are no higher."""
-        return series_named(self.daily_name, self.months) if self.days > 1 and self.quantity == RAIN else None
-
     def over(self, days: int) -> "SeriesSpec":
         """The totals or means of this daily series over several days."""
         if not 1 <= days <= LONGEST_WINDOW or days != int(days):

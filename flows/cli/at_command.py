@@ -54,13 +54,14 @@ def _risk(text: str) -> float:
 
 def _with_series(workspace: "Workspace", atlas: "Atlas", question: "Question") -> "Atlas":
     """The atlas with the question's series. Progress is shown only if any has to be fitted."""
-    from flows.cli.fit_progress import showing_steps
     from pipeline.runs.on_demand import with_series
 
     with ExitStack() as stack:
 
         @cache
         def shown() -> Callable[[int, int], None]:
+            from flows.cli.fit_progress import showing_steps
+
             return stack.enter_context(showing_steps("Fitting the stations for a new question, this once"))
 
         return with_series(workspace, atlas, question.series.values(), lambda done, total: shown()(done, total))
@@ -167,10 +168,9 @@ def at(
     place = None if sites else place_of(" ".join(town or ()), lat, lon, altitude)
     atlas = load_atlas(folder, synthetic=synthetic, state=(place and place.state) or "UF")
     question = replace(question, series=named_series(atlas, split_commas(variable) or (), months))
-    if question.series:
-        if place:  # Before a fit is waited for.
-            check_reach(atlas, place)
-        atlas = _with_series(folder, atlas, question)
+    if place and question.series:  # Before a fit is waited for.
+        check_reach(atlas, place)
+    atlas = _with_series(folder, atlas, question)
     if place:
         _show(atlas, place, question, code or atlas.basis.language, as_json, html)
     elif output:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from pipeline.analysis.network.model import Network
+from pipeline.analysis.ordering import bounding_series
 from pipeline.analysis.rainfall.ratios import GaugeNetwork
 from pipeline.analysis.remembering import Remember, always_compute
 from pipeline.analysis.results import Analysis, Spatial, StationAnalysis
@@ -11,7 +12,7 @@ from pipeline.analysis.series.analyse import analyse_blocks
 from pipeline.analysis.series.ordered import advised_in_order
 from pipeline.analysis.series.rainfall_curves import station_curves
 from pipeline.analysis.series.regional_pool import Maxima, maxima_of, pool_series
-from pipeline.analysis.series.spatial_estimate import from_network
+from pipeline.analysis.series.spatial_estimate import bounding_model, from_network
 from pipeline.errors import Notice
 from pipeline.settings import Settings
 
@@ -33,6 +34,12 @@ def analyse_station(
         pooled = pool_series(series, own, nearest, settings, remember, beside_spatial=isinstance(spatial, Spatial))
         return analyse_blocks(series, settings, pooled=pooled, spatial=spatial, remember=remember)
 
-    ordered = advised_in_order({series.spec: analyse(series) for series in extremes.series})
+    found, bounding = {series.spec: analyse(series) for series in extremes.series}, {}
+    # Only the spatial estimates have bounding series, as in `at`.
+    for spec in (one for own, analysis in found.items() if analysis.spatial for one in bounding_series(own)):
+        network = None if spec in found or spec in bounding else (networks or {}).get(spec.name)
+        if isinstance(network, Network) and (model := bounding_model(spec, extremes.station, network, settings)):
+            bounding[spec] = model
+    ordered = advised_in_order(found, bounding)
     analyses = tuple(ordered[series.spec] for series in extremes.series)
     return StationAnalysis(extremes, analyses, station_curves(extremes, analyses, gauges, settings))

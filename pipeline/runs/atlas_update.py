@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from hashlib import sha256
 
+from pipeline.analysis.network.fitting import bounding_variables
 from pipeline.analysis.network.model import Network
 from pipeline.analysis.places.atlas import Atlas, AtlasBasis, Provenance
 from pipeline.errors import Notice
@@ -51,6 +52,8 @@ def build_atlas(
     settings: Settings, origin: Origin, networks: Networks, stations: Mapping[str, Station], chosen: int
 ) -> Atlas:
     """The atlas of this run alone, which was for `chosen` of these stations."""
+    bounding = bounding_variables(settings)
+    networks = replace(networks, by_series=tuple(pair for pair in networks.by_series if pair[0] not in bounding))
     found, gauges = networks.load()
     fitted = {name: network for name in in_listed_order(found) if isinstance(network := found[name], Network)}
     reasons = {

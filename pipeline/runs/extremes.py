@@ -1,15 +1,16 @@
 """The step that checks a station's days against its neighbours, and cuts them into block extremes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from pipeline.analysis.cutting.extremes import extract
+from pipeline.analysis.cutting.extremes import extract, extract_series
 from pipeline.analysis.cutting.gauge_faults import faults_of
-from pipeline.analysis.network.fitting import NetworkSite, network_site
+from pipeline.analysis.network.fitting import NetworkSite, bounding_variables, network_site
 from pipeline.analysis.rainfall.ratios import Gauge, gauge_of
 from pipeline.analysis.series.regional_pool import maxima_of
 from pipeline.cleaning.days import StationDays
 from pipeline.runs.days import DaysToCheck
 from pipeline.runs.step import Stored
+from pipeline.series import SERIES
 from pipeline.settings import Settings
 from pipeline.store.descriptions import Station
 
@@ -36,7 +37,9 @@ def cut(
 
     `checked` saves the check, for a caller that has just made it.
     """
-    extremes = extract(checked or days.checked(settings), station, settings)
+    extremes = extract(checked := checked or days.checked(settings), station, settings)
+    bounding = (extract_series(checked, SERIES[name], settings) for name in bounding_variables(settings))
+    site = network_site(replace(extremes, series=(*extremes.series, *bounding)))
     if faults := faults_of(extremes):
         output.save(RainFaults(faults))
-    output.save(extremes, maxima_of(extremes), Contribution(network_site(extremes), gauge_of(extremes)))
+    output.save(extremes, maxima_of(extremes), Contribution(site, gauge_of(extremes)))

@@ -127,7 +127,7 @@ class Graph:
 
     def rain_gauges(self, origin: Origin) -> list[Station]:
         """The gauges of the spatial model: those that can give one of the run's series."""
-        daily, names = "rain" in self.settings.variables, rain_series(self.settings)
+        daily = "rain" in (names := rain_series(self.settings))
         return [s for s in self._in_network(origin) if s.kind == "gauge" and (names if s.has_days else daily)]
 
     def days(self, code: str) -> Step:

@@ -10,6 +10,7 @@ from pipeline.report.maps.grid import FINE_GRID_FILE, GRID_FILE, grid_dataset
 from pipeline.report.maps.surface import MapSurface, map_surface
 from pipeline.report.tables.gis import netcdf_bytes
 from pipeline.runs.atlas import KeyedAtlas, Origin
+from pipeline.runs.on_demand import with_series
 from pipeline.runs.runner import Runner
 from pipeline.runs.step import Stored
 from pipeline.settings import Settings
@@ -32,9 +33,11 @@ def save_surface(output: Stored, _: Settings, origin: Origin, keyed: KeyedAtlas,
     if not atlas.networks or not ((places := surface_places(atlas)).town < 0).any():
         output.write(MapSurface, b"")
         return
-    calls = [partial(layer_of, network, places, atlas.basis.periods) for network in atlas.networks.values()]
+    # With the very networks that `at` keeps these levels in order by.
+    networks = atlas.networks | with_series(output.workspace, atlas, ()).bounding
+    calls = [partial(layer_of, network, places, atlas.basis.periods) for network in networks.values()]
     layers = runner.each("Map the levels", calls, _SECONDS_EACH * places.town.size * len(calls))
-    surface = surface_of(atlas, places, dict(zip(atlas.networks, layers, strict=True)))
+    surface = surface_of(atlas, places, dict(zip(networks, layers, strict=True)))
     output.write(MapSurface, pack(vars(map_surface(surface, atlas.basis))))
     for path in grid_files(output.workspace, origin):
         if not (fine := path.name == FINE_GRID_FILE) or ("rain" in surface.layers and FINE_CELL in places.town):

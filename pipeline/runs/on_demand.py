@@ -1,7 +1,7 @@
 """The network of any series, such as five days' rain in October, without a run.
 
 One that the atlas lacks is fitted from the stored days and kept until a run changes them. No lock is taken: each file
-is replaced in one step, and no run reads these. Importing this loads neither pandas nor numba.
+is replaced in one step. Importing this loads neither pandas nor numba.
 """
 
 import os
@@ -11,7 +11,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from pipeline.analysis.network.model import Network
-from pipeline.analysis.places.atlas import Atlas, bounding_series
+from pipeline.analysis.ordering import bounding_series
+from pipeline.analysis.places.atlas import Atlas
 from pipeline.code_keys import code_key, series_key
 from pipeline.errors import Notice, PipelineError
 from pipeline.files import Workspace
@@ -19,7 +20,7 @@ from pipeline.runs.atlas import Origin
 from pipeline.runs.networks import decoded, encoded
 from pipeline.runs.step import Stored
 from pipeline.serialise import digest
-from pipeline.series import SeriesSpec
+from pipeline.series import SERIES, SeriesSpec
 
 # It is told how many steps of a new fit are done, and of how many.
 Progress = Callable[[int, int], None]
@@ -93,9 +94,12 @@ def networks_of(
 def with_series(
     workspace: Workspace, atlas: Atlas, series: Iterable[SeriesSpec], progress: Progress | None = None
 ) -> Atlas:
-    """The atlas with these series too, and with those that keep their levels in order."""
-    needed = [other for one in series for other in bounding_series(one)]
-    found = networks_of(workspace, atlas, needed, progress)
+    """The atlas with these series too, and with those that keep their levels in order. No series means its own."""
+    asked = list(series) or [SERIES[name] for name in atlas.networks]
+    found = networks_of(workspace, atlas, [other for one in asked for other in bounding_series(one)], progress)
+    bounding = {name: one for name, one in found.items() if isinstance(one, Network) and SERIES[name] not in asked}
+    found = {one.name: found[one.name] for one in asked}
     unfitted = atlas.basis.unfitted | {name: why for name, why in found.items() if isinstance(why, Notice)}
     networks = atlas.networks | {name: one for name, one in found.items() if isinstance(one, Network)}
-    return Atlas(replace(atlas.basis, unfitted={n: why for n, why in unfitted.items() if n not in networks}), networks)
+    basis = replace(atlas.basis, unfitted={name: why for name, why in unfitted.items() if name not in networks})
+    return Atlas(basis, networks, bounding)

@@ -2,8 +2,11 @@
 
 import shutil
 
+import numpy as np
+import pandas as pd
 import pytest
 
+import pipeline
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace, locked
 from pipeline.runs import step
@@ -83,3 +86,18 @@ def test_a_workspace_that_is_locked_and_cannot_be_written_uses_the_users_cache(c
         first, fitted = asked(copy)
     assert fitted and asked(copy) == (first, False)
     assert [path.name for path in (tmp_path / "cache").rglob("*.cache")] == ["rain_5d.cache"]
+
+
+def test_durations_asked_for_apart_are_in_order_and_equal_the_tables_of_a_run(copy):
+    place, periods = next(network_sites()), [2, 100, 1000]
+
+    def at_station(days):
+        found = pipeline.load_atlas(copy.root).at((place.latitude, place.longitude), variable=f"rain_{days}d")
+        return found.return_level(periods)
+
+    levels = np.array([at_station(days) for days in range(1, 8)])
+    assert np.diff(levels, axis=0).min() == 0  # Some fits to these short records cross.
+    run_network(copy, select={"stations": ["Z001"]}, variables=["rain_2d", "rain_6d"], **SETTINGS)
+    table = pd.read_csv(copy.reports / "tables" / "return_levels.csv").query("advised and period_years == 100")
+    assert table.level.tolist() == pytest.approx(levels[[1, 5], 1], rel=1e-5)
+    assert set(pipeline.load_atlas(copy.root).variables) == {"rain", "rain_2d", "rain_6d", "tmax"}

@@ -10,6 +10,7 @@ from pipeline.analysis.cutting.doubts import suspect_limit
 from pipeline.analysis.cutting.windows import count_once, trailing_sums
 from pipeline.analysis.samples import Block
 from pipeline.cleaning.flags import Mask, Values
+from pipeline.cleaning.sequences import count_around
 from pipeline.series import WET_DAY_MM
 
 # With no neighbours, a missed day is like the observed ones within this many days, if they are over half.
@@ -25,8 +26,7 @@ Derive = Callable[[DailySeries], DailySeries]
 def _like_days_around(days: DailySeries) -> tuple[Values, Values]:
     """The mean and the standard deviation of the observed days around each day."""
     values = np.where(days.observed, days.reached, 0)
-    parts = (np.r_[part, np.zeros(_AROUND)] for part in (days.observed, values, values**2))
-    count, total, squares = (trailing_sums(part, 2 * _AROUND + 1)[_AROUND:] for part in parts)
+    count, total, squares = count_around(np.array([days.observed, values, values**2]), _AROUND).round(6)
     count = np.where(count > _AROUND, count, np.nan)
     return total / count, np.sqrt(np.maximum(squares / count - (total / count) ** 2, 0))
 

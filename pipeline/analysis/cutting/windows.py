@@ -15,7 +15,10 @@ _NEARLY_WHOLE = 0.75
 
 def trailing_sums(values: np.ndarray, length: int, before: float = 0.0) -> Values:
     """Each day's sum with the days before it, rounded so that equal sums compare equal."""
-    return np.convolve(np.concatenate([np.full(length - 1, before), values]), np.ones(length), "valid").round(9)
+    padded, sums = np.concatenate([np.full(length - 1, before), values]), np.zeros(values.size)
+    for lag in range(length):
+        sums += padded[lag : lag + values.size]
+    return sums.round(9)
 
 
 def windows(days: DailySeries, length: int, total: bool) -> DailySeries:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pipeline.analysis.cutting.extremes import extract_series, year_of
-from pipeline.analysis.network.fitting import NetworkSite, YearlyExtreme, middle_of, network_site
+from pipeline.analysis.network.fitting import NetworkSite, YearlyExtreme, bounding_variables, middle_of, network_site
 from pipeline.analysis.samples import Block, Event, Series, StationExtremes
 from pipeline.cleaning.days import StationDays
 from pipeline.errors import Notice
@@ -18,7 +18,7 @@ from pipeline.store.observations import YearlyMaxima
 
 def rain_series(settings: Settings) -> list[str]:
     """The run's series that a rain gauge can give."""
-    return [name for name in settings.variables if SERIES[name].variable == "rain"]
+    return [name for name in (*settings.variables, *bounding_variables(settings)) if SERIES[name].variable == "rain"]
 
 
 def site_from_days(days: StationDays, gauge: Station, settings: Settings) -> tuple[NetworkSite, StationExtremes]:

@@ -10,6 +10,7 @@ import numpy as np
 from pipeline.analysis.network.model import Network, Peak, checked_climate_year, trend_clock
 from pipeline.analysis.network.screening import faulty_gauges
 from pipeline.analysis.network.seasonality import can_be_dry, dry_years, is_often_dry
+from pipeline.analysis.ordering import bounding_series
 from pipeline.analysis.samples import LEAST_SHARE, Block, Series, StationExtremes
 from pipeline.errors import Notice, PipelineError
 from pipeline.geography.terrain import on_map, terrain
@@ -254,7 +255,14 @@ def build_network(sites: Iterable[NetworkSite], variable: str, settings: Setting
     return replace(network, dryness=dryness)
 
 
+def bounding_variables(settings: Settings) -> list[str]:
+    """The series that were not asked for, and get a network only to keep the others' levels in order."""
+    spatial = settings.spatial.enabled and settings.pooling.enabled and settings.blocks.length == "year"
+    names = dict.fromkeys(one.name for name in settings.variables for one in bounding_series(SERIES[name]))
+    return [name for name in names if spatial and name not in settings.variables]
+
+
 def network_variables(settings: Settings) -> list[str]:
-    """The variables that need a network: those analysed, and those that may stand in for them."""
+    """The variables that need a network: those analysed, and those that may stand in for them or bound them."""
     stand_ins = (SERIES[name].stand_in for name in settings.variables)
-    return list(dict.fromkeys([*settings.variables, *filter(None, stand_ins)]))
+    return list(dict.fromkeys([*settings.variables, *filter(None, stand_ins), *bounding_variables(settings)]))

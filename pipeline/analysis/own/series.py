@@ -15,6 +15,7 @@ from pipeline.analysis.cutting.extremes import (
     extract_series,
     year_of,
 )
+from pipeline.analysis.ordering import grows_with_days
 from pipeline.analysis.own.covariates import fit_covariates
 from pipeline.analysis.own.days import to_days
 from pipeline.analysis.own.peaks import with_peaks
@@ -77,7 +78,7 @@ def _analyse(
     def advise(settings: Settings) -> Analysis:
         own = analyse_blocks(series, settings, progress=question.progress)
         others = {other.spec: analyse_blocks(other, settings) for other in bounds if own.advice}
-        return advised_in_order(others | {series.spec: own})[series.spec]
+        return advised_in_order(others | {series.spec: own}, from_shortest=True)[series.spec]
 
     question = replace(question, minima=series.spec.minima, blocks_per_year=series.blocks_per_year)
     if question.origin is not None:
@@ -171,7 +172,7 @@ def _of_days(question: Question) -> tuple[Question, bool]:
 
 def _bounds_of(daily: SeriesSpec, spec: SeriesSpec) -> list[SeriesSpec]:
     """The series whose levels bound this one's: every shorter duration of rain, and the whole year."""
-    durations = range(1 if spec.totals and not spec.minima else spec.days, spec.days + 1)
+    durations = range(1 if grows_with_days(spec) else spec.days, spec.days + 1)
     found = (daily.over(days).during(months) for months in dict.fromkeys([spec.months, None]) for days in durations)
     return [other for other in found if other != spec]
 

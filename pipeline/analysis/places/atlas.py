@@ -102,6 +102,8 @@ class Ground:
 class Atlas:
     basis: AtlasBasis
     networks: dict[str, Network]
+    # Further networks, which are not shown or stored, and only keep those levels in order.
+    bounding: dict[str, Network] = field(default_factory=dict)
 
     def nearest_station(
         self, latitudes: ArrayLike, longitudes: ArrayLike
@@ -129,12 +131,6 @@ class Atlas:
         at_station, from_map = km <= SAME_SITE_KM, 1 - np.exp(-((np.maximum(km - SAME_SITE_KM, 0) / _BESIDE_KM) ** 2))
         altitude, error = from_map * assumed + (1 - from_map) * surveyed[index], from_map * error
         return Ground(latitudes, longitudes, altitude, error, at_station, around)
-
-
-def bounding_series(series: SeriesSpec) -> list[SeriesSpec]:
-    """The series, and those whose levels bound its own: one day's rain for several days', the year for a season."""
-    seasons = [series, *filter(None, [series.whole_year])]
-    return [*seasons, *filter(None, (one.shorter for one in seasons))]
 
 
 def little_known(estimates: Estimates) -> NDArray[np.bool_]:

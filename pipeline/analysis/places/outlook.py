@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pipeline.analysis.network.model import Estimates, Network, checked_climate_year
-from pipeline.analysis.ordering import in_order, is_part, is_shorter
+from pipeline.analysis.ordering import bounding_series, in_order, moves
 from pipeline.analysis.places.atlas import Atlas, Ground
 from pipeline.analysis.places.question import Life, Question
 from pipeline.analysis.places.scenario import rate_of, warmed
@@ -52,12 +52,19 @@ class Outlook:
         """The series' own estimates without any scenario, which say what the data support."""
         return (self.today if self.scenario else self.stated)[self.series]
 
-    def _ordered(self, figures: Callable[[Estimates], Array], chances: bool = False) -> Array:
-        """The series' own figures, held by those of the series that bound it, where these have any."""
+    def _each(self, figures: Callable[[Estimates], Array]) -> dict[SeriesSpec, Array]:
+        """The series' own figures, and those of the series that bound it, where these have any."""
         found = {one: figures(estimates) for one, estimates in self.stated.items()}
         for one in found.keys() - {self.series}:
             found[one] = np.where(self.stated[one].often_dry, np.nan, found[one].T).T
-        return in_order(found, chances)[self.series]
+        return found
+
+    def _ordered(self, figures: Callable[[Estimates], Array], chances: bool = False) -> Array:
+        return in_order(self._each(figures), chances)[self.series]
+
+    def moves(self, periods: ArrayLike) -> list[str]:
+        """The codes of the notices that say how other series' levels changed its own."""
+        return moves(self._each(lambda found: found.level(periods)), self.series) if len(self.stated) > 1 else []
 
     def level(self, periods: ArrayLike) -> Array:
         return self._ordered(lambda found: found.level(periods))
@@ -114,15 +121,6 @@ class Outlook:
         return first + share * rise
 
 
-def _bounds_of(series: SeriesSpec, atlas: Atlas) -> list[SeriesSpec]:
-    """The series, and each in the atlas that bounds it or bounds one of those."""
-    found = [series]
-    for one in found:
-        bounding = (x for x in map(SERIES.__getitem__, atlas.networks) if is_shorter(x, one) or is_part(one, x))
-        found += [other for other in bounding if other not in found]
-    return found
-
-
 def _in_climate(network: Network, question: Question) -> Network:
     """The network with the climate year that was asked for, if it can have one."""
     year, changes = question.climate_year, rate_of(SERIES[network.variable]) if question.scenario else True
@@ -143,8 +141,9 @@ def outlook_at(atlas: Atlas, series: SeriesSpec, ground: Ground, question: Quest
     """The series must be in the atlas. Raises `PipelineError` for a climate year beyond its reach."""
     network, today, stated = _in_climate(atlas.networks[series.name], question), {}, {}
     scenario = question.scenario if question.projected and rate_of(series) else None
-    for one in _bounds_of(series, atlas):
-        own = atlas.networks[one.name]
+    for one in bounding_series(series):
+        if not (own := atlas.networks.get(one.name) or atlas.bounding.get(one.name)):
+            continue
         today[one] = replace(ground.estimates(own), year=own.last_year)
         year = (network if question.climate_year else own).climate_year or own.last_year
         stated[one] = warmed(today[one], one, scenario, year) if scenario else replace(today[one], year=year)

@@ -21,7 +21,6 @@ from pipeline.geography.lookup import find_town
 from pipeline.geography.towns import Town, nearest_town
 from pipeline.series import SeriesSpec
 from pipeline.stats.results import Rarity, ReturnLevel
-from pipeline.stats.spatial.scale import Array
 from pipeline.store.descriptions import Station
 
 # Where the relief map spans this much around a place, its altitude is typically 100 m out.
@@ -147,16 +146,6 @@ def shared_cautions(outlook: Outlook, estimates: Estimates) -> tuple[Notice, ...
     return tuple(x for x in cautions(outlook.network, estimates) if not (outlook.scenario and x.code == "far_climate"))
 
 
-def _moved(outlook: Outlook, periods: Sequence[float], levels: Array) -> list[Notice]:
-    """Says so if another series' levels changed the first place's own."""
-    if len(outlook.stated) == 1:
-        return []
-    change = outlook.series.sign * (levels[0, :, 0] - outlook.stated[outlook.series].level(periods)[0])
-    return [
-        Notice(code) for code, moved in (("raised_to_shorter", change > 0), ("held_to_year", change < 0)) if any(moved)
-    ]
-
-
 def _variable(atlas: Atlas, series: SeriesSpec, ground: Ground, question: Question) -> PlaceVariable | Notice:
     if series.name not in atlas.networks:
         return atlas.basis.unfitted[series.name]
@@ -186,7 +175,7 @@ def _variable(atlas: Atlas, series: SeriesSpec, ground: Ground, question: Questi
         trusted_years=float(estimates.trusted_years[0]),
         cautions=(
             *shared_cautions(outlook, estimates),
-            *_moved(outlook, periods, found.levels),
+            *map(Notice, outlook.moves(periods)),
             *local_cautions(network, estimates, *position, None),
         ),
         scenario=outlook.scenario,

@@ -96,9 +96,10 @@ def layer_of(network: Network, places: SurfacePlaces, periods: tuple[float, ...]
 
 
 def surface_of(atlas: Atlas, places: SurfacePlaces, layers: Mapping[str, Layer]) -> Surface:
+    """Any `layers` beyond the atlas's own only keep those in order."""
     ground, depths, customary = places.ground, None, np.zeros(places.town.size, bool)
     ordered = in_order({SERIES[name]: layer.levels for name, layer in layers.items()})
-    layers = {name: replace(layer, levels=ordered[SERIES[name]]) for name, layer in layers.items()}
+    layers = {name: replace(layers[name], levels=ordered[SERIES[name]]) for name in atlas.networks}
     if rain := layers.get("rain"):
         depths = np.empty((places.town.size, len(MINUTES), *rain.levels.shape[1:]))
         for rows in (slice(start, start + _CHUNK) for start in range(0, places.town.size, _CHUNK)):

@@ -21,6 +21,7 @@ from pipeline.analysis.results import BASE_YEAR, REVIEW_PERIOD, Spatial, Warming
 from pipeline.analysis.samples import Series
 from pipeline.analysis.series.at_site import options, used_values
 from pipeline.errors import Notice
+from pipeline.series import SeriesSpec
 from pipeline.settings import Settings
 from pipeline.stats.estimation.screening import screen
 from pipeline.stats.inference import diagnostics
@@ -61,25 +62,28 @@ class _BlockDistribution:
             return np.log(self.estimates.posterior().tail(self.sign * values)[1])
 
 
+def _levels(name: str, distribution: _BlockDistribution, per_year: float, settings: Settings) -> ModelResult:
+    """A model's record with nothing of any sample."""
+    chosen, estimates = options(settings.fit), distribution.estimates
+    in_blocks = -1 / np.expm1(np.log1p(-1 / np.array(chosen.curve_periods)) / per_year)
+    curve = as_levels(chosen.curve_periods, estimates.levels(in_blocks, confidence=chosen.confidence)[0], "posterior")
+    levels = tuple(level for level in curve if level.period_years in chosen.periods)
+    model = ModelResult(name, 0, distribution.params, None, levels, curve, math.nan, diagnostics.Fitted((), (), ()))
+    return replace(model, return_curve=ReturnCurve(distribution, distribution.sign, per_year))
+
+
 def _model(
     name: str, estimates: Estimates, series: Series, n: int, year: int | None, settings: Settings
 ) -> ModelResult:
-    chosen, values, sign = options(settings.fit), used_values(series), series.spec.sign
-    per_year, distribution = series.blocks_per_year, _BlockDistribution(estimates, sign)
-    in_blocks = -1 / np.expm1(np.log1p(-1 / np.array(chosen.curve_periods)) / per_year)
-    curve = as_levels(chosen.curve_periods, estimates.levels(in_blocks, confidence=chosen.confidence)[0], "posterior")
-    record_period = math.nan
+    values, sign, per_year = used_values(series), series.spec.sign, series.blocks_per_year
+    model = _levels(name, distribution := _BlockDistribution(estimates, sign), per_year, settings)
+    record_period, fitted = model.record_period, model.fitted
     if series.record:
         with np.errstate(divide="ignore"):
             record_period = float(-1 / np.expm1(per_year * np.log1p(-1 / estimates.return_period(series.record.value))))
-    fitted = diagnostics.Fitted((), (), ())
     if not screen(values[None])[0]:
         fitted = diagnostics.fitted(distribution, sign, diagnostics.observed(values, sign, per_year))
-    levels = tuple(level for level in curve if level.period_years in chosen.periods)
-    model = ModelResult(
-        name, n, distribution.params, None, levels, curve, abs(record_period), fitted, climate_year=year
-    )
-    return replace(model, return_curve=ReturnCurve(distribution, sign, per_year))
+    return replace(model, n=n, record_period=abs(record_period), fitted=fitted, climate_year=year)
 
 
 def _warming(estimates: Estimates, series: Series) -> Warming | None:
@@ -120,6 +124,14 @@ def from_network(series: Series, station: Station, network: Network, settings: S
     notices = [*result.notices, *local_cautions(network, estimates, *position, station.code)]
     notices += [Notice("odd_site")] * network.is_outlier(station.code)
     return replace(result, contributors=network.contributors(estimates.influence), notices=tuple(notices))
+
+
+def bounding_model(spec: SeriesSpec, station: Station, network: Network, settings: Settings) -> ModelResult | None:
+    """The levels at a station of a series that only keeps the others in order."""
+    if station.latitude is None or station.longitude is None:
+        return None
+    estimates = network.at(station.latitude, station.longitude, station.altitude, station.code)
+    return None if estimates.often_dry[0] else _levels("spatial", _BlockDistribution(estimates, spec.sign), 1, settings)
 
 
 def with_own_trend(series: Series, settings: Settings) -> Spatial | None:
