@@ -29,10 +29,11 @@ class Cost:
         return f"{self.seconds:.1f} s, {self.cpu_seconds:.0f} s of CPU, {memory}"
 
 
-def command(workspace: Path, *arguments: object) -> Cost:
+def command(workspace: Path, *arguments: object, code: Path | None = None) -> Cost:
+    """`code` is the folder of another version to run."""
     start, peak, largest, cpu = time.perf_counter(), 0, 0, {}
     line = [sys.executable, "-m", "flows", *map(str, arguments), "--workspace", str(workspace)]
-    process = psutil.Popen(line, stdout=subprocess.DEVNULL)
+    process = psutil.Popen(line, stdout=subprocess.DEVNULL, cwd=code)
     while process.poll() is None:
         with suppress(psutil.Error):
             family = [process, *process.children(recursive=True)]

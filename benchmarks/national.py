@@ -2,7 +2,9 @@
 
 import subprocess
 import sys
+import tarfile
 import time
+from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -10,9 +12,10 @@ import numpy as np
 import pandas as pd
 
 from benchmarks import atlas
-from benchmarks.measure import SHARED, command, heading, row, same_tables
+from benchmarks.measure import SHARED, Cost, command, heading, row, same_tables
 from benchmarks.rivals import pyextremes_seconds
 
+RELEASE = "143b3de"
 _FITS = "import numpy, pipeline; pipeline.fit_many(numpy.random.default_rng(0).gumbel(size=(200_000, 15)), 'bg')"
 
 
@@ -39,18 +42,32 @@ def _machine_scaling() -> float:
     return float(np.median([2 * seconds(1) / seconds(2) for _ in range(3)]))
 
 
+def _ingest_and_run(workspace: Path, workers: int, code: Path | None = None) -> tuple[Cost, Cost]:
+    ingest = command(workspace, "ingest", SHARED / "bdmep" / "automatic-daily.zip", code=code)
+    return ingest, command(workspace, "run", "--all", "--offline", "--workers", workers, code=code)
+
+
+def _release(folder: Path) -> Cost:
+    """The same work by the last release, from this checkout's history."""
+    with tarfile.open(fileobj=BytesIO(subprocess.check_output(["git", "archive", RELEASE]))) as archive:
+        archive.extractall(code := folder / "code", filter="data")
+    command(folder / "warm-up", "demo", code=code)
+    ingest, run = _ingest_and_run(folder / "workspace", 2, code)
+    return ingest + run
+
+
 def main(folder: Path) -> None:
     command(folder / "warm-up", "demo")  # Compiles the kernels, which happens once for each installation.
-    ingests, runs = {}, {}
+    release, ingests, runs = _release(folder / "release"), {}, {}
     for workers in (2, 1):
-        ingests[workers] = command(folder / str(workers), "ingest", SHARED / "bdmep" / "automatic-daily.zip")
-        runs[workers] = command(folder / str(workers), "run", "--all", "--offline", "--workers", workers)
+        ingests[workers], runs[workers] = _ingest_and_run(folder / str(workers), workers)
     again = command(folder / "2", "run", "--all", "--offline", "--workers", 2)
     theirs, series = _pyextremes_loop(folder / "2" / "reports" / "tables")
 
     first = ingests[2] + runs[2]
     heading("Work", "Measured")
     row("Ingest, analysis and all pages", f"{first}; the ingest takes {ingests[2].seconds:.0f} s")
+    row(f"The same by {RELEASE}", f"{release}: ours takes {first.cpu_seconds / release.cpu_seconds:.2f} of its CPU")
     row(
         f"pyextremes on the same {series} series",
         f"{theirs:,.0f} s of CPU: {theirs / runs[2].cpu_seconds:.0f} times ours",
