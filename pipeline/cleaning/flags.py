@@ -72,8 +72,9 @@ class Inspection:
         self.per_day, self.altitude, self.lessons = per_day, altitude, lessons or Lessons()
         # A station that no file places gets the widest margins in Brazil, those of its southern tip.
         self.degrees_from_equator = 34.0 if latitude is None else abs(latitude)
-        self.time = data["time"].to_numpy()
-        self.published = {str(name): data[name].to_numpy() for name in data.data_vars}
+        # `to_numpy` would load Dask wherever it is installed, which takes a second.
+        self.time = np.asarray(data.variables["time"].data)
+        self.published = {str(name): np.asarray(data.variables[name].data) for name in data.data_vars}
         self.kept = {name: values.copy() for name, values in self.published.items()}
         self.status = {name: np.zeros(self.time.size, np.uint8) for name in self.published}
         self.rule = {name: np.zeros(self.time.size, np.uint8) for name in self.published}

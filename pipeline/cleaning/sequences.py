@@ -119,8 +119,7 @@ class Days:
         table = np.full((len(levels), 12), np.nan)
         by_month = [daily[held & (self.month == month)] for month in range(12)]
         for month in range(12):
-            # Sorting first is faster than letting `quantile` partition.
             sample = np.sort(np.concatenate([by_month[(month + step) % 12] for step in (-1, 0, 1)]))
             if sample.size >= _MIN_CLIMATE_DAYS:
-                table[:, month] = np.quantile(sample, levels)
+                table[:, month] = np.interp(np.multiply(levels, sample.size - 1), np.arange(sample.size), sample)
         return table

@@ -1,12 +1,18 @@
 """The table cells that pages repeat by the ten thousand. In a template they took most of a page's time."""
 
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from itertools import groupby
 from typing import Any
 
 from markupsafe import Markup, escape
 
 from pipeline.report.language import Language
+
+
+@lru_cache(maxsize=256)
+def _period_label(t: Language, years: float) -> str:
+    return f' data-period="{escape(t("unit.years", n=years))}"'
 
 
 def level_cells(
@@ -27,7 +33,7 @@ def level_cells(
         classes = " ".join(["level"] * (not bare) + ["beyond"] * beyond + ["impossible"] * impossible)
         attributes = f' class="{classes}"' if classes else ""
         if labelled:
-            attributes += f' data-period="{escape(t("unit.years", n=x.period_years))}"'
+            attributes += _period_label(t, x.period_years)
         ends = interval.format(lower=t.number(x.lower, digits), upper=t.number(x.upper, digits))
         if getattr(x, "truncated", False):
             ends += f'<abbr title="{escape(t("mark.truncated"))}">§</abbr>'

@@ -56,13 +56,13 @@ class Language:
         self._dates: dict[str, str] = {}
 
     def __call__(self, key: str, /, **values: Any) -> str:
+        if not values and key in self.messages:
+            return self.messages[key]
         if key.startswith("model.") and key not in self.messages:  # A model needs no entry in the catalogues.
             return key.removeprefix("model.").replace("_", " ").capitalize()
         if key not in self.messages and (spec := SERIES.get(key.partition(".")[2])):  # Nor does a derived series.
             return {"variable": self.series_title, "definition": self._definition}[key.partition(".")[0]](spec)
         message = self.messages.get(key + _TWINS.get(values.get("n"), "")) or self.messages[key]
-        if not values:
-            return message
         parts = _parts(message)
         text = "".join([text + self.format_field(values[name], spec) if name else text for text, name, spec in parts])
         # A user's own values have no unit, which would leave a stray space.
@@ -111,10 +111,8 @@ class Language:
 
     def number(self, value: float | None, spec: str | int = 1) -> str:
         """With no thousands separator, which a reader of the other language would take for a decimal mark."""
-        if value is None or math.isnan(value):
-            return _NO_VALUE
-        if math.isinf(value):
-            return "∞" if value > 0 else "-∞"
+        if value is None or not math.isfinite(value):
+            return _NO_VALUE if value is None or math.isnan(value) else "∞" if value > 0 else "-∞"
         text = format(value, f".{spec}f" if isinstance(spec, int) else spec)
         text = text if text.strip("+-0.") else text.lstrip("+-")  # What rounds to zero has no sign.
         return text.replace(".", self.decimal)

@@ -12,8 +12,10 @@ from pipeline.report.station import write_station
 from pipeline.runs.maps import load_surface
 from pipeline.runs.published import station_path
 from pipeline.runs.stations import summaries
-from pipeline.runs.step import Stored
+from pipeline.runs.step import Stored, cached_in_batch
 from pipeline.settings import Reporting, Settings
+
+_shared_surface = cached_in_batch(1)(load_surface)
 
 
 def station_page(output: Stored, settings: Settings, analysis: Stored, providers: Collection[str]) -> None:
@@ -33,7 +35,7 @@ def region_page(
             yield result
 
     analysis = analyse_region(results(), settings.fit.significance)
-    view = map_view(page.region, mapped, load_surface(surface))
+    view = map_view(page.region, mapped, _shared_surface(surface))
     write_region(output.workspace.reports / page.file, page.region, analysis, view, settings, events)
     output.save(page)
 

@@ -12,13 +12,13 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 # Prefect's bookkeeping takes about a quarter of a second of CPU for each task.
-_SHORTEST_TASK_SECONDS, _LONGEST_TASK_SECONDS = 1.5, 15.0
+_SHORTEST_TASK_SECONDS, _LONGEST_TASK_SECONDS = 2.5, 20.0
 
 
 def _batches(items: Sequence[_Item], seconds_each: float, workers: int) -> Iterator[Sequence[_Item]]:
     """Split the items into tasks: long ones first, for less overhead, and short ones last, so workers end together."""
     while items:
-        seconds = len(items) * seconds_each / (2 * workers)
+        seconds = len(items) * seconds_each / (1.5 * workers)
         size = math.ceil(min(max(seconds, _SHORTEST_TASK_SECONDS), _LONGEST_TASK_SECONDS) / seconds_each)
         yield items[:size]
         items = items[size:]

@@ -5,6 +5,7 @@ the settings that it uses and its inputs. A step is redone unless its output has
 `pipeline.runs.graph` lists the steps.
 """
 
+import gc
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -207,4 +208,8 @@ def batch() -> Iterator[None]:
 
 @batch()
 def make_batch(steps: Sequence[Step]) -> list[Failure]:
-    return [failure for step in steps for failure in step.make()]
+    failures = []
+    for step in steps:
+        failures += step.make()
+        gc.collect(1)  # A rendered template is tied in cycles, with all that it was given.
+    return failures

@@ -224,6 +224,12 @@ class Network:
         dry = np.zeros(len(places), bool) if self.dryness is None else often_dry_at(self.dryness, places)
         return Estimates(self.model.at(places, site), self.climate_year or self.last_year, as_published, dry)
 
+    def forget_solutions(self) -> None:
+        """Free the memory that predictions have taken."""
+        self.model.forget_solutions()
+        if self.screening:
+            self.screening.as_published.forget_solutions()
+
     def month_shares(self, latitude: float, longitude: float) -> tuple[float, ...]:
         """Each month's share of the extremes at the stations around a place. Empty if none has dates."""
         if self.months is None:

@@ -92,6 +92,7 @@ def layer_of(network: Network, places: SurfacePlaces, periods: tuple[float, ...]
     # A caution that holds anywhere holds where the levels are most severe.
     worst = np.nan_to_num(SERIES[network.variable].sign * levels[:, -1, 0], nan=-np.inf).argmax()
     notices = cautions(network, network.at(ground.latitude[worst], ground.longitude[worst], ground.altitude[worst]))
+    network.forget_solutions()
     return Layer(levels, little_known(estimates), estimates.trusted_years, network.climate_year, notices)
 
 

@@ -1,6 +1,8 @@
 """The numbers behind the diagnostic charts, on the data's own scale for minima too."""
 
+import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -42,8 +44,14 @@ def _plotting_variates(n: int) -> Array:
 
 
 def observed(values: Array, sign: float, blocks_per_year: float) -> Observed:
+    return _observed(tuple(values.tolist()), sign, blocks_per_year)
+
+
+@lru_cache(maxsize=1)  # Each of a series' models asks in turn.
+def _observed(sample: Numbers, sign: float, blocks_per_year: float) -> Observed:
+    values = np.array(sample)
     n, reach = values.size, 0.25 * np.ptp(values)
-    densities, edges = np.histogram(values, bins=int(np.clip(np.ceil(2 * n ** (1 / 3)) + 1, 4, 40)), density=True)
+    densities, edges = np.histogram(values, bins=min(max(math.ceil(2 * n ** (1 / 3)) + 1, 4), 40), density=True)
     parts = (
         sign * np.sort(sign * values),
         return_periods(_plotting_variates(n), blocks_per_year),

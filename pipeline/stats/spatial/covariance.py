@@ -16,7 +16,8 @@ _RUGGED_KM, _RUGGED_HEIGHT_KM = 25.0, 0.5
 
 def decay(distances: Array, reach: float) -> Array:
     # The limit keeps out subnormal numbers, with which a factorisation is many times slower.
-    return np.exp(np.maximum(distances / -reach, -20)) - np.exp(-20.0)
+    exponents = np.maximum(distances * (-1 / reach), -20)
+    return np.exp(exponents, out=exponents) - np.exp(-20.0)
 
 
 def kernels(distances: Array, first: Places, second: Places, assumptions: Assumptions) -> list[Array]:

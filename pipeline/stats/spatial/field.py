@@ -8,7 +8,7 @@ import numpy as np
 from pipeline.stats.spatial.covariance import FAR, NEAR, RUGGED, SITE
 from pipeline.stats.spatial.places import Places
 from pipeline.stats.spatial.scale import Array
-from pipeline.stats.spatial.tiles import Tile
+from pipeline.stats.spatial.tiles import Rows, Tile
 
 # About this share of the near kernel's variance is common to the sites of one cell.
 _COMMON_IN_CELL = 0.5
@@ -71,9 +71,9 @@ class Kriging:
         self.coefficients, self.dual_weights = field.coefficients + shift, solved[:, -1] - solved[:, :-1] @ shift
 
     def _summed(self, kernels: list[Array]) -> Array:
-        total = self.field.variances[FAR] * kernels[FAR].astype(float)
+        total = self.field.variances[FAR] * kernels[FAR].astype(float, copy=False)
         for index, kernel in enumerate(kernels):
-            if index != FAR:
+            if index != FAR and self.field.variances[index]:
                 total[: kernel.shape[0], : kernel.shape[1]] += self.field.variances[index] * kernel
         return total
 
@@ -93,18 +93,22 @@ class Kriging:
         error = self.field.noise[rows] * dual[: rows.size] + self.field.common_noise * dual.sum()
         return self.field.estimates[rows] - error
 
-    def predict(self, places: Places, covariates: Array, kernels: list[Array], closeness: Array) -> list[Array]:
-        """The mean and the variance at each place, and the kriging weight of each of the tile's sites.
+    def predict(
+        self, places: Places, covariates: Array, kernels: list[Array], odd: tuple[Rows, Array], *, weighed: bool
+    ) -> list[Array]:
+        """The mean and the variance at each place, and if `weighed` the kriging weight of each of the tile's sites.
 
-        `closeness` is how much of each site's outlier variance each place shares.
+        `odd` is the outliers among those sites, and how much of the variance of each one each place shares.
         """
-        field, size = self.field, self.tile.rows.size
-        covariances, outliers = self._summed(kernels), closeness * field.outlier_variance[self.tile.rows]
-        covariances[:, :size] += outliers
+        field, size, (sites, closeness) = self.field, self.tile.rows.size, odd
+        covariances, outliers = self._summed(kernels), closeness * field.outlier_variance[self.tile.rows[sites]]
+        covariances[:, sites] += outliers
         weights = covariances @ self._inverse
         unexplained = covariates - covariances @ self._solved_design
         moved = unexplained @ self._coefficient_covariance
         prior = field.variances[[NEAR, FAR]].sum() + field.local_variance(places) + np.sum(outliers * closeness, axis=1)
-        variance = np.maximum(prior - np.sum(weights * covariances, axis=1), 0) + np.sum(moved * unexplained, axis=1)
+        variance = np.maximum(prior - np.einsum("ps,ps->p", weights, covariances), 0) + np.sum(
+            moved * unexplained, axis=1
+        )
         mean = covariates @ self.coefficients + covariances @ self.dual_weights
-        return [mean, variance, weights[:, :size] + moved @ self._solved_design[:size].T]
+        return [mean, variance, weights[:, :size] + moved @ self._solved_design[:size].T if weighed else weights[:0]]

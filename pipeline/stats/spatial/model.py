@@ -134,6 +134,10 @@ class SpatialModel:
             self._solved.pop(oldest, None)
         return krigings
 
+    def forget_solutions(self) -> None:
+        """Free the memory of the solved tiles. They are solved again when needed."""
+        self._solved.clear()
+
     def _surroundings(self, places: Places, site: Rows | None) -> Array:
         """Rows of what needs the whole network, in the order in which `at` unpacks them."""
         distances = places.distances(self.sites)
@@ -144,7 +148,7 @@ class SpatialModel:
         given = np.where(site >= 0, self.sites.altitude[site], places.altitude)
         altitude, guessed = guess_altitudes(given, distances, self.sites.altitude)
         errors = np.where(site >= 0, 0, [guessed, places.altitude_error + 0 * guessed]) * (places.terrain is None)
-        support = [np.exp(np.maximum(distances / -km, -50)) @ self.years for km in (_SUPPORT_KM, _CLOSE_KM)]
+        support = [np.exp(np.maximum(distances * (-1 / km), -50)) @ self.years for km in (_SUPPORT_KM, _CLOSE_KM)]
         shared = np.array([field.shared_error for field in self._fields]) @ idw_weights(distances).T
         return np.vstack(
             [altitude, *errors, nearest, *support, shared, blend(distances, self.owner, len(self.members)).T]
@@ -154,12 +158,14 @@ class SpatialModel:
         """For each field, what `Kriging.predict` gives in one tile."""
         krigings = self._krigings(number)
         tile, columns = krigings[0].tile, covariates(places, altitude, self.origin)
-        kernels, closeness = tile.kernels_to(places, self.assumptions), np.zeros((len(places), tile.rows.size))
+        kernels = tile.kernels_to(places, self.assumptions)
         odd = np.flatnonzero((self.mean.outlier_variance * self.outlier_km)[tile.rows])
-        closeness[:, odd] = np.exp(
-            -(np.minimum(places.distances(tile.sites[odd]) / self.outlier_km[tile.rows[odd]], 6) ** 2)
-        )
-        return [kriging.predict(places, columns, kernels, closeness) for kriging in krigings]
+        closeness = np.exp(-(np.minimum(places.distances(tile.sites[odd]) / self.outlier_km[tile.rows[odd]], 6) ** 2))
+        # The other fields' weights matter only to a single place's influences.
+        return [
+            kriging.predict(places, columns, kernels, (odd, closeness), weighed=len(places) == 1 or not index)
+            for index, kriging in enumerate(krigings)
+        ]
 
     def at(self, places: Places, site: Rows | None = None) -> LocalParameters:
         """Predict at some places. `site` says which site each is, or −1 for none; by default the positions decide."""
@@ -175,7 +181,8 @@ class SpatialModel:
                 middle = positive @ self.times[self.members[number]] / positive.sum(axis=1)
                 lapse = np.full(rows.size, self._krigings(number)[0].coefficients[1] / 1000)
                 blended[:, rows] += shares[number, rows] * np.array([*mean, *variance, middle, lapse])
-                by_tile[number] = shares[number, 0] * np.array([one[0] for one in weights[:3]])
+                if len(places) == 1:
+                    by_tile[number] = shares[number, 0] * np.vstack(weights[:3])
         means, variances, (times, lapse) = blended[:count], blended[count:-2] + shared, blended[-2:]
         trend, trend_variance = (means[3], variances[3]) if self.trend else (0 * times, 0 * times)
         means[0] += trend * (times - self.reference_time)
