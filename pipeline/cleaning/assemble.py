@@ -1,26 +1,22 @@
 """From a station's stored pieces to one gapless time axis, without sentinels or repeated stamps."""
 
-from collections.abc import Mapping
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
-import xarray as xr
+from numpy.typing import NDArray
 
 from pipeline.store.descriptions import Source
 from pipeline.store.observations import SENTINEL, Format, Observations, Step
-from pipeline.variables import DAILY, HOURLY, cf_unit
+from pipeline.variables import DAILY, HOURLY
 
 
-def dataset(time: Any, columns: Mapping[str, Any], step: Step) -> xr.Dataset:
-    table = HOURLY if step == "hourly" else DAILY
-    return xr.Dataset(
-        {name: ("time", columns[name], {"units": cf_unit(table[name].unit)}) for name in table if name in columns},
-        coords={"time": time.astype("datetime64[s]")},
-    )
+class Assembled(NamedTuple):
+    time: NDArray[np.datetime64]
+    columns: dict[str, NDArray[np.float64]]
 
 
-def assemble(pieces: list[tuple[Source, Observations]], step: Step) -> xr.Dataset:
-    """Join a station's hourly or daily pieces into one dataset.
+def assemble(pieces: list[tuple[Source, Observations]], step: Step) -> Assembled:
+    """Join a station's hourly or daily pieces into one table.
 
     Within a format, a later edition replaces an earlier one on its stamps, even with a withdrawn value. Between
     formats, the better one wins wherever it has a value. Of two rows with one stamp, the last with a value wins.
@@ -28,7 +24,7 @@ def assemble(pieces: list[tuple[Source, Observations]], step: Step) -> xr.Datase
     unit = "datetime64[h]" if step == "hourly" else "datetime64[D]"
     editions = [rows for source, rows in sorted(pieces, key=lambda piece: piece[0].edition) if source.step == step]
     if not editions:
-        return dataset(np.array([], dtype=unit), {}, step)
+        return Assembled(np.array([], "datetime64[s]"), {})
     start = min(rows.time.min() for rows in editions).astype(unit)
     time = np.arange(start, max(rows.time.max() for rows in editions).astype(unit) + 1)
     columns: dict[str, Any] = {}
@@ -48,4 +44,5 @@ def assemble(pieces: list[tuple[Source, Observations]], step: Step) -> xr.Datase
                     layer[name][index[held]] = values[held]
         for name, values in layer.items():
             columns[name] = np.where(np.isnan(columns[name]), values, columns[name]) if name in columns else values
-    return dataset(time, columns, step)
+    known = HOURLY if step == "hourly" else DAILY
+    return Assembled(time.astype("datetime64[s]"), {name: columns[name] for name in known if name in columns})

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import xarray as xr
 from numpy.typing import NDArray
 
+from pipeline.cleaning.assemble import Assembled
 from pipeline.cleaning.lessons import Lessons
 
 Values = NDArray[np.float64]
@@ -63,7 +63,7 @@ class Inspection:
 
     def __init__(
         self,
-        data: xr.Dataset,
+        data: Assembled,
         per_day: int,
         latitude: float | None,
         altitude: float | None,
@@ -72,9 +72,7 @@ class Inspection:
         self.per_day, self.altitude, self.lessons = per_day, altitude, lessons or Lessons()
         # A station that no file places gets the widest margins in Brazil, those of its southern tip.
         self.degrees_from_equator = 34.0 if latitude is None else abs(latitude)
-        # `to_numpy` would load Dask wherever it is installed, which takes a second.
-        self.time = np.asarray(data.variables["time"].data)
-        self.published = {str(name): np.asarray(data.variables[name].data) for name in data.data_vars}
+        self.time, self.published = data
         self.kept = {name: values.copy() for name, values in self.published.items()}
         self.status = {name: np.zeros(self.time.size, np.uint8) for name in self.published}
         self.rule = {name: np.zeros(self.time.size, np.uint8) for name in self.published}
@@ -89,7 +87,8 @@ class Inspection:
     def drop_before(self, day: np.datetime64) -> None:
         rows = slice(np.searchsorted(self.time, day), None)
         self.time = self.time[rows]
-        for layer in (self.published, self.kept, self.status, self.rule):
+        layers: tuple[dict[str, Any], ...] = self.published, self.kept, self.status, self.rule
+        for layer in layers:
             layer.update({name: values[rows] for name, values in layer.items()})
 
     def reject(self, names: Iterable[str], where: Mask, rule: str) -> None:

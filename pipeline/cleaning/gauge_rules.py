@@ -26,7 +26,7 @@ def _check_statuses(data: Inspection, pieces: list[tuple[Source, Observations]])
 
     if any(STATUS_COLUMN in rows.columns for _, rows in pieces):
         joined = [(source, statuses(rows) if "rain" in rows.columns else rows) for source, rows in pieces]
-        status = assemble(joined, "daily")["rain"].data
+        status = assemble(joined, "daily").columns["rain"]
         data.reject(["rain"], status == ACCUMULATED, "accumulated")
         data.reject(["rain"], empty_cells(data.time, data["rain"], status), "not_read")
         data.flag_suspect(["rain"], (status == ESTIMATED) | (status == DOUBTFUL), "doubtful")

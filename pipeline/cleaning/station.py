@@ -1,5 +1,6 @@
 """One station's stored files in, its checked hours and days out."""
 
+from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pipeline.cleaning.assemble import assemble, dataset
+from pipeline.cleaning.assemble import assemble
 from pipeline.cleaning.daily import excerpts, from_hours, hours_of, sliding_rain, windows
 from pipeline.cleaning.days import HOLED, WHOLE, Dates, DayColumn, StationDays
 from pipeline.cleaning.flags import GOOD, NEIGHBOUR_RULES, REJECTED, RULES, SUSPECT, Inspection, Mask
@@ -18,7 +19,7 @@ from pipeline.cleaning.quality import inspect
 from pipeline.settings import Quality
 from pipeline.store.descriptions import Source, Station
 from pipeline.store.observations import Observations, Step
-from pipeline.variables import DAILY, Variable
+from pipeline.variables import DAILY, HOURLY, Variable, cf_unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +32,17 @@ class Checked:
     rule: xr.Dataset
 
 
+def _dataset(time: Any, columns: Mapping[str, Any], step: Step) -> xr.Dataset:
+    table = HOURLY if step == "hourly" else DAILY
+    return xr.Dataset(
+        {name: ("time", columns[name], {"units": cf_unit(table[name].unit)}) for name in table if name in columns},
+        coords={"time": time.astype("datetime64[s]")},
+    )
+
+
 def _checked(time: Any, step: Step, values: Any, published: Any, status: Any, rule: Any) -> Checked:
     marks = (xr.Dataset({name: ("time", codes) for name, codes in part.items()}) for part in (status, rule))
-    return Checked(dataset(time, values, step), dataset(time, published, step), *marks)
+    return Checked(_dataset(time, values, step), _dataset(time, published, step), *marks)
 
 
 def _layer(record: StationDays, layer: str) -> dict[str, Any]:
@@ -78,7 +87,8 @@ def _fill_from_exports(column: DayColumn, without_hours: Mask, exports: Inspecti
     rows = np.searchsorted(days, exports.time[0].astype("datetime64[D]")) + np.arange(exports.time.size)
     free = without_hours[rows]
     layers: tuple[Any, ...] = (column.values, column.published, column.status, column.rule)
-    for layer, given in zip(layers, (exports.kept, exports.published, exports.status, exports.rule), strict=True):
+    sources: tuple[Any, ...] = (exports.kept, exports.published, exports.status, exports.rule)
+    for layer, given in zip(layers, sources, strict=True):
         layer[rows[free]] = given[name][free]
     # An export does not count its hours. But a mean needs 22 of them, so its absence betrays a day with holes.
     mean = exports.published.get("tmean")

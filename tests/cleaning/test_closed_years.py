@@ -10,11 +10,13 @@ from pipeline.cleaning.closed_years import closed_years, with_open_year
 from pipeline.cleaning.days import StationDays
 from pipeline.cleaning.station import clean_station
 from pipeline.settings import Override, Quality, load_settings
+from pipeline.store.catalogue import stored_stations
 from pipeline.store.descriptions import Station
 from pipeline.store.observations import Site
-from pipeline.store.pieces import describe_source
+from pipeline.store.pieces import describe_source, read_pieces
 from pipeline.synthetic.wear import worn
 from pipeline.synthetic.weather import synthetic_year
+from tests.support.data import quick_settings, refresh
 
 QUALITY = load_settings().quality
 SITE = Site("Z001", "SYNTHETIC", "MS", -20.0, -55.0, 400.0)
@@ -105,3 +107,12 @@ def test_nothing_is_kept_of_a_corrected_year_a_short_record_or_an_overruled_stat
     assert reused(before[-2:], after[-2:]) is None
     override = Override(station="Z001", variable="rain", start="2019-01-01", decision="rejected")
     assert reused(before, after, quality=Quality(**QUALITY.model_dump() | {"overrides": [override]})) is None
+
+
+@pytest.mark.slow
+def test_real_stations_come_out_as_when_cleaned_whole(workspace, shared):
+    refresh(workspace, quick_settings(source=str(shared / "portal")), codes := ("A001", "A409", "A724"))
+    for code in codes:
+        station, pieces = stored_stations(workspace)[code], read_pieces(workspace, code)
+        editions = (until(pieces, day) for day in ("2024-03", "2024-04", "2024-12"))
+        assert [reused(*pair, station) for pair in pairwise(editions)] == [[2023, 2024]] * 2
