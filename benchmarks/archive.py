@@ -81,7 +81,7 @@ def main(source: Path, scratch: Path) -> None:
 
     _publish(source, "second.zip")
     month = command(scratch / "large", *everything)
-    row("One new month", f"{month}: {month.seconds / first.seconds:.1%} of the first")
+    row("One new month", f"{month}: {month.cpu_seconds / first.cpu_seconds:.0%} of the first run's CPU")
     for name in ("small", "afresh"):
         command(scratch / name, *tenth)
     row("A tenth's tables after the new month, and from nothing", same_tables(scratch / "small", scratch / "afresh"))
