@@ -21,7 +21,7 @@ from pipeline.store.observations import Observations
 from pipeline.store.pieces import piece_paths, read_piece, read_pieces, read_source
 
 
-def _packed(arrays: dict[str, Any]) -> bytes:
+def packed(arrays: dict[str, Any]) -> bytes:
     np.savez(file := io.BytesIO(), **arrays)
     return file.getvalue()
 
@@ -55,9 +55,9 @@ def clean(output: Stored, quality: Quality, station: Station) -> None:
         output.save(closed)
     arrays = days.to_arrays()
     shared = {"span": arrays["span"], "daily_values": arrays.pop("daily_values")}
-    output.write(StationDays, _packed(arrays))
+    output.write(StationDays, packed(arrays))
     # What a neighbour needs has a file of its own, since it is read many times.
-    output.write(DailyValues, _packed(shared))
+    output.write(DailyValues, packed(shared))
 
 
 def days_step(workspace: Workspace, quality: Quality, station: Station) -> Step:

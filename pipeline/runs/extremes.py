@@ -8,6 +8,7 @@ from pipeline.analysis.network.fitting import NetworkSite, bounding_variables, n
 from pipeline.analysis.rainfall.ratios import Gauge, gauge_of
 from pipeline.analysis.series.regional_pool import maxima_of
 from pipeline.cleaning.days import StationDays
+from pipeline.runs.checked_rain import keep_checked_rain
 from pipeline.runs.days import DaysToCheck
 from pipeline.runs.step import Stored
 from pipeline.series import SERIES
@@ -38,6 +39,7 @@ def cut(
     `checked` saves the check, for a caller that has just made it.
     """
     extremes = extract(checked := checked or days.checked(settings), station, settings)
+    keep_checked_rain(days, settings.quality, checked)
     bounding = (extract_series(checked, SERIES[name], settings) for name in bounding_variables(settings))
     site = network_site(replace(extremes, series=(*extremes.series, *bounding)))
     if faults := faults_of(extremes):

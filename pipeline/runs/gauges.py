@@ -14,6 +14,7 @@ from pipeline.errors import PipelineError
 from pipeline.geography import STATES
 from pipeline.geography.borders import in_brazil, near_states
 from pipeline.geography.coordinates import likely_slip
+from pipeline.runs.checked_rain import keep_checked_rain
 from pipeline.runs.days import DaysToCheck
 from pipeline.runs.outcome import counted, few_of
 from pipeline.runs.step import Stored
@@ -55,7 +56,8 @@ class GaugeAccount:
 
 def cut(output: Stored, settings: Settings, days: DaysToCheck) -> None:
     """Check one gauge's days against its neighbours', and save its yearly extremes alone."""
-    site, extremes = site_from_days(days.checked(settings), days.station, settings)
+    site, extremes = site_from_days(checked := days.checked(settings), days.station, settings)
+    keep_checked_rain(days, settings.quality, checked)
     output.save(CheckedGauge(site, faults_of(extremes)))
 
 

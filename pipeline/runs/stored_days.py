@@ -17,6 +17,7 @@ from pipeline.cleaning.rain_check import check_station
 from pipeline.cleaning.station import clean_station
 from pipeline.errors import Notice, PipelineError
 from pipeline.files import Workspace
+from pipeline.runs.checked_rain import checked_rain
 from pipeline.runs.days import daily_values, station_days
 from pipeline.runs.gauges import misplaced_sites
 from pipeline.runs.graph import Graph
@@ -73,8 +74,12 @@ class CheckedDays:
                 neighbours.append((other, self._daily_values(other.code, names)))
         return check_station(days, self.stations[code], neighbours, self.settings.quality, variables)
 
+    def _kept_rain(self, code: str) -> StationDays | None:
+        return checked_rain(self._graph.days_to_check(code), self.settings.quality, partial(self._own, code))
+
     def _site(self, station: Station, series: Sequence[SeriesSpec]) -> NetworkSite | None:
-        days = self.checked(station.code, {one.variable or "" for one in series})
+        variables = {one.variable or "" for one in series}
+        days = (variables == {"rain"} and self._kept_rain(station.code)) or self.checked(station.code, variables)
         if station.kind == "gauge" and any(fault.code == "unrelated" for fault in gauge_faults(days, slice(None))):
             return None
         cut = tuple(extract_series(days, one, self.settings) for one in series)

@@ -9,7 +9,7 @@ import pytest
 import pipeline
 from pipeline.errors import PipelineError
 from pipeline.files import Workspace, locked
-from pipeline.runs import step
+from pipeline.runs import step, stored_days
 from pipeline.runs.atlas import load_atlas
 from pipeline.runs.networks import decoded
 from pipeline.runs.on_demand import networks_of
@@ -63,6 +63,16 @@ def test_a_fit_is_kept_until_a_run_brings_new_data(copy):
     run_network(copy, select={"stations": ["Z001"]}, **SETTINGS)
     again, fitted = asked(copy)
     assert fitted and again != first
+
+
+def test_rain_is_not_checked_again_after_a_run(copy, monkeypatch):
+    season = series_named("rain", "1-3")
+    with monkeypatch.context() as patched:
+        patched.setattr(stored_days, "check_station", None)
+        quick = [asked(copy, series) for series in (ASKED[0], season)]
+    for path in (*copy.results.glob("*/CheckedRain.cache"), *copy.results.glob("asked*/*")):
+        path.write_bytes(path.read_bytes()[:-1])
+    assert [asked(copy, series) for series in (ASKED[0], season)] == quick
 
 
 def test_lost_days_and_those_of_a_trial_are_cleaned_again_in_memory(copy):
