@@ -21,6 +21,10 @@ _ANY_MONTH = 0.002
 _Days = NDArray[np.datetime64]
 
 
+def _ordinal(day: str | np.datetime64) -> int:
+    return date.fromisoformat(str(day)).toordinal()
+
+
 @dataclass(frozen=True, eq=False)
 class DailySeries:
     """Consecutive days. `reached` also holds the bounds that partly observed days give."""
@@ -56,10 +60,10 @@ class DailySeries:
 
     @cached_property
     def _first_ordinal(self) -> int:
-        return date.fromisoformat(str(self.days[0])).toordinal()
+        return _ordinal(self.days[0])
 
     def between(self, start: str | np.datetime64, end: str | np.datetime64) -> slice:
-        first, last = (date.fromisoformat(str(day)).toordinal() - self._first_ordinal for day in (start, end))
+        first, last = _ordinal(start) - self._first_ordinal, _ordinal(end) - self._first_ordinal
         return slice(max(first, 0), max(last + 1, 0))
 
 

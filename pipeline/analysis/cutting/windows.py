@@ -61,7 +61,7 @@ def dry_spells(rain: DailySeries, months: Months | None = None) -> DailySeries:
 def in_months(series: DailySeries, months: Months | None) -> Mask:
     if months is None:
         return np.ones(series.days.size, bool)
-    return np.isin(np.arange(1, 13), months_of(months))[series.months % 12]
+    return np.array([month + 1 in months_of(months) for month in range(12)]).take(series.months % 12)
 
 
 def only_during(series: DailySeries, months: Months | None) -> DailySeries:
@@ -91,8 +91,9 @@ def count_once(blocks: tuple[Block, ...], series: DailySeries) -> tuple[Block, .
         if severity[peak] == -np.inf:
             found[i] = replace(blocks[i], extreme=None, dropped="empty", lower_bound=False)
             continue
-        extreme = Event(str(series.days[peak]), float(series.reached[peak]))
-        found[i] = replace(blocks[i], extreme=extreme, lower_bound=not series.observed[peak])
+        extreme, bound = Event(str(series.days[peak]), float(series.reached[peak])), not series.observed[peak]
+        if (extreme, bound) != (blocks[i].extreme, blocks[i].lower_bound):
+            found[i] = replace(blocks[i], extreme=extreme, lower_bound=bound)
         near = slice(max(first[peak], 0), peak + longest)
         severity[near][first[near] <= peak] = -np.inf
     return tuple(found)
