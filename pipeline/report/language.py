@@ -63,8 +63,10 @@ class Language:
         if key not in self.messages and (spec := SERIES.get(key.partition(".")[2])):  # Nor does a derived series.
             return {"variable": self.series_title, "definition": self._definition}[key.partition(".")[0]](spec)
         message = self.messages.get(key + _TWINS.get(values.get("n"), "")) or self.messages[key]
-        parts = _parts(message)
-        text = "".join([text + self.format_field(values[name], spec) if name else text for text, name, spec in parts])
+        # Not by `+`, with which a value that is markup would escape the words beside it.
+        text = "".join(
+            [f"{words}{self.format_field(values[name], spec) if name else ''}" for words, name, spec in _parts(message)]
+        )
         # A user's own values have no unit, which would leave a stray space.
         return re.sub(" (?=[ .,])", "", text) if values.get("unit") == "" else text
 
