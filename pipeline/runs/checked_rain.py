@@ -26,14 +26,14 @@ def _home(days: DaysToCheck, quality: Quality) -> Stored:
 
 
 def keep_checked_rain(days: DaysToCheck, quality: Quality, checked: StationDays) -> None:
-    if implied := (checked.implied or {}).get("rain"):
+    if (implied := (checked.implied or {}).get("rain")) and not (home := _home(days, quality)).holds(_PART):
         rain, heard = checked.columns["rain"], {station.code for station in implied.neighbours}
         arrays = {
             "marks": np.array([rain.status, rain.rule, np.isnan(rain.reached)], np.uint8),
             "implied": np.array([implied.expected, implied.low, implied.high, implied.error]),
             "heard": np.array([station.code in heard for station, _ in days.neighbours]),
         }
-        _home(days, quality).write(_PART, packed(arrays))
+        home.write(_PART, packed(arrays))
 
 
 def checked_rain(days: DaysToCheck, quality: Quality, read_own: Callable[[], StationDays]) -> StationDays | None:
