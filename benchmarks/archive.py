@@ -7,7 +7,6 @@ See docs/benchmarks.md.
 import shutil
 import sys
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -19,10 +18,11 @@ from pipeline.files import Workspace, write_file
 from pipeline.geography import state_at
 from pipeline.runs import stages
 from pipeline.settings import load_settings
-from pipeline.store.observations import Observations, Site
+from pipeline.store.observations import Site
 from pipeline.synthetic.portal_files import portal_zip
 from pipeline.synthetic.wear import worn
 from pipeline.synthetic.weather import synthetic_year
+from tests.support.data import rows_before
 from tests.support.portal import Portal
 
 STATIONS, YEARS = 600, range(2000, 2025)
@@ -37,16 +37,11 @@ def _sites() -> list[Site]:
     return [Site(f"Z{i:03}", f"SYNTHETIC {i}", state_at(*place[:2]), *place) for i, place in enumerate(places)]
 
 
-def _before(rows: Observations, day: str) -> Observations:
-    kept = rows.time < np.datetime64(day)
-    return replace(rows, time=rows.time[kept], columns={name: values[kept] for name, values in rows.columns.items()})
-
-
 def _write_zip(folder: Path, name: str) -> None:
     year = YEARS[-1] if name in EDITIONS else int(name[:4])
     if not (path := folder / name).exists():
         files = (worn(synthetic_year(site, year)) for site in _sites())
-        write_file(path, portal_zip(_before(rows, EDITIONS.get(name, f"{year + 1}-01-01")) for rows in files))
+        write_file(path, portal_zip(rows_before(rows, EDITIONS.get(name, f"{year + 1}-01-01")) for rows in files))
 
 
 def write_archive(folder: Path) -> None:

@@ -160,8 +160,10 @@ class Workers(Runner):
             try:
                 for sender in senders:
                     sender.start()
+                work(here)
                 # This process is one of the local workers, which spares the memory and the start of another.
-                work(here) if self._execution.scheduler else work(here, waiting)
+                if not self._execution.scheduler:
+                    work(waiting)
                 for sender in senders:
                     while sender.is_alive():
                         sender.join(0.5)  # Windows cannot interrupt a wait that has no end.

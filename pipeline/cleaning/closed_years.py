@@ -17,14 +17,13 @@ from pipeline.cleaning.lessons import Lesson, Lessons, WholeRecordNeededError
 from pipeline.cleaning.settled import open_year
 from pipeline.cleaning.station import CleanStation, clean_station
 from pipeline.serialise import digest
+from pipeline.series import WET_DAY_MM
 from pipeline.settings import Quality
 from pipeline.store.descriptions import Source, Station
 from pipeline.store.observations import Observations
 
 # An episode goes on unseen through an outage, so each of these must have worked for this many unbroken pairs of days.
 _SENSORS, _WORKING_STRETCHES = ("rain", "temperature", "pressure", "rh", "wind", "gust"), 10
-# An hour with this much rain ends any dry spell.
-_WET_MM = 1.0
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,8 @@ def _flags_before(hours: Inspection, year: int) -> int | None:
     pairs_of_days = (rows.stop - rows.start) // 48
     missing = np.isnan([hours[name][rows][: 48 * pairs_of_days] for name in _SENSORS])
     working = (~missing.reshape(len(_SENSORS), pairs_of_days, 48).any(axis=2)).sum(axis=1) >= _WORKING_STRETCHES
-    if not (working.all() and np.any(hours["rain"][rows] >= _WET_MM)) or hours.lessons.far_reaching_year >= year - 1:
+    ends_dry_spell = np.any(hours["rain"][rows] >= WET_DAY_MM)
+    if not (working.all() and ends_dry_spell) or hours.lessons.far_reaching_year >= year - 1:
         return None
     return zlib.crc32(np.array([layer[name][rows] for layer in (hours.status, hours.rule) for name in layer]).tobytes())
 

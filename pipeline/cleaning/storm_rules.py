@@ -4,9 +4,9 @@ import numpy as np
 
 from pipeline.cleaning.flags import Inspection, Mask
 from pipeline.cleaning.sequences import Days, episodes, in_runs, shifted
+from pipeline.series import WET_DAY_MM
 
 _WINDS = ("wind", "wind_mean", "gust")
-_WET_DAY_MM = 1.0
 # Rainy days that the climate would have brought during a dry spell. A whole dry season makes about 15.
 _MISSED_DAYS_SUSPECT, _MISSED_DAYS_REJECTED = 25, 35
 
@@ -66,7 +66,7 @@ def check_dead_gauge(data: Inspection) -> None:
     """Flag dry spells too long for the station's climate. A blocked gauge may drip, so only a wet day ends one."""
     days = Days(data, first_hour=13)
     rows = days.rows(data["rain"])
-    wet = np.nansum(rows, axis=1) >= _WET_DAY_MM
+    wet = np.nansum(rows, axis=1) >= WET_DAY_MM
     observed = wet | days.half_observed(rows)
     spell = np.cumsum(wet)
     counts, known = days.learn(

@@ -113,8 +113,10 @@ class Language:
 
     def number(self, value: float | None, spec: str | int = 1) -> str:
         """With no thousands separator, which a reader of the other language would take for a decimal mark."""
-        if value is None or not math.isfinite(value):
-            return _NO_VALUE if value is None or math.isnan(value) else "∞" if value > 0 else "-∞"
+        if value is None or math.isnan(value):
+            return _NO_VALUE
+        if math.isinf(value):
+            return "∞" if value > 0 else "-∞"
         text = format(value, f".{spec}f" if isinstance(spec, int) else spec)
         text = text if text.strip("+-0.") else text.lstrip("+-")  # What rounds to zero has no sign.
         return text.replace(".", self.decimal)

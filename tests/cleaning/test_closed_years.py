@@ -16,7 +16,7 @@ from pipeline.store.observations import Site
 from pipeline.store.pieces import describe_source, read_pieces
 from pipeline.synthetic.wear import worn
 from pipeline.synthetic.weather import synthetic_year
-from tests.support.data import quick_settings, refresh
+from tests.support.data import quick_settings, refresh, rows_before
 
 QUALITY = load_settings().quality
 SITE = Site("Z001", "SYNTHETIC", "MS", -20.0, -55.0, 400.0)
@@ -31,10 +31,9 @@ def pieces_of(years):
 def until(pieces, day):
     found = []
     for source, rows in pieces:
-        if (kept := rows.time < np.datetime64(day)).all():
+        if (part := rows_before(rows, day)).time.size == rows.time.size:
             found.append((source, rows))
-        elif kept.any():
-            part = replace(rows, time=rows.time[kept], columns={k: v[kept] for k, v in rows.columns.items()})
+        elif part.time.size:
             found.append((replace(source, last=str(part.time[-1])), part))
     return found
 

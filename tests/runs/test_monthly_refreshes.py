@@ -1,7 +1,6 @@
 """A year of monthly refreshes of synthetic stations, against one run from nothing."""
 
 import shutil
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,19 +9,15 @@ from pipeline.files import Workspace, write_file
 from pipeline.runs import days, stages
 from pipeline.synthetic.portal_files import portal_zip
 from pipeline.synthetic.wear import worn
-from tests.support.data import daily_export, hours, quick_settings, site, store
+from tests.support.data import daily_export, hours, quick_settings, rows_before, site, store
 
 NUMBERS = range(1, 9)
 
 
 def publish_month(source, files, month):
     """The mirror's zip of that year, as it stands when the month has ended."""
-
-    def so_far(rows):
-        kept = rows.time < month + 1
-        return replace(rows, time=rows.time[kept], columns={name: v[kept] for name, v in rows.columns.items()})
-
-    write_file(source / f"{month.item().year}.zip", portal_zip(map(so_far, files[month.item().year])))
+    so_far = (rows_before(rows, month + 1) for rows in files[month.item().year])
+    write_file(source / f"{month.item().year}.zip", portal_zip(so_far))
 
 
 def tables(workspace):

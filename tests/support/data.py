@@ -39,6 +39,11 @@ def hours(number=1, year=2020, days=None, **changes):
 
 
 @cache
+def rows_before(rows, moment):
+    kept = rows.time < np.datetime64(moment)
+    return replace(rows, time=rows.time[kept], columns={name: values[kept] for name, values in rows.columns.items()})
+
+
 def year_zip(year, stations=(1, 2, 3), days=20):
     return portal_zip(hours(number, year, days) for number in stations)
 
